@@ -1,0 +1,47 @@
+"""Number types: doubles, mpmath at any precision, and short formats."""
+
+from refreg import limits
+from refreg.arithmetic.base import Arithmetic, Columns, Number, Rounding, Vector
+from refreg.arithmetic.double import Double
+from refreg.arithmetic.inputs import read_integer
+from refreg.arithmetic.short import SHORT_FORMATS, Short
+from refreg.display import quoted
+from refreg.errors import InputError, LimitError
+
+__all__ = [
+    "Arithmetic",
+    "Columns",
+    "Number",
+    "Precision",
+    "Rounding",
+    "Vector",
+    "arithmetic_for",
+    "read_digits",
+]
+
+Precision = str | int
+
+_NAMED: dict[str, Arithmetic] = {"double": Double()} | {name: Short(name) for name in SHORT_FORMATS}
+
+
+def read_digits(value: object, name: str) -> int:
+    digits = read_integer(value, name)
+    if digits < 1:
+        raise InputError(f"{name} must be at least 1 digit, not {quoted(digits)}")
+    if digits > limits.DIGITS:
+        raise LimitError(f"{name} is {quoted(digits)} digits; the limit is {limits.DIGITS:,}")
+    return digits
+
+
+def arithmetic_for(precision: Precision) -> Arithmetic:
+    if not isinstance(precision, str):
+        digits = read_digits(precision, "precision")
+        from refreg.arithmetic.multiple import with_digits  # mpmath loads only when it is used
+
+        return with_digits(digits)
+    if precision not in _NAMED:
+        raise InputError(
+            f"precision must be a count of digits or one of {', '.join(_NAMED)}, "
+            f"not {quoted(precision)}"
+        )
+    return _NAMED[precision]

@@ -1,0 +1,62 @@
+"""IEEE binary64: Python's own floats."""
+
+import math
+from collections.abc import Sequence
+from operator import mul
+
+from refreg.arithmetic.base import Arithmetic, Number, Vector
+from refreg.arithmetic.values import Exact
+
+
+def saturating_ldexp(x: float, exponent: int) -> float:
+    try:
+        return math.ldexp(x, exponent)
+    except OverflowError:
+        return math.copysign(math.inf, x)
+
+
+class Double(Arithmetic):
+    infinity = math.inf
+    is_finite = staticmethod(math.isfinite)
+
+    def __init__(self) -> None:
+        super().__init__("double", bits=53, max_exponent=1024)
+
+    def compose(self, mantissa: int, exponent: int) -> Number:
+        return saturating_ldexp(mantissa, exponent)
+
+    def exponent(self, x: Number) -> int:
+        return math.frexp(x)[1]
+
+    def ldexp(self, x: Number, exponent: int) -> Number:
+        return saturating_ldexp(x, exponent)
+
+    def sqrt(self, x: Number) -> Number:
+        return math.sqrt(x)
+
+    def number(self, value: Exact) -> Number:
+        try:
+            return float(value)  # correctly rounded for each of the exact types
+        except OverflowError:
+            return math.inf if value > 0 else -math.inf
+
+    def vector(self, values: Sequence[Exact]) -> Vector:
+        try:
+            return list(map(float, values))
+        except OverflowError:
+            return super().vector(values)
+
+    def dot(self, x: Vector, y: Vector) -> Number:
+        try:
+            return math.fsum(map(mul, x, y))
+        except (OverflowError, ValueError):  # fsum raises where IEEE gives infinity or NaN
+            return super().dot(x, y)
+
+    def norm(self, x: Vector) -> Number:
+        return math.hypot(*x)
+
+    def shift(self, x: Vector, exponent: int) -> Vector:
+        if abs(exponent) > 1022:
+            return super().shift(x, exponent)
+        factor = math.ldexp(1.0, exponent)
+        return [factor * a for a in x]

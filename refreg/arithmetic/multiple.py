@@ -1,0 +1,98 @@
+"""mpmath at any precision, in a private context. `mpmath.mp` is never touched.
+
+The kernels read an mpf's parts, (sign, mantissa, exponent, bit count), work on the integers exactly
+and round once. That is more accurate than rounding each product, and several times as fast.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import mpmath
+from mpmath.libmp import MPZ, from_man_exp, mpf_shift
+
+from refreg.arithmetic.base import Arithmetic, Number, Vector
+from refreg.arithmetic.values import Exact
+
+
+class Multiple(Arithmetic):
+    def __init__(self, digits: int) -> None:
+        self._context = mpmath.MPContext()
+        self._context.dps = digits
+        self._make = self._context.make_mpf
+        # Left alone, mpmath 1.3 cannot pickle these numbers, and 1.4 rounds them to the global
+        # precision on pickle and copy. The class belongs to this context, so it is ours to mend.
+        self._context.mpf.__reduce_ex__ = lambda x, _: (_restore, (digits, *map(int, x._mpf_)))
+        self._context.mpf.__copy__ = self._context.mpf.__deepcopy__ = lambda x, *_: x
+        super().__init__(digits, self._context.prec, max_exponent=None)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return with_digits, (self.precision,)
+
+    @property
+    def infinity(self) -> Number:
+        return self._context.inf
+
+    def is_finite(self, x: Number) -> bool:
+        _, mantissa, exponent, _ = x._mpf_
+        return bool(mantissa or not exponent)
+
+    def vector(self, values: Sequence[Exact]) -> Vector:
+        convert = self._context.mpf  # right for floats; mpmath 1.3 misrounds the other types
+        return [convert(x) if type(x) is float else self.number(x) for x in values]
+
+    def compose(self, mantissa: int, exponent: int) -> Number:
+        return self._make(from_man_exp(MPZ(mantissa), exponent, self.bits, "n"))
+
+    def exponent(self, x: Number) -> int:
+        _, _, exponent, bit_count = x._mpf_
+        return int(exponent + bit_count)
+
+    def ldexp(self, x: Number, exponent: int) -> Number:
+        return self._make(mpf_shift(x._mpf_, exponent))
+
+    def sqrt(self, x: Number) -> Number:
+        return self._context.sqrt(x)
+
+    def dot(self, x: Vector, y: Vector) -> Number:
+        total, lowest = 0, 0  # the sum so far is total·2^lowest
+        for p, q in zip(x, y):
+            p_sign, p_mantissa, p_exponent, _ = p._mpf_
+            q_sign, q_mantissa, q_exponent, _ = q._mpf_
+            gap = p_exponent + q_exponent - lowest
+            if gap < 0:
+                total, lowest, gap = total << -gap, lowest + gap, 0
+            if p_sign == q_sign:
+                total += p_mantissa * q_mantissa << gap
+            else:
+                total -= p_mantissa * q_mantissa << gap
+        return self.compose(total, lowest)
+
+    def norm(self, x: Vector) -> Number:
+        return self.sqrt(self.dot(x, x))
+
+    def axpy(self, a: Number, x: Vector, y: Vector) -> Vector:
+        a_sign, a_mantissa, a_exponent, _ = a._mpf_
+        make, bits, result = self._make, self.bits, []
+        for p, q in zip(x, y):
+            p_sign, p_mantissa, p_exponent, _ = p._mpf_
+            q_sign, addend, q_exponent, _ = q._mpf_
+            product = a_mantissa * (p_mantissa if a_sign == p_sign else -p_mantissa)
+            if q_sign:
+                addend = -addend
+            gap = a_exponent + p_exponent - q_exponent
+            if gap < 0:
+                parts = from_man_exp(product + (addend << -gap), q_exponent + gap, bits, "n")
+            else:
+                parts = from_man_exp((product << gap) + addend, q_exponent, bits, "n")
+            result.append(make(parts))
+        return result
+
+
+@cache
+def with_digits(digits: int) -> Multiple:
+    return Multiple(digits)
+
+
+def _restore(digits: int, sign: int, mantissa: int, exponent: int, bit_count: int) -> Number:
+    return with_digits(digits)._make((sign, MPZ(mantissa), exponent, bit_count))

@@ -1,0 +1,16 @@
+"""The stated limits. Input past one of them is refused before any costly work starts."""
+
+DIGITS = 5_000
+EXPONENT = 5_000  # decimal, either sign: wide enough for every binary128 number
+CELL_LENGTH = 10_000
+LINE_LENGTH = 4_000_000
+COLUMNS = 2_000
+DEGREE = 100
+SUBSET_VARIABLES = 16
+ANSWER_BYTES = 32_000_000  # one line from a solver under test
+
+# Exact elimination takes time in proportion to columns³ × (bits of the determinant)².
+EXACT_WORK = 4 * 10**15
+
+# Any smaller p-value is reported as 0, because its Fraction would take seconds to write down.
+SMALLEST_P_EXPONENT = -100_000

@@ -1,0 +1,85 @@
+"""Exact weighted cross-products, summed a chunk at a time in memory that does not grow."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import repeat
+from operator import add, lshift, mul
+from typing import Any
+
+from refreg.rational.elimination import check_work
+from refreg.rational.integers import as_integers
+
+CHUNK_ROWS = 2_000
+
+
+class CrossProducts:
+    """AᵀWA. Its entry (i, j) is matrix[i][j] / (scales[i]·scales[j]·weight_scale)."""
+
+    def __init__(self, width: int) -> None:
+        self.matrix = [[0] * width for _ in range(width)]
+        self.scales = [1] * width
+        self.weight_scale = 1
+        self.rows = 0
+        self.observations = 0  # the rows of positive weight
+
+    def __getitem__(self, place: tuple[int, int]) -> Fraction:
+        i, j = place
+        return Fraction(self.matrix[i][j], self.scales[i] * self.scales[j] * self.weight_scale)
+
+    def add(self, columns: Sequence[Sequence[Any]], weights: Sequence[Any] | None = None) -> None:
+        integers, scales = zip(*map(as_integers, columns))
+        whole_weights, weight_scale = (None, 1) if weights is None else as_integers(weights)
+        products = _lower_products(integers, whole_weights)
+        # Bring the old sums and the new ones to common denominators.
+        common = list(map(math.lcm, self.scales, scales))
+        common_weight = math.lcm(self.weight_scale, weight_scale)
+        old = [c // s for c, s in zip(common, self.scales)]
+        new = [c // s for c, s in zip(common, scales)]
+        old_weight, new_weight = common_weight // self.weight_scale, common_weight // weight_scale
+        for i, row in enumerate(products):
+            for j, product in enumerate(row):
+                self.matrix[i][j] = self.matrix[j][i] = (
+                    self.matrix[i][j] * old[i] * old[j] * old_weight
+                    + product * new[i] * new[j] * new_weight
+                )
+        self.scales, self.weight_scale = common, common_weight
+        self.rows += len(columns[0])
+        self.observations += len(columns[0]) if weights is None else sum(map(bool, weights))
+
+    def reduce(self) -> None:
+        """Cancel the factors that a column shares with its scale: they slow the elimination."""
+        for j, row in enumerate(self.matrix):
+            factor = math.gcd(self.scales[j], *row)
+            factor = math.gcd(factor, row[j] // factor)  # the diagonal is divided twice
+            if factor > 1:
+                self.scales[j] //= factor
+                row[:] = [entry // factor for entry in row]
+                for other in self.matrix:
+                    other[j] //= factor
+
+
+def _lower_products(columns: Sequence[Sequence[int]], weights: Sequence[int] | None) -> list[list[int]]:
+    """Σₖ wₖ·aₖᵢ·aₖⱼ for j <= i.
+
+    Python's cost is in the count of operations more than in their size. So the entries of a row up
+    to column i are packed into one integer, in slots too wide for any of the sums to overflow.
+    One product with wₖ·aₖᵢ then makes all i + 1 terms, and one sum adds them all.
+    """
+    weighted = columns if weights is None else [list(map(mul, weights, column)) for column in columns]
+    # By Cauchy and Schwarz no sum is larger than the largest on the diagonal.
+    diagonal = [sum(map(mul, left, right)) for left, right in zip(weighted, columns)]
+    # The elimination will cost at least this, so a hopeless problem is refused on its first chunk.
+    check_work([d // (d & -d or 1) for d in diagonal[:-1]], len(columns[0]))
+    slot = max(diagonal).bit_length() + 1
+    half, mask = 1 << (slot - 1), (1 << slot) - 1
+    products, packed = [diagonal[:1]], columns[0]
+    for i in range(1, len(columns)):
+        total, row = sum(map(mul, weighted[i], packed)), [diagonal[i]]
+        for _ in range(i):
+            row.append(((total + half) & mask) - half)  # the lowest slot, with its sign
+            total = (total - row[-1]) >> slot
+        products.append(row[::-1])
+        if i + 1 < len(columns):
+            packed = list(map(add, map(lshift, packed, repeat(slot)), columns[i]))
+    return products

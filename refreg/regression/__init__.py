@@ -1,0 +1,1 @@
+"""Fit, simple regression, updating, selection and inference, and the records of their results."""

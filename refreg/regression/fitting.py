@@ -1,0 +1,54 @@
+"""The fit in floating point."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from refreg.arithmetic import Arithmetic, Precision, arithmetic_for
+from refreg.arithmetic.inputs import read_nonnegative
+from refreg.regression.data import Data, Observation, read_data
+from refreg.regression.factors import Factors, factor
+from refreg.regression.floating import solve
+from refreg.regression.results import Fit, Origin, make_fit
+
+
+def fit(
+    x: Any,
+    y: Any,
+    intercept: bool = True,
+    weights: Any = None,
+    names: Sequence[str] | None = None,
+    tol: Any = None,
+    precision: Precision = "double",
+) -> Fit:
+    """Minimize Σwᵢ(yᵢ - xᵢᵀβ)² by Householder QR, and by the Jacobi SVD if the rank is in doubt.
+
+    `x` is a sequence of rows. With `tol=None` the rank does not depend on units; a number cuts the
+    singular values that are at most `tol` times the largest.
+
+    >>> line = fit([[0], [1], [2], [3]], [1, 3, 5, 8])
+    >>> [round(b, 12) for b in line.coefficients], line.df
+    ([0.8, 2.3], 2)
+    """
+    arithmetic = arithmetic_for(precision)
+    return fit_data(read_data(x, y, intercept, weights, names), arithmetic, read_tol(tol))
+
+
+def read_tol(tol: Any) -> Fraction | None:
+    return None if tol is None else Fraction(read_nonnegative(tol, "tol"))
+
+
+def fit_data(data: Data, arithmetic: Arithmetic, tol: Fraction | None = None) -> Fit:
+    data = data.rounded(arithmetic)
+    return fit_factors(factor(data, arithmetic), data.terms, data.intercept, data, tol)
+
+
+def fit_factors(
+    factors: Factors,
+    terms: Sequence[str],
+    intercept: bool,
+    rows: Iterable[Observation],
+    tol: Fraction | None = None,
+) -> Fit:
+    solution = solve(factors, tol)
+    return make_fit(terms, intercept, Origin(solution, solution.shortest, factors.arithmetic, rows))

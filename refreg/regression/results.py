@@ -1,0 +1,367 @@
+"""The result of a regression, by either route."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import InitVar, dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from refreg.arithmetic import Number, Rounding
+from refreg.arithmetic.decimals import GUARD_DIGITS, to_fraction
+from refreg.arithmetic.inputs import is_sequence, iterate, read_number, working_vector
+from refreg.display import Block, Displayed, quoted
+from refreg.errors import InputError
+from refreg.regression import statistics
+from refreg.regression.constraints import ProjectedEstimator, projector
+from refreg.regression.data import Observation
+from refreg.regression.solution import Estimator, Solution
+from refreg.regression.statistics import Influence, Interval
+from refreg.regression.summary import summary_blocks
+
+Numbers = tuple[Number, ...]  # an entry that is undefined is None
+
+
+class Source(NamedTuple):
+    """A line of the analysis of variance."""
+
+    df: int
+    sum_of_squares: Number
+    mean_square: Number | None
+
+
+class Anova(NamedTuple):
+    regression: Source
+    residual: Source
+    total: Source
+
+
+class Estimate(NamedTuple):
+    """A linear function of the coefficients. The numbers are None unless it is estimable."""
+
+    estimable: bool
+    value: Number | None = None
+    standard_error: Number | None = None
+    t_value: Number | None = None
+    p_value: Number | None = None
+
+
+class Origin(NamedTuple):
+    """What a fit works out its costly parts from."""
+
+    solution: Solution
+    estimator: Estimator
+    rounding: Rounding
+    rows: Iterable[Observation] | None
+
+
+def make_fit(terms: Sequence[str], intercept: bool, origin: Origin) -> "Fit":
+    solution, rounding = origin.solution, origin.rounding
+    return Fit(
+        names=tuple(terms),
+        coefficients=tuple(map(rounding.number, origin.estimator.coefficients())),
+        rss=rounding.number(solution.rss),
+        df=solution.observations - solution.rank,
+        rank=solution.rank,
+        observations=solution.observations,
+        intercept=intercept,
+        origin=origin,
+    )
+
+
+@dataclass(frozen=True, repr=False)
+class Fit(Displayed):
+    """A fitted regression. The intercept comes first, and what is undefined is None."""
+
+    names: tuple[str, ...]
+    coefficients: Numbers
+    rss: Number
+    df: int
+    rank: int
+    observations: int  # the rows of positive weight
+    intercept: bool
+    origin: InitVar[Origin]
+
+    def __post_init__(self, origin: Origin) -> None:
+        self._solution: Solution
+        self._estimator: Estimator
+        self._rounding: Rounding
+        self._rows: Iterable[Observation] | None
+        for name, value in origin._asdict().items():
+            object.__setattr__(self, f"_{name}", value)
+
+    def _blocks(self) -> Iterator[Block]:
+        return summary_blocks(self, self._rounding.name, min(self._rounding.digits, 10))
+
+    # The coefficients
+
+    @property
+    def _variance(self) -> Fraction:
+        """s², for df > 0."""
+        return self._solution.rss / self.df
+
+    @cached_property
+    def _inverse_gram(self) -> list[list[Fraction]]:
+        return self._estimator.inverse_gram()
+
+    @cached_property
+    def _estimates(self) -> list[tuple[Fraction, Fraction]]:
+        """Each coefficient with its variance, for df > 0."""
+        values = enumerate(self._estimator.coefficients())
+        return [(value, self._variance * self._inverse_gram[j][j]) for j, value in values]
+
+    @cached_property
+    def covariance(self) -> tuple[Numbers, ...] | None:
+        if not self.df:
+            return None
+        number, variance = self._rounding.number, self._variance
+        return tuple(tuple(number(variance * x) for x in row) for row in self._inverse_gram)
+
+    @cached_property
+    def standard_errors(self) -> Numbers | None:
+        return tuple(self._rounding.root(v) for _, v in self._estimates) if self.df else None
+
+    @cached_property
+    def t_values(self) -> Numbers | None:
+        if not self.df:
+            return None
+        return tuple(statistics.t_value(*pair, self._rounding) for pair in self._estimates)
+
+    @cached_property
+    def p_values(self) -> Numbers | None:
+        """Two-sided."""
+        return tuple(self._p_value(*pair) for pair in self._estimates) if self.df else None
+
+    def _p_value(self, value: Fraction, variance: Fraction) -> Number | None:
+        return statistics.p_value(value * value, variance, (1, self.df), self._rounding)
+
+    # The fit as a whole
+
+    @cached_property
+    def _total_squares(self) -> Fraction:
+        if self.intercept and self._rows is not None:
+            values = (y for _, y, weight in self._rows if weight)
+            first = next(values)
+            if all(y == first for y in values):
+                return Fraction(0)  # rounding would leave a ratio of two errors for R²
+        return self._solution.total_squares(centred=self.intercept)
+
+    @property
+    def _explained(self) -> tuple[Fraction, int]:
+        """The regression's sum of squares and its degrees of freedom."""
+        df = max(self.rank - self.intercept, 0)
+        return max(self._total_squares - self._solution.rss, Fraction(0)) if df else Fraction(0), df
+
+    @cached_property
+    def anova(self) -> Anova:
+        """About the weighted mean of y with an intercept, and about zero without one."""
+
+        def source(squares: Fraction, df: int) -> Source:
+            number = self._rounding.number
+            return Source(df, number(squares), number(squares / df) if df else None)
+
+        total = source(self._total_squares, self.observations - self.intercept)
+        return Anova(source(*self._explained), source(self._solution.rss, self.df), total)
+
+    @cached_property
+    def residual_sd(self) -> Number | None:
+        return self._rounding.root(self._variance) if self.df else None
+
+    @cached_property
+    def r_squared(self) -> Number | None:
+        return statistics.quotient(self._explained[0], self._total_squares, self._rounding)
+
+    @cached_property
+    def adjusted_r_squared(self) -> Number | None:
+        if not self.df or not self._total_squares:
+            return None
+        total = self._total_squares / (self.observations - self.intercept)
+        return self._rounding.number(1 - self._variance / total)
+
+    @cached_property
+    def f_value(self) -> Number | None:
+        squares, df = self._explained
+        if not (df and self.df and self._total_squares):
+            return None
+        return statistics.quotient(squares / df, self._variance, self._rounding)
+
+    @cached_property
+    def f_p_value(self) -> Number | None:
+        if self.f_value is None:
+            return None
+        squares, df = self._explained
+        return statistics.p_value(squares / df, self._variance, (df, self.df), self._rounding)
+
+    @cached_property
+    def singular_values(self) -> Numbers:
+        """Of the weighted design in the user's units, one a column. Those past the rank are 0."""
+        values = self._solution.singular_values(self._rounding.digits)
+        return tuple(map(self._rounding.number, values))
+
+    @cached_property
+    def condition_number(self) -> Number | None:
+        """The largest singular value over the smallest."""
+        if self.rank < len(self.names):
+            return self._rounding.infinity
+        if not self.names:
+            return None
+        values = self._solution.singular_values(self._rounding.digits + GUARD_DIGITS)
+        return self._rounding.approximation(values[0] / values[-1]) if values[-1] else self._rounding.infinity
+
+    # The observations
+
+    def _design_row(self, row: Sequence[Number]) -> Sequence[Number]:
+        return (*self._rounding.vector([1]), *row) if self.intercept else row
+
+    @cached_property
+    def _observed(self) -> list[tuple[Sequence[Number], Fraction, Fraction]]:
+        if self._rows is None:
+            raise InputError("this fit was streamed with keep_rows=False, so it has no rows")
+        return [(self._design_row(x), to_fraction(y), to_fraction(w)) for x, y, w in self._rows]
+
+    @cached_property
+    def _fitted(self) -> list[Fraction]:
+        basic = self._solution.basic
+        return [(basic if w else self._estimator).estimate(f) for f, _, w in self._observed]
+
+    @cached_property
+    def _residuals(self) -> list[Fraction]:
+        return [y - fitted for (_, y, _), fitted in zip(self._observed, self._fitted)]
+
+    @cached_property
+    def _leverages(self) -> list[Fraction]:
+        variance, one = self._solution.basic.variance, Fraction(1)
+        return [min(w * variance(f), one) if w else w for f, _, w in self._observed]
+
+    @cached_property
+    def fitted(self) -> Numbers:
+        return tuple(map(self._rounding.number, self._fitted))
+
+    @cached_property
+    def residuals(self) -> Numbers:
+        """y - fitted, in every row."""
+        return tuple(map(self._rounding.number, self._residuals))
+
+    @cached_property
+    def weighted_residuals(self) -> Numbers:
+        """√w·(y - fitted)."""
+        pairs = zip(self._observed, self._residuals)
+        return tuple(statistics.signed_root(w * r * r, r, self._rounding) for (*_, w), r in pairs)
+
+    @cached_property
+    def leverages(self) -> Numbers:
+        return tuple(map(self._rounding.number, self._leverages))
+
+    def _influence(self, measure: int) -> Numbers | None:
+        return tuple(row[measure] for row in self._influences) if self.df else None
+
+    @cached_property
+    def _influences(self) -> list[Influence]:
+        variance, least = self._variance, self._solution.resolution
+        return [
+            statistics.influence(r, variance / w, h, self.df, self.rank, self._rounding)
+            if w and variance and 1 - h > least
+            else Influence()
+            for (*_, w), r, h in zip(self._observed, self._residuals, self._leverages)
+        ]
+
+    @cached_property
+    def standardized_residuals(self) -> Numbers | None:
+        """None in a row of weight 0 or leverage 1, as are the three measures that follow."""
+        return self._influence(0)
+
+    @cached_property
+    def studentized_residuals(self) -> Numbers | None:
+        return self._influence(1)
+
+    @cached_property
+    def cooks_distance(self) -> Numbers | None:
+        return self._influence(2)
+
+    @cached_property
+    def atkinson_t(self) -> Numbers | None:
+        return self._influence(3)
+
+    # Inference
+
+    def estimate(self, function: Any) -> Estimate:
+        """fᵀβ, where f has an entry for each coefficient."""
+        f = working_vector(function, "function", self._rounding, len(self.names))
+        if not self._solution.is_estimable(f):
+            return Estimate(estimable=False)
+        value, rounding = self._solution.basic.estimate(f), self._rounding
+        if not self.df:
+            return Estimate(True, rounding.number(value))
+        variance = self._variance * self._solution.basic.variance(f)
+        t, p = statistics.t_value(value, variance, rounding), self._p_value(value, variance)
+        return Estimate(True, rounding.number(value), rounding.root(variance), t, p)
+
+    def constrain(self, constraints: Any) -> "Fit":
+        """The same fit, with the solution that has cᵀβ = 0 for each row c of `constraints`."""
+        solution, rounding, size = self._solution, self._rounding, len(self.names)
+        rows = [
+            list(map(to_fraction, working_vector(row, f"constraints[{k}]", rounding, size)))
+            for k, row in enumerate(iterate(constraints, "constraints"))
+        ]
+        transform = projector(
+            size, solution.null_space(), rows, lambda f: solution.is_estimable(rounding.vector(f))
+        )
+        estimator = ProjectedEstimator(solution.basic, transform, rounding)
+        return make_fit(self.names, self.intercept, Origin(solution, estimator, rounding, self._rows))
+
+    def _new_rows(self, x: Any) -> list[Sequence[Number]]:
+        width = len(self.names) - self.intercept
+        rows = (row if is_sequence(row) else [row] for row in iterate(x, "x"))
+        return [
+            self._design_row(working_vector(row, f"x[{i}]", self._rounding, width))
+            for i, row in enumerate(rows)
+        ]
+
+    def predict(self, x: Any) -> Numbers:
+        """The fitted value at each row of x."""
+        solution = self._solution
+        return tuple(
+            self._rounding.number((solution.basic if solution.is_estimable(f) else self._estimator).estimate(f))
+            for f in self._new_rows(x)
+        )
+
+    def coefficient_intervals(self, level: Any = "0.95") -> tuple[Interval, ...] | None:
+        share = _read_level(level)
+        if not self.df:
+            return None
+        return tuple(statistics.interval(*pair, self.df, share, self._rounding) for pair in self._estimates)
+
+    def confidence_intervals(self, x: Any, level: Any = "0.95") -> tuple[Interval | None, ...] | None:
+        """For the mean response at each row of x. None for a row that is not estimable."""
+        rows = self._new_rows(x)
+        return self._intervals(rows, [Fraction(0)] * len(rows), _read_level(level))
+
+    def prediction_intervals(
+        self, x: Any, level: Any = "0.95", weights: Any = None
+    ) -> tuple[Interval | None, ...] | None:
+        """For one new observation at each row of x, of weight 1 unless `weights` are given."""
+        rows = self._new_rows(x)
+        given = [1] * len(rows) if weights is None else working_vector(weights, "weights", self._rounding, len(rows))
+        for i, weight in enumerate(given):
+            if weight <= 0:
+                raise InputError(f"weights[{i}]: a new observation's weight must be positive")
+        return self._intervals(rows, [1 / to_fraction(w) for w in given], _read_level(level))
+
+    def _intervals(
+        self, rows: list[Sequence[Number]], own_variances: list[Fraction], level: Fraction
+    ) -> tuple[Interval | None, ...] | None:
+        if not self.df:
+            return None
+        basic, df, rounding = self._solution.basic, self.df, self._rounding
+        return tuple(
+            statistics.interval(basic.estimate(f), self._variance * (basic.variance(f) + own), df, level, rounding)
+            if self._solution.is_estimable(f)
+            else None
+            for f, own in zip(rows, own_variances)
+        )
+
+
+def _read_level(level: Any) -> Fraction:
+    share, margin = Fraction(read_number(level, "level")), Fraction(1, 10**100)
+    if not margin <= share <= 1 - margin:
+        raise InputError(f"level must lie between 0 and 1, by 1e-100 or more, not {quoted(level)}")
+    return share

@@ -1,0 +1,147 @@
+"""Forward selection, with stepwise removal if asked for."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from refreg.arithmetic import Precision, arithmetic_for
+from refreg.arithmetic.inputs import read_integer, read_nonnegative
+from refreg.errors import InputError
+from refreg.linalg.trace import Observer, ignore
+from refreg.regression.data import assign_roles, read_data
+from refreg.regression.fitting import fit_factors
+from refreg.regression.paths import FrozenDict, Selection, Step
+from refreg.regression.search import Search
+from refreg.regression.statistics import quotient
+
+
+class Selector:
+    """A selection that is taken one step at a time. It has `forward_selection`'s arguments."""
+
+    def __init__(
+        self,
+        x: Any,
+        y: Any,
+        names: Sequence[str] | None = None,
+        forced: Any = (),
+        excluded: Any = (),
+        f_in: Any = 2.0,
+        f_out: Any = None,
+        intercept: bool = True,
+        weights: Any = None,
+        precision: Precision = "double",
+    ) -> None:
+        self._arithmetic = arithmetic_for(precision)
+        self._f_in = Fraction(read_nonnegative(f_in, "f_in"))
+        self._f_out = None if f_out is None else Fraction(read_nonnegative(f_out, "f_out"))
+        if self._f_out is not None and self._f_out > self._f_in:
+            raise InputError("f_out must not exceed f_in, or a variable could come and go for ever")
+        self._data = read_data(x, y, intercept, weights, names).rounded(self._arithmetic)
+        roles = assign_roles(self._data.names, forced, excluded)
+        self._search = Search.start(self._data, *roles, self._arithmetic)
+        self._fixed, self._initial_rss = self._search.size, self._search.factors().rss
+        self._steps: list[Step] = []
+        self._visited = {self._model()}
+        self._stopped: str | None = None
+        self._rejected: Step | None = None
+
+    def step(self) -> Step | None:
+        """Add or remove one variable. None means that the search has stopped."""
+        if self._stopped is None and self._search.is_dependent(-1):
+            self._stopped = "perfect_fit" if self._search.df else "degrees_of_freedom"
+        step = None if self._stopped else self._removal() or self._addition()
+        if step:
+            self._steps.append(step)
+            if self._model() in self._visited:  # only rounding can bring this about
+                self._stopped = "cycle"
+            self._visited.add(self._model())
+        return step
+
+    def path(self) -> Selection:
+        """The steps so far, and the fit of the current model."""
+        search = self._search
+        data = self._data.with_columns([j for j in search.variables[: search.size] if j >= 0])
+        fit = fit_factors(search.factors(), data.terms, data.intercept, data)
+        initial_rss = self._arithmetic.number(self._initial_rss)
+        return Selection(data.names, tuple(self._steps), self._stopped, self._rejected, initial_rss, fit)
+
+    def _run(self, max_steps: int | None = None, observe: Observer = ignore) -> Selection:
+        search = self._search
+        observe("start", search.columns, variables=search.variables, exponents=search.exponents)
+        while len(self._steps) != max_steps and (step := self.step()):
+            observe("select", search.columns, variables=search.variables, exponents=search.exponents, step=step)
+        self._stopped = self._stopped or "max_steps"
+        return self.path()
+
+    def _model(self) -> frozenset[int]:
+        return frozenset(self._search.variables[: self._search.size])
+
+    def _name(self, position: int) -> str:
+        return self._data.names[self._search.variables[position]]
+
+    def _addition(self) -> Step | None:
+        search, number = self._search, self._arithmetic.number
+        if not search.free or search.df < 2:
+            self._stopped = "degrees_of_freedom" if search.free else "exhausted"
+            return None
+        candidates = search.candidates()
+        if not candidates:
+            self._stopped = "dependent"
+            return None
+        best = search.best(candidates)
+        drop, rss, df = best.extra_squares, search.rss_with(best.position), search.df - 1
+        found = {c.position: number(c.extra_squares) for c in candidates}
+        order = sorted(search.free, key=search.variables.__getitem__)
+        extra = FrozenDict({self._name(j): found.get(j) for j in order})
+        f_value = quotient(drop, rss / df, self._arithmetic)
+        step = Step("add", self._name(best.position), number(drop), f_value, number(rss), df, extra)
+        if drop <= self._f_in * rss / df:
+            self._stopped, self._rejected = "f_in", step
+            return None
+        search.enter(best.position)
+        return step
+
+    def _removal(self) -> Step | None:
+        search, number = self._search, self._arithmetic.number
+        optional = sorted(range(self._fixed, search.size), key=search.variables.__getitem__)
+        if self._f_out is None or not optional:
+            return None
+        costs, rss = search.removal_costs(), search.factors().rss
+        # Of the variables that cost the least, to half the working digits, the last in x leaves.
+        margin = 1 + self._arithmetic.exact(self._arithmetic.sqrt(self._arithmetic.unit_roundoff))
+        least = min(costs[j] for j in optional)
+        weakest = [j for j in optional if costs[j] <= least * margin][-1]
+        cost = costs[weakest]
+        if cost >= self._f_out * rss / search.df:
+            return None
+        extra = FrozenDict({self._name(j): number(costs[j]) for j in optional})
+        name, f_value = self._name(weakest), number(cost / (rss / search.df))
+        search.remove(weakest)
+        return Step("remove", name, number(-cost), f_value, number(rss + cost), search.df, extra)
+
+
+def forward_selection(
+    x: Any,
+    y: Any,
+    names: Sequence[str] | None = None,
+    forced: Any = (),
+    excluded: Any = (),
+    f_in: Any = 2.0,
+    f_out: Any = None,
+    intercept: bool = True,
+    weights: Any = None,
+    precision: Precision = "double",
+    max_steps: int | None = None,
+) -> Selection:
+    """Add the variable that lowers the rss most, for as long as its F exceeds `f_in`.
+
+    `forced` and `excluded` hold names or indices. With `f_out`, a variable whose F has fallen below
+    it is removed before the next is added. A tie goes to the variable that comes first in x.
+
+    >>> forward_selection([[1, 0], [0, 1], [1, 2], [0, 3], [1, 4]], [0, 2, 4, 7, 8], f_in=4).selected
+    ('x2',)
+    """
+    if max_steps is not None and read_integer(max_steps, "max_steps") < 0:
+        raise InputError("max_steps must not be negative")
+    selector = Selector(x, y, names, forced, excluded, f_in, f_out, intercept, weights, precision)
+    return selector._run(max_steps)
