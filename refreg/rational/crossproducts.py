@@ -10,7 +10,7 @@ from typing import Any
 from refreg.rational.elimination import check_work
 from refreg.rational.integers import as_integers
 
-CHUNK_ROWS = 2_000
+CHUNK_ROWS = 1_000
 
 
 class CrossProducts:

@@ -1,0 +1,1 @@
+"""Runs an implementation, grades it and reports."""

@@ -1,0 +1,110 @@
+"""Turns true values and their balls into a case's `expected` block, once two routes agree."""
+
+import decimal
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from refreg.arithmetic.decimals import context, scientific, show, to_decimal, to_fraction
+from refreg.errors import NumericalError
+from refreg.suite.balls import Ball, Recipes, bounded
+from refreg.suite.formats import K, Format
+
+DIGITS = 40
+
+# The textbook algorithms run at this precision, which leaves 40 digits in the hardest case.
+SECOND_ROUTE_DIGITS = 120
+
+
+@dataclass
+class Truth:
+    """One acceptable answer to a case, from the exact route."""
+
+    values: Mapping[str, Any]  # Fractions, in nested lists; None where undefined
+    balls: Callable[[bool], Recipes]  # for the columnwise grade, or with True for the normwise one
+    counts: Mapping[str, Any] = field(default_factory=dict)  # what must match exactly
+    may_refuse: bool = False
+
+
+def leaves(tree: Any) -> Iterator[Any]:
+    if isinstance(tree, list | tuple):
+        for branch in tree:
+            yield from leaves(branch)
+    else:
+        yield tree
+
+
+def map_leaves(function: Callable[..., Any], *trees: Any) -> Any:
+    if isinstance(trees[0], list | tuple):
+        return [map_leaves(function, *branches) for branches in zip(*trees, strict=True)]
+    return None if any(tree is None for tree in trees) else function(*trees)
+
+
+def _tolerance(ball: Ball, number_format: Format) -> float:
+    """The radius with room for the result's own rounding, rounded up to two digits."""
+    if not ball.centre and not ball.radius:
+        return 0.0
+    radius = ball.radius + abs(ball.centre) / 2**number_format.bits + K * number_format.smallest
+    return float(context(2, decimal.ROUND_CEILING).plus(radius))
+
+
+def expected_block(truth: Truth, number_format: Format) -> dict[str, Any]:
+    columnwise, normwise = truth.balls(False), truth.balls(True)
+    block = dict(truth.counts)
+    for name, recipe in columnwise.items():
+        values = truth.values[name]
+        balls = None if values is None else bounded(recipe)
+        if balls is None or not _in_range(values, balls, number_format):
+            continue
+        looser = bounded(normwise[name]) if name in normwise else None
+        if looser is not None and not _in_range(values, looser, number_format):
+            looser = None
+
+        def tolerances(*trees: Any) -> Any:
+            return map_leaves(lambda _, *b: max(_tolerance(ball, number_format) for ball in b), *trees)
+
+        block[name] = {
+            "value": map_leaves(lambda value, _: scientific(value, DIGITS), values, balls),
+            "tolerance": tolerances(values, balls),
+            "normwise_tolerance": None if looser is None else tolerances(values, balls, looser),
+        }
+    return block
+
+
+def _in_range(values: Any, balls: Any, number_format: Format) -> bool:
+    """An output that the format cannot hold is left out, since no solver can return it."""
+    if any(value is not None and abs(value) == math.inf for value in leaves(values)):
+        return False
+    sizes = [(abs(ball.centre), ball.radius) for ball in leaves(balls) if ball is not None]
+    largest = max((size for size, _ in sizes), default=0)
+    if not sizes or 0 < largest < number_format.smallest:
+        return False
+    return all(size + 2 * radius <= number_format.largest for size, radius in sizes)
+
+
+def confirm(block: Mapping[str, Any], second: Mapping[str, Any], place: str) -> None:
+    """Raise unless the second route gives every stored value, to all its digits."""
+    for name, stored in block.items():
+        if not isinstance(stored, dict):
+            if list(leaves(second[name])) != list(leaves(stored)):
+                raise NumericalError(f"{place}: the routes disagree on {name}: {stored}, {second[name]}")
+            continue
+        trees = stored["value"], stored["tolerance"], second[name]
+        for text, tolerance, other in zip(*map(leaves, trees), strict=True):
+            if text is not None and not _agree(text, tolerance, other):
+                raise NumericalError(
+                    f"{place}: the routes disagree on {name}: {text}, {show(other, DIGITS + 5)}"
+                )
+
+
+def _agree(text: str, tolerance: float, other: Any) -> bool:
+    if other is None or abs(other) == math.inf:
+        return False
+    if text == "0":
+        return abs(to_fraction(other)) <= Fraction(tolerance) / 10**60
+    # Half a unit of the last digit, and a hair more for a value that lies exactly on a tie.
+    unit = Fraction(10) ** (Decimal(text).adjusted() - DIGITS + 1)
+    return abs(Fraction(to_decimal(other, 2 * DIGITS)) - Fraction(text)) <= unit * Fraction(10**9 + 1, 2 * 10**9)

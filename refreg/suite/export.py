@@ -1,0 +1,154 @@
+"""Writes cases out as JSON, CSV or a C header, for test harnesses that want them so."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from refreg.display import plain
+from refreg.files import PathLike, write_atomically
+from refreg.suite.expected import leaves
+from refreg.suite.store import Case, family_text
+
+_PARTS = "value", "tolerance", "normwise_tolerance"
+
+
+def _families(cases: Sequence[Case]) -> Iterator[tuple[str, list[Case]]]:
+    """Grouped by the start of the id, which the reader has checked to be a harmless path."""
+    groups: dict[str, list[Case]] = {}
+    for case in cases:
+        groups.setdefault(case.id.rpartition("/")[0], []).append(case)
+    return iter(groups.items())
+
+
+def _as_json(cases: Sequence[Case]) -> dict[str, str]:
+    return {
+        f"{path}.json": family_text(group[0].operation, path.split("/")[1], group[0].catches, [c.stored() for c in group])
+        for path, group in _families(cases)
+    }
+
+
+def _fields(case: Case) -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
+    """Every array of a case, by a dotted name: its values and their two tolerances."""
+
+    def inputs(name: str, value: Any) -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
+        if isinstance(value, dict):
+            for key, entry in value.items():
+                yield from inputs(f"{name}.{key}", entry)
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            yield from inputs(name, dict(enumerate(value)))
+        elif value is not None:
+            yield name, (value, None, None)
+
+    yield from inputs("input", case.input)
+    for k, answer in enumerate([case.expected, *case.alternatives]):
+        for name, entry in answer.items():
+            parts = tuple(map(entry.get, _PARTS)) if isinstance(entry, dict) else (entry, None, None)
+            yield f"{f'alternative{k}' if k else 'expected'}.{name}", (parts[0], parts[1], parts[2])
+
+
+def _cell(value: Any) -> str:
+    text = plain("" if value is None else int(value) if isinstance(value, bool) else value)
+    is_number = re.fullmatch(r"-?[\d.]+(e[+-]?\d+)?", text)
+    return text if is_number or not text.lstrip().startswith(tuple("=+-@")) else "'" + text  # never a formula
+
+
+def _as_csv(cases: Sequence[Case]) -> dict[str, str]:
+    def entries(parts: Sequence[Any], place: tuple[int, ...] = ()) -> Iterator[list[Any]]:
+        if not isinstance(parts[0], list):
+            yield [*place, None, None][:2] + list(parts)
+            return
+        for i in range(len(parts[0])):
+            yield from entries([part and part[i] for part in parts], (*place, i))
+
+    files = {}
+    for path, group in _families(cases):
+        writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+        writer.writerow(["id", "field", "i", "j", *_PARTS])
+        for case in group:
+            flags = [(name, (getattr(case, name), None, None)) for name in ("format", "may_refuse", "must_refuse")]
+            for name, parts in [*flags, *_fields(case)]:
+                writer.writerows(map(_cell, [case.id, name, *row]) for row in entries(parts))
+        files[f"{path}.csv"] = text.getvalue()
+    return files
+
+
+_C_START = """\
+/* Test vectors from refreg. An output is right when fabs(got - value[i]) <= tolerance[i]. */
+#ifndef REFREG_VECTORS_H
+#define REFREG_VECTORS_H
+#include <math.h>
+#include <stddef.h>
+#include <string.h>
+
+/* An array, flattened by rows. Inputs and exact counts have no tolerances. NAN is undefined. */
+typedef struct {
+    const char *name; /* such as "input.x" or "expected.coefficients" */
+    size_t rows, count;
+    const double *value, *tolerance, *normwise_tolerance;
+    const char *text; /* the action of an update step */
+} refreg_field;
+
+typedef struct {
+    const char *id, *operation, *format;
+    int may_refuse, must_refuse;
+    size_t field_count;
+    const refreg_field *fields;
+} refreg_case;
+
+static inline const refreg_field *refreg_find(const refreg_case *c, const char *name) {
+    for (size_t i = 0; i < c->field_count; i++)
+        if (strcmp(c->fields[i].name, name) == 0) return &c->fields[i];
+    return NULL;
+}
+"""
+
+
+def _c_string(text: str) -> str:
+    safe = re.compile(rb"[\w./-]")
+    data = text.encode("utf-8", "replace")
+    return '"' + "".join(chr(b) if safe.match(bytes([b])) else f"\\{b:03o}" for b in data) + '"'
+
+
+def _c_array(tree: Any) -> str:
+    def literal(value: Any) -> str:
+        try:
+            return repr(float(value)).replace("inf", "INFINITY").replace("nan", "NAN")
+        except (TypeError, ValueError, OverflowError):
+            return "NAN"
+
+    entries = [] if tree is None else list(map(literal, leaves(tree)))
+    return f"(const double[]){{{', '.join(entries)}}}" if entries else "NULL"
+
+
+def _as_c(cases: Sequence[Case]) -> dict[str, str]:
+    lines, table = [_C_START], []
+    for k, case in enumerate(cases):
+        fields = list(_fields(case))
+        lines.append(f"static const refreg_field refreg_fields_{k}[] = {{")
+        for name, (value, *tolerances) in fields:
+            if name.endswith(".action"):
+                body = f"0, 0, NULL, NULL, NULL, {_c_string(str(value))}"
+            else:
+                rows = len(value) if isinstance(value, list) else 1
+                body = f"{rows}, {len(list(leaves(value)))}, {', '.join(map(_c_array, [value, *tolerances]))}, NULL"
+            lines.append(f"    {{{_c_string(name)}, {body}}},")
+        lines.append("};")
+        texts = ", ".join(map(_c_string, (case.id, case.operation, case.format)))
+        table.append(f"    {{{texts}, {case.may_refuse:d}, {case.must_refuse:d}, {len(fields)}, refreg_fields_{k}}},")
+    lines += ["", "static const refreg_case refreg_cases[] = {", *table, "};"]
+    lines += [f"#define REFREG_CASE_COUNT {len(cases)}", "#endif", ""]
+    return {"refreg_vectors.h": "\n".join(lines)}
+
+
+EXPORTS: dict[str, Callable[[Sequence[Case]], dict[str, str]]] = {"json": _as_json, "csv": _as_csv, "c": _as_c}
+
+
+def export(cases: Sequence[Case], directory: PathLike, kind: str) -> int:
+    """Return the number of files written."""
+    files = EXPORTS[kind](cases)
+    for name, text in files.items():
+        write_atomically(Path(directory, name), text)
+    return len(files)

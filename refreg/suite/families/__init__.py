@@ -1,0 +1,10 @@
+"""The inputs of the suite, by family. Each family says which fault it is after."""
+
+from importlib import import_module
+
+from refreg.suite.families.registry import FAMILIES, Family
+
+__all__ = ["FAMILIES", "Family"]
+
+for _module in "fit", "line", "factorizations", "update", "select", "inference", "invalid":
+    import_module(f"{__name__}.{_module}")  # importing a module registers its families

@@ -1,0 +1,42 @@
+"""Inputs that have no answer, and must be refused."""
+
+from typing import Any
+
+from refreg.suite.families.draw import Draws, problem
+from refreg.suite.families.registry import Inputs, family
+from refreg.suite.formats import Format
+
+INVALID = "invalid"
+_CATCHES = "an answer given for input that has none"
+_X, _Y = [[1, 4], [2, 1], [3, 5], [4, 2], [5, 9]], [2, 3, 5, 4, 8]
+
+
+def _bad_data(x: list[Any]) -> Inputs:
+    yield "negative-weight", problem(x, _Y, [1, 2, -1, 1, 1])
+    yield "all-weights-zero", problem(x, _Y, [0] * 5)
+    yield "y-too-short", problem(x, _Y[:-1])
+    yield "y-too-long", problem(x, [*_Y, 7])
+    yield "weights-too-short", problem(x, _Y, [1, 2, 3])
+
+
+@family(f"fit/{INVALID}", _CATCHES)
+def fit(form: Format, draws: Draws) -> Inputs:
+    return _bad_data(_X)
+
+
+@family(f"simple/{INVALID}", _CATCHES)
+def simple(form: Format, draws: Draws) -> Inputs:
+    yield from _bad_data([row[0] for row in _X])
+    yield "constant-x", problem([3] * 5, _Y)
+
+
+@family(f"update/{INVALID}", _CATCHES)
+def update(form: Format, draws: Draws) -> Inputs:
+    steps: dict[str, dict[str, Any]] = {
+        "negative-weight": {"action": "add_observation", "row": [1, 1], "y": 1, "weight": -1},
+        "row-too-short": {"action": "add_observation", "row": [1], "y": 1, "weight": 1},
+        "no-such-row": {"action": "drop_observation", "index": 5},
+        "column-too-short": {"action": "add_variable", "column": [1, 0, 1]},
+    }
+    for name, step in steps.items():
+        yield name, problem(_X, _Y) | {"steps": [step, {"action": "fit"}]}

@@ -1,0 +1,42 @@
+"""The list of families. A recipe yields a name and an input for each of its cases."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from refreg.suite.families.draw import Draw
+from refreg.suite.formats import Format
+
+Inputs = Iterator[tuple[str, dict[str, Any]]]
+Recipe = Callable[[Format, Callable[[str], Draw]], Inputs]
+
+
+@dataclass(frozen=True)
+class Family:
+    operation: str
+    name: str
+    catches: str
+    recipe: Recipe
+
+    @property
+    def path(self) -> str:
+        return f"{self.operation}/{self.name}"
+
+    def inputs(self, number_format: Format) -> Inputs:
+        """Each case's id, and its input rounded to the format."""
+        suffix = number_format.pick("", "-binary32")
+        # Each draw is seeded by a label, so a new case leaves the others as they were.
+        for name, given in self.recipe(number_format, lambda label: Draw(f"{self.path}/{label}{suffix}")):
+            yield f"{self.path}/{name}{suffix}", number_format.rounded(given)
+
+
+FAMILIES: list[Family] = []
+
+
+def family(path: str, catches: str) -> Callable[[Recipe], Recipe]:
+    def register(recipe: Recipe) -> Recipe:
+        operation, name = path.split("/")
+        FAMILIES.append(Family(operation, name, catches, recipe))
+        return recipe
+
+    return register

@@ -1,0 +1,66 @@
+"""The floating-point formats that cases are stated in."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from refreg.arithmetic import arithmetic_for
+from refreg.display import quoted
+from refreg.errors import InputError
+
+T = TypeVar("T")
+
+# Input fields that hold positions, not measurements.
+INDEX_FIELDS = frozenset({"index", "forced", "excluded"})
+
+# LAPACK's own threshold for an error divided by what rounding explains.
+K = 30
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    precision: str  # refreg's name for the same arithmetic
+    bits: int
+    max_exponent: int
+
+    def pick(self, for_binary64: T, for_binary32: T) -> T:
+        return for_binary64 if self.name == "binary64" else for_binary32
+
+    def backward_error(self, rows: int) -> Decimal:
+        """K·u, where K grows as √rows beyond 100 rows."""
+        return K * max(Decimal(rows) / 100, Decimal(1)).sqrt() / 2**self.bits
+
+    @property
+    def largest(self) -> Decimal:
+        return Decimal(2**self.max_exponent - 2 ** (self.max_exponent - self.bits))
+
+    @property
+    def smallest_normal(self) -> Decimal:
+        return Decimal.from_float(2.0 ** (2 - self.max_exponent))
+
+    @property
+    def smallest(self) -> Decimal:
+        return Decimal.from_float(float(arithmetic_for(self.precision).smallest))
+
+    def rounded(self, value: Any) -> Any:
+        """An input, with each of its measurements rounded to the format."""
+        if isinstance(value, dict):
+            return {k: v if k in INDEX_FIELDS else self.rounded(v) for k, v in value.items()}
+        if isinstance(value, list | tuple):
+            return [self.rounded(entry) for entry in value]
+        if value is None or isinstance(value, bool | str):
+            return value
+        return float(arithmetic_for(self.precision).number(value))
+
+
+FORMATS = {
+    "binary64": Format("binary64", "double", 53, 1024),
+    "binary32": Format("binary32", "single", 24, 128),
+}
+
+
+def format_named(name: str) -> Format:
+    if not isinstance(name, str) or name not in FORMATS:
+        raise InputError(f"the format must be {' or '.join(FORMATS)}, not {quoted(name)}")
+    return FORMATS[name]

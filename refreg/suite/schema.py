@@ -1,0 +1,101 @@
+"""The JSON Schema of a vector file, and the fields of each operation's input."""
+
+from typing import Any
+
+from refreg.suite.formats import FORMATS
+
+SCHEMA_VERSION = 1
+
+Schema = dict[str, Any]
+
+
+def _array(items: Schema) -> Schema:
+    return {"type": "array", "items": items}
+
+
+def _record(required: Schema, optional: Schema | None = None) -> Schema:
+    properties = required | (optional or {})
+    return {"type": "object", "properties": properties, "required": list(required), "additionalProperties": False}
+
+
+def _tree(name: str, types: list[str], **rules: Any) -> Schema:
+    """A leaf of these types, or an array of such trees."""
+    return {"type": [*types, "array"], "items": {"$ref": f"#/$defs/{name}"}, **rules}
+
+
+_NUMBER, _FLAG, _TEXT = {"type": "number"}, {"type": "boolean"}, {"type": "string"}
+_INDEX = {"type": "integer", "minimum": 0}
+_VECTOR = _array(_NUMBER)
+_MATRIX = _array(_VECTOR)
+_DATA = {"x": _MATRIX, "y": _VECTOR, "weights": {"type": ["array", "null"], "items": _NUMBER}, "intercept": _FLAG}
+_STEPS: dict[str, Schema] = {
+    "add_observation": {"row": _VECTOR, "y": _NUMBER, "weight": _NUMBER},
+    "drop_observation": {"index": _INDEX},
+    "add_variable": {"column": _VECTOR},
+    "drop_variable": {"index": _INDEX},
+    "fit": {},
+}
+_STEP = {"anyOf": [_record({"action": {"const": action}} | fields) for action, fields in _STEPS.items()]}
+
+INPUTS: dict[str, Schema] = {
+    "fit": _DATA,
+    "simple": _DATA | {"x": _VECTOR},
+    "qr": {"a": _MATRIX, "pivoting": _FLAG},
+    "svd": {"a": _MATRIX},
+    "givens": {"f": _NUMBER, "g": _NUMBER},
+    "update": _DATA | {"steps": _array(_STEP)},
+    "select": _DATA | {"forced": _array(_INDEX), "excluded": _array(_INDEX), "f_in": _NUMBER},
+    "inference": _DATA | {"level": _NUMBER, "new_x": _MATRIX, "functions": _MATRIX, "constraints": _MATRIX},
+}
+
+ID_PATTERN = r"^[a-z]+/\w[\w.-]*/\w[\w.-]*$"
+VALUE_PATTERN = r"^(0|-?[1-9]\.[0-9]{39}e[+-][0-9]{1,6})$"
+
+_TOLERANCES = {"$ref": "#/$defs/tolerances"}
+_ANSWER = {"$ref": "#/$defs/answer"}
+_CASE = _record(
+    {
+        "id": {"type": "string", "pattern": ID_PATTERN},
+        "format": {"enum": list(FORMATS)},
+        "may_refuse": _FLAG,
+        "input": {"type": "object"},
+        "expected": _ANSWER,
+    },
+    {"must_refuse": _FLAG, "alternatives": _array(_ANSWER)},
+)
+
+SCHEMA: Schema = {
+    "$schema": "https://json-schema.org/draft/2020-12/schema",
+    "title": "A family of refreg test vectors",
+    **_record(
+        {
+            "schema_version": {"const": SCHEMA_VERSION},
+            "operation": {"enum": list(INPUTS)},
+            "family": _TEXT,
+            "catches": _TEXT,
+            "cases": _array(_CASE),
+        }
+    ),
+    "allOf": [
+        {
+            "if": {"properties": {"operation": {"const": operation}}},
+            "then": {"properties": {"cases": {"items": {"properties": {"input": _record(fields)}}}}},
+        }
+        for operation, fields in INPUTS.items()
+    ],
+    "$defs": {
+        "counts": _tree("counts", ["integer", "boolean"]),
+        "values": _tree("values", ["string", "null"], pattern=VALUE_PATTERN),
+        "tolerances": _tree("tolerances", ["number", "null"], minimum=0),
+        "answer": {
+            "type": "object",
+            "additionalProperties": {
+                "if": {"type": "object"},
+                "then": _record(
+                    {"value": {"$ref": "#/$defs/values"}, "tolerance": _TOLERANCES, "normwise_tolerance": _TOLERANCES}
+                ),
+                "else": {"$ref": "#/$defs/counts"},
+            },
+        },
+    },
+}
