@@ -50,7 +50,9 @@ class Arithmetic(ABC):
     def __init__(self, precision: str | int, bits: int, max_exponent: int | None) -> None:
         """Finite numbers are below 2^max_exponent. None means that the range has no end."""
         self.precision = precision
-        self.name = f"{precision} precision" if isinstance(precision, str) else f"{precision} digits"
+        self.name = (
+            f"{precision} precision" if isinstance(precision, str) else f"{precision} digits"
+        )
         self.bits = bits
         self.digits = bits * 30103 // 100_000 + 2
         self.least_exponent = None if max_exponent is None else 3 - max_exponent - bits
@@ -58,7 +60,15 @@ class Arithmetic(ABC):
         self.ceiling = 0 if max_exponent is None else max(max_exponent - 24, max_exponent // 2)
         self.zero, self.one = self.compose(0, 0), self.compose(1, 0)
         self.unit_roundoff = self.compose(1, -bits)
-        self.smallest = self.zero if self.least_exponent is None else self.compose(1, self.least_exponent)
+        # Both are 0 where the range has no end.
+        self.largest = (
+            self.zero
+            if max_exponent is None
+            else self.compose((1 << bits) - 1, max_exponent - bits)
+        )
+        self.smallest = (
+            self.zero if self.least_exponent is None else self.compose(1, self.least_exponent)
+        )
 
     @abstractmethod
     def compose(self, mantissa: int, exponent: int) -> Number:

@@ -44,12 +44,16 @@ def round_truncated(truncated: int, exponent: int, inexact: bool, digits: int) -
 def _shifted(value: Fraction, exponent: int) -> tuple[int, int]:
     """floor(|value| / 10^exponent), and the remainder."""
     top, bottom = abs(value.numerator), value.denominator
-    return divmod(top, bottom * 10**exponent) if exponent > 0 else divmod(top * 10**-exponent, bottom)
+    return (
+        divmod(top, bottom * 10**exponent) if exponent > 0 else divmod(top * 10**-exponent, bottom)
+    )
 
 
 def to_decimal(number: Any, digits: int) -> Decimal:
     if isinstance(number, Decimal | float):
-        return context(digits).plus(Decimal.from_float(number) if isinstance(number, float) else number)
+        return context(digits).plus(
+            Decimal.from_float(number) if isinstance(number, float) else number
+        )
     value = to_fraction(number)
     exponent = decade(value) - digits - 3
     truncated, rest = _shifted(value, exponent)

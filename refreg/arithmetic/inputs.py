@@ -34,7 +34,9 @@ def iterate(values: Any, name: str) -> Iterable[Any]:
         raise InputError(f"{name} must be a sequence, not {quoted(values)}")
     entries: Iterable[Any] = values
     if hasattr(values, "itertuples"):  # pandas; its to_numpy would round integers to floats
-        entries = values.itertuples(index=False, name=None) if values.shape[1] else [()] * len(values)
+        entries = (
+            values.itertuples(index=False, name=None) if values.shape[1] else [()] * len(values)
+        )
     elif hasattr(values, "iter_rows"):
         entries = values.iter_rows()
     elif hasattr(values, "tolist") and getattr(getattr(values, "dtype", 0), "kind", "") != "M":

@@ -116,4 +116,6 @@ def _not_finite(value: object) -> InputError:
 
 
 def _out_of_range() -> LimitError:
-    return LimitError(f"the exponent is past the limit, 1e-{limits.EXPONENT} to 1e{limits.EXPONENT}")
+    return LimitError(
+        f"the exponent is past the limit, 1e-{limits.EXPONENT} to 1e{limits.EXPONENT}"
+    )

@@ -46,7 +46,14 @@ def check(
             progress(f"{k} of {len(selected)}: {case.id}")
             results.append(run_case(runner, case, strict))
     results, complaints = apply_known(results, entries, suite)
-    return Report(solver_name(solver), format, strict, tuple(results), tuple(complaints), _options(format, strict, vectors, timeout))
+    return Report(
+        solver_name(solver),
+        format,
+        strict,
+        tuple(results),
+        tuple(complaints),
+        _options(format, strict, vectors, timeout),
+    )
 
 
 def run_case(runner: Runner, case: Case, strict: bool = False) -> Result:
@@ -65,11 +72,19 @@ def assert_case(solver: Any, case: Case, strict: bool = False) -> None:
 
         raise SkipTest(result.detail or "unsupported")
     if not result.passed:
-        report = Report(solver_name(solver), case.format, strict, (result,), options=_options(case.format, strict))
+        report = Report(
+            solver_name(solver),
+            case.format,
+            strict,
+            (result,),
+            options=_options(case.format, strict),
+        )
         raise AssertionError(render([report.failure_table(result)]))
 
 
-def _options(format: str, strict: bool, vectors: PathLike | None = None, timeout: float = DEFAULT_TIMEOUT) -> str:
+def _options(
+    format: str, strict: bool, vectors: PathLike | None = None, timeout: float = DEFAULT_TIMEOUT
+) -> str:
     words = ["--format", format] * (format != "binary64") + ["--strict"] * strict
     words += ["--vectors", str(vectors)] * (vectors is not None)
     return shlex.join(words + ["--timeout", str(timeout)] * (timeout != DEFAULT_TIMEOUT))

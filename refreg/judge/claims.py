@@ -54,7 +54,9 @@ def _term(label: str, fit: Fit) -> int | None:
         return found[0]
     if fit.intercept and folded in _INTERCEPT_NAMES:
         return 0
-    if re.fullmatch(r"b\d{1,6}", folded, re.ASCII) and 0 <= (j := int(folded[1:]) - (not fit.intercept)) < len(fit.names):
+    if re.fullmatch(r"b\d{1,6}", folded, re.ASCII) and 0 <= (
+        j := int(folded[1:]) - (not fit.intercept)
+    ) < len(fit.names):
         return j
     return None
 
@@ -65,7 +67,9 @@ def _position(key: Any, quantity: str, size: int, fit: Fit) -> int:
         found = int(key)
     if found is None:
         terms = f", or one of {', '.join(map(quoted, fit.names[:20]))}" * (quantity in BY_TERM)
-        raise InputError(f"{quantity} has no entry {quoted(key)}: give an index below {size}{terms}")
+        raise InputError(
+            f"{quantity} has no entry {quoted(key)}: give an index below {size}{terms}"
+        )
     return found
 
 
@@ -76,7 +80,12 @@ def read_claims(claimed: Any, fit: Fit) -> list[Claimed]:
     for label, value in claimed.items():
         label, indexed = str(label), _INDEXED.fullmatch(str(label).strip())
         # A column may well be called t, p or f, so a term's name wins over a short alias.
-        if label not in QUANTITIES and not is_sequence(value) and not isinstance(value, Mapping) and _term(label, fit) is not None:
+        if (
+            label not in QUANTITIES
+            and not is_sequence(value)
+            and not isinstance(value, Mapping)
+            and _term(label, fit) is not None
+        ):
             quantity, value = "coefficients", {label: value}
         elif name := _quantity(label):
             quantity = name
@@ -89,14 +98,18 @@ def read_claims(claimed: Any, fit: Fit) -> list[Claimed]:
             )
         truth = getattr(fit, quantity)
         if truth is None and value is not None:
-            raise InputError(f"{quantity} is undefined for this fit, so no claim about it can be right")
+            raise InputError(
+                f"{quantity} is undefined for this fit, so no claim about it can be right"
+            )
         found += _entries(quantity, (), value, truth, fit)
     if not found:
         raise InputError("nothing is claimed")
     return found
 
 
-def _entries(quantity: str, place: tuple[int, ...], value: Any, truth: Any, fit: Fit) -> Iterator[Claimed]:
+def _entries(
+    quantity: str, place: tuple[int, ...], value: Any, truth: Any, fit: Fit
+) -> Iterator[Claimed]:
     label = quantity + "".join(f"[{i}]" for i in place)
     if truth is None:
         return
@@ -109,7 +122,9 @@ def _entries(quantity: str, place: tuple[int, ...], value: Any, truth: Any, fit:
         pairs = list(enumerate(iterate(value, label)))
         if len(pairs) != len(truth):
             order = f": {', '.join(fit.names[:20])}" * (quantity in BY_TERM)
-            raise InputError(f"{label} has {counted(len(pairs), 'value')}, but the fit has {len(truth)}{order}")
+            raise InputError(
+                f"{label} has {counted(len(pairs), 'value')}, but the fit has {len(truth)}{order}"
+            )
     for i, entry in pairs:
         yield from _entries(quantity, (*place, i), entry, truth[i], fit)
 

@@ -91,7 +91,14 @@ def grade(case: Case, answer: Answer, strict: bool = False) -> Result:
 
 
 def _verdict(case: Case, answer: Answer) -> Result:
-    blank = Result(case.id, case.family, answer.verdict or "inaccurate", None, answer.detail, catches=case.catches)
+    blank = Result(
+        case.id,
+        case.family,
+        answer.verdict or "inaccurate",
+        None,
+        answer.detail,
+        catches=case.catches,
+    )
     if case.must_refuse:
         return _invalid_input(blank, answer)
     if answer.verdict:
@@ -106,8 +113,12 @@ def _verdict(case: Case, answer: Answer) -> Result:
     try:
         outputs = canonical(case.operation, case.input, outputs)
     except (ValueError, TypeError, LookupError, ArithmeticError):
-        return replace(blank, detail="the factors are incomplete, of the wrong shape, or hold NaN or infinity")
-    results = [_compare(blank, expected, outputs, FORMATS[case.format].bits) for expected in answers]
+        return replace(
+            blank, detail="the factors are incomplete, of the wrong shape, or hold NaN or infinity"
+        )
+    results = [
+        _compare(blank, expected, outputs, FORMATS[case.format].bits) for expected in answers
+    ]
     best = min(results, key=lambda result: (VERDICTS.index(result.verdict), result.usage is None))
     if best.verdict == "unsupported":
         given, known = (", ".join(map(str, names)) for names in (answer.outputs, case.expected))
@@ -121,7 +132,9 @@ def _invalid_input(blank: Result, answer: Answer) -> Result:
     # NaN in place of the answer is IEEE's way to refuse.
     main = next((answer.outputs[name] for name in _HEADLINES if name in answer.outputs), 0)
     entries = list(leaves(plain_tree(main)))
-    if answer.verdict == "refused" or (entries and all(isinstance(entry, str) for entry in entries)):
+    if answer.verdict == "refused" or (
+        entries and all(isinstance(entry, str) for entry in entries)
+    ):
         return replace(blank, verdict="stable", detail="refused, as it must be")
     return replace(blank, detail="it answered, but this input must be refused")
 
@@ -133,7 +146,9 @@ def _lower_rank(expected: Any, got: Any) -> str:
     return ""
 
 
-def _compare(blank: Result, expected: Mapping[str, Any], outputs: Mapping[str, Any], bits: int) -> Result:
+def _compare(
+    blank: Result, expected: Mapping[str, Any], outputs: Mapping[str, Any], bits: int
+) -> Result:
     names = tuple(name for name in expected if name in outputs)
     blank, entries = replace(blank, outputs=names), []
     try:
@@ -141,22 +156,32 @@ def _compare(blank: Result, expected: Mapping[str, Any], outputs: Mapping[str, A
             stored = expected[name]
             if isinstance(stored, dict):
                 looser = stored.get("normwise_tolerance")
-                trees = stored["value"], stored["tolerance"], stored["tolerance"] if looser is None else looser
+                trees = (
+                    stored["value"],
+                    stored["tolerance"],
+                    stored["tolerance"] if looser is None else looser,
+                )
                 entries += _entries(name, (), outputs[name], *trees)
             elif outputs[name] != stored:
-                found = ", ".join(x if isinstance(x, str) else show(x, 6) for x in leaves(outputs[name]))
+                found = ", ".join(
+                    x if isinstance(x, str) else show(x, 6) for x in leaves(outputs[name])
+                )
                 raise _Mismatch(f"{name} is {found[:200] or 'empty'}, but should be {stored}")
     except _Mismatch as mismatch:
         return replace(blank, detail=str(mismatch), digits=0.0 if name in _HEADLINES else None)
     if not entries:
-        return replace(blank, verdict="stable" if {"selected", "estimable"} & set(names) else "unsupported")
+        return replace(
+            blank, verdict="stable" if {"selected", "estimable"} & set(names) else "unsupported"
+        )
     usage = max(entry.share(entry.tolerance) for entry in entries)
     normwise_usage = max(entry.share(entry.normwise_tolerance) for entry in entries)
     verdict = "stable" if usage <= 1 else "normwise" if normwise_usage <= 1 else "inaccurate"
     # The first output that is out of bounds is usually the cause of the others.
     bound = (lambda e: e.tolerance) if verdict == "normwise" else (lambda e: e.normwise_tolerance)
     wrong = [entry for entry in entries if entry.share(bound(entry)) > 1]
-    worst = max((e for e in wrong if e.name == wrong[0].name), key=lambda e: e.share(bound(e)), default=None)
+    worst = max(
+        (e for e in wrong if e.name == wrong[0].name), key=lambda e: e.share(bound(e)), default=None
+    )
     digits, owed = _digits(entries, bits)
     return replace(
         blank,
@@ -169,16 +194,28 @@ def _compare(blank: Result, expected: Mapping[str, Any], outputs: Mapping[str, A
     )
 
 
-def _entries(name: str, place: tuple[int, ...], got: Any, value: Any, tolerance: Any, looser: Any) -> Iterator[_Entry]:
+def _entries(
+    name: str, place: tuple[int, ...], got: Any, value: Any, tolerance: Any, looser: Any
+) -> Iterator[_Entry]:
     if isinstance(value, str) and isinstance(got, Decimal):
         yield _Entry(name, place, got, Decimal(value), Decimal(tolerance), Decimal(looser))
     elif isinstance(value, list) and isinstance(got, list) and len(got) == len(value):
         for i, parts in enumerate(zip(got, value, tolerance, looser)):
             yield from _entries(name, (*place, i), *parts)
     elif value is not None:
-        found = f"a list of {len(got)}" if isinstance(got, list) else got if isinstance(got, str) else "a number"
-        wanted = counted(len(value), "value") if isinstance(value, list) else show(Decimal(value), 17)
-        raise _Mismatch(f"{name}{''.join(f'[{i}]' for i in place)} is {found}, but should be {wanted}")
+        found = (
+            f"a list of {len(got)}"
+            if isinstance(got, list)
+            else got
+            if isinstance(got, str)
+            else "a number"
+        )
+        wanted = (
+            counted(len(value), "value") if isinstance(value, list) else show(Decimal(value), 17)
+        )
+        raise _Mismatch(
+            f"{name}{''.join(f'[{i}]' for i in place)} is {found}, but should be {wanted}"
+        )
 
 
 def _digits(entries: list[_Entry], bits: int) -> tuple[float | None, float | None]:

@@ -28,7 +28,9 @@ class _PlainFunction:
         if weights is not None and self._weights is None:
             raise NotImplementedError("the function takes no `weights`")
         design = [[1.0] * intercept + row for row in x]
-        if weights is None and (self._weights is None or self._weights.default is not self._weights.empty):
+        if weights is None and (
+            self._weights is None or self._weights.default is not self._weights.empty
+        ):
             return self._solve(design, y)
         return self._solve(design, y, weights=weights)
 
@@ -45,17 +47,23 @@ class InProcess(Runner):
             try:
                 solver = solver()
             except Exception as error:
-                raise InputError(f"cannot make a {solver.__name__} with no arguments: {error}") from None
+                raise InputError(
+                    f"cannot make a {solver.__name__} with no arguments: {error}"
+                ) from None
         if not any(callable(getattr(solver, operation, None)) for operation in INPUTS):
             if not callable(solver):
-                raise InputError(f"the solver {quoted(solver)} is not a function, and has none of the methods {', '.join(INPUTS)}")
+                raise InputError(
+                    f"the solver {quoted(solver)} is not a function, and has none of the methods {', '.join(INPUTS)}"
+                )
             solver = _PlainFunction(solver)
         self._solver = solver
 
     def ask(self, case: Case) -> Answer:
         method = getattr(self._solver, case.operation, None)
         if method is None:
-            return Answer(verdict="unsupported", detail=f"the operation {case.operation} is not offered")
+            return Answer(
+                verdict="unsupported", detail=f"the operation {case.operation} is not offered"
+            )
         try:
             # Standard output carries the report, and hard cases are meant to provoke warnings.
             with redirect_stdout(sys.stderr), warnings.catch_warnings(action="ignore"):

@@ -28,7 +28,12 @@ def junit_xml(report: Report) -> str:
         add("known-failures", complaint.split()[0], "failure", complaint)
     if not report.judged:
         add("run", "something was judged", "failure", report.headline())
-    tags = {"tests": "testcase", "failures": "*/failure", "errors": "*/error", "skipped": "*/skipped"}
+    tags = {
+        "tests": "testcase",
+        "failures": "*/failure",
+        "errors": "*/error",
+        "skipped": "*/skipped",
+    }
     for element in root, suite:
         element.attrib |= {name: str(len(suite.findall(path))) for name, path in tags.items()}
     ElementTree.indent(root)

@@ -18,18 +18,24 @@ def known_text(results: Sequence[Result]) -> str:
     return "# Known failures for `refreg check --known-failures`.\n" + "".join(lines)
 
 
-def apply_known(results: Sequence[Result], entries: Sequence[str], suite: Sequence[Case]) -> tuple[list[Result], list[str]]:
+def apply_known(
+    results: Sequence[Result], entries: Sequence[str], suite: Sequence[Case]
+) -> tuple[list[Result], list[str]]:
     """The results with their known failures marked, and complaints about entries that are outdated."""
     by_id, complaints, listed = {result.id: result for result in results}, [], set()
     ids = {case.id: case.format for case in suite}
     formats_run = {ids[result.id] for result in results}
     for entry in entries:
-        named = [entry] if entry in ids else [case_id for case_id in ids if matches(case_id, [entry])]
+        named = (
+            [entry] if entry in ids else [case_id for case_id in ids if matches(case_id, [entry])]
+        )
         listed.update(named)
         # An entry is outdated only if none of its cases fails, so all of them must have been run.
         outcomes = [by_id.get(case_id) for case_id in named if ids[case_id] in formats_run]
         if not named:
             complaints.append(f"{entry} is listed as a known failure, but there is no such case")
-        elif all(r and r.passed is not False for r in outcomes) and any(r and r.passed for r in outcomes):
+        elif all(r and r.passed is not False for r in outcomes) and any(
+            r and r.passed for r in outcomes
+        ):
             complaints.append(f"{entry} is listed as a known failure, but now passes: remove it")
     return [replace(r, known=r.passed is False and r.id in listed) for r in results], complaints

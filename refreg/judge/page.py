@@ -30,16 +30,30 @@ def _chart(results: Sequence[Result], most: float) -> str:
     def y(digits: float) -> str:
         return f"{10 + (1 - digits / most) * _PLOT:.1f}"
 
-    shapes = [f'<path d="M{x(0)},{y(most)}V{y(0)}H{x(most)}M{x(0)},{y(0)}L{x(most)},{y(most)}" fill="none" stroke="#777"/>']
+    shapes = [
+        f'<path d="M{x(0)},{y(most)}V{y(0)}H{x(most)}M{x(0)},{y(0)}L{x(most)},{y(most)}" fill="none" stroke="#777"/>'
+    ]
     for tick in range(0, int(most) + 1, 2):
         shapes.append(f'<text x="{x(tick)}" y="{_PLOT + 26}" text-anchor="middle">{tick}</text>')
-        shapes.append(f'<text x="{_MARGIN - 8}" y="{y(tick)}" dy="4" text-anchor="end">{tick}</text>')
-    shapes.append(f'<text x="{x(most / 2)}" y="{_PLOT + 44}" text-anchor="middle">digits that a stable solver is owed</text>')
-    shapes.append(f'<text transform="translate(12,{y(most / 2)}) rotate(-90)" text-anchor="middle">correct digits</text>')
+        shapes.append(
+            f'<text x="{_MARGIN - 8}" y="{y(tick)}" dy="4" text-anchor="end">{tick}</text>'
+        )
+    shapes.append(
+        f'<text x="{x(most / 2)}" y="{_PLOT + 44}" text-anchor="middle">digits that a stable solver is owed</text>'
+    )
+    shapes.append(
+        f'<text transform="translate(12,{y(most / 2)}) rotate(-90)" text-anchor="middle">correct digits</text>'
+    )
     for result in sorted(results, key=lambda result: not result.passed):
         if result.digits is not None and result.owed is not None:
-            paint = 'r="2.5" fill="#2b6cb0" opacity=".55"' if result.passed else 'r="4" fill="none" stroke="#c0301a" stroke-width="1.5"'
-            shapes.append(f'<circle cx="{x(result.owed)}" cy="{y(result.digits)}" {paint}><title>{html.escape(result.id)}</title></circle>')
+            paint = (
+                'r="2.5" fill="#2b6cb0" opacity=".55"'
+                if result.passed
+                else 'r="4" fill="none" stroke="#c0301a" stroke-width="1.5"'
+            )
+            shapes.append(
+                f'<circle cx="{x(result.owed)}" cy="{y(result.digits)}" {paint}><title>{html.escape(result.id)}</title></circle>'
+            )
     width, height = _MARGIN + _PLOT * 3 // 2 + 15, _PLOT + 52
     return f'<svg role="img" aria-label="Correct digits against digits owed" width="{width}" viewBox="0 0 {width} {height}">{"".join(shapes)}</svg>'
 
@@ -54,15 +68,35 @@ def html_page(report: Report) -> str:
         f'<!doctype html>\n<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
         f"<title>{title}</title><style>{_STYLE}</style></head><body><h1>{title}</h1>",
         f'<p class="{"passed" if report.passed else "failed"}">{html.escape(plain(report.headline()))}</p>',
-        render([f"Format {report.format}{', strict' * report.strict}.", *report.complaints, Heading("Digits"), caption], "html"),
+        render(
+            [
+                f"Format {report.format}{', strict' * report.strict}.",
+                *report.complaints,
+                Heading("Digits"),
+                caption,
+            ],
+            "html",
+        ),
         _chart(report.results, most_digits(FORMATS[report.format].bits)),
         render([Heading("Families"), report.family_table()], "html"),
     ]
     if report.failures:
-        parts.append(render([Heading("Failures, the worst first"), *map(report.failure_table, report.failures[:50])], "html"))
+        parts.append(
+            render(
+                [
+                    Heading("Failures, the worst first"),
+                    *map(report.failure_table, report.failures[:50]),
+                ],
+                "html",
+            )
+        )
     parts.append(render([Heading("Every case")], "html"))
     for family, results in report.families.items():
-        rows = [[r.id, r.verdict, show_digits(r.digits), show_digits(r.owed), r.detail] for r in results]
-        table = render([Table(["case", "verdict", "digits", "owed", "detail"], rows, (0, 1, 4))], "html")
+        rows = [
+            [r.id, r.verdict, show_digits(r.digits), show_digits(r.owed), r.detail] for r in results
+        ]
+        table = render(
+            [Table(["case", "verdict", "digits", "owed", "detail"], rows, (0, 1, 4))], "html"
+        )
         parts.append(f"<details><summary>{html.escape(plain(family))}</summary>{table}</details>")
     return "\n".join([*parts, "</body></html>\n"])

@@ -28,9 +28,13 @@ class _Child:
     def __init__(self, command: Sequence[str]) -> None:
         pipe = subprocess.PIPE
         try:
-            self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True)
+            self._process = subprocess.Popen(
+                command, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
+            )
         except (OSError, ValueError) as error:
-            raise InputError(f"cannot start the program {quoted(command[0], 200)}: {getattr(error, 'strerror', error)}") from None
+            raise InputError(
+                f"cannot start the program {quoted(command[0], 200)}: {getattr(error, 'strerror', error)}"
+            ) from None
         self._stdin, self._stdout, self._stderr = cast(
             tuple[IO[bytes], ...], (self._process.stdin, self._process.stdout, self._process.stderr)
         )
@@ -93,25 +97,43 @@ class Process(Runner):
         self._has_answered, self._hangs, self._crashes = False, 0, 0
 
     def ask(self, case: Case) -> Answer:
-        if not self._has_answered and (self._hangs >= _HANGS_BEFORE_GIVING_UP or self._crashes >= _CRASHES_BEFORE_GIVING_UP):
+        if not self._has_answered and (
+            self._hangs >= _HANGS_BEFORE_GIVING_UP or self._crashes >= _CRASHES_BEFORE_GIVING_UP
+        ):
             self._child.errors = b""
-            return Answer(verdict="crashed", detail="not tried, because the program has answered no case so far")
+            return Answer(
+                verdict="crashed",
+                detail="not tried, because the program has answered no case so far",
+            )
         if not self._running:
             self._child, self._running = _Child(self._command), True
-        request = {"id": case.id, "operation": case.operation, "format": case.format, "input": case.input}
+        request = {
+            "id": case.id,
+            "operation": case.operation,
+            "format": case.format,
+            "input": case.input,
+        }
         line = self._child.exchange(json.dumps(request).encode() + b"\n", self._timeout)
         if line is None:
             self._hangs += 1
-            return self._crash(f"no answer within {self._timeout:g} s; does it flush after each line?")
+            return self._crash(
+                f"no answer within {self._timeout:g} s; does it flush after each line?"
+            )
         if not line:
             status = self._stop(grace=1)
-            return self._crash(f"it was ended by signal {-status}" if status < 0 else f"it exited with status {status}")
+            return self._crash(
+                f"it was ended by signal {-status}"
+                if status < 0
+                else f"it exited with status {status}"
+            )
         if len(line) >= limits.ANSWER_BYTES:
             return self._crash(f"it wrote {limits.ANSWER_BYTES:,} bytes without ending the line")
         try:
             answer = _read_reply(line, case.id)
         except (ValueError, RecursionError) as error:
-            return self._crash(f"{error}: {quoted(line[:200].decode(errors='replace').strip(), 120)}")
+            return self._crash(
+                f"{error}: {quoted(line[:200].decode(errors='replace').strip(), 120)}"
+            )
         self._has_answered = True
         return answer
 
@@ -136,7 +158,9 @@ class Process(Runner):
 
 def _read_reply(line: bytes, case_id: str) -> Answer:
     try:
-        reply = json.loads(line, parse_int=lambda text: int(text) if len(text) < 16 else float(text))
+        reply = json.loads(
+            line, parse_int=lambda text: int(text) if len(text) < 16 else float(text)
+        )
     except ValueError:
         raise ValueError("its answer is not JSON") from None
     if not isinstance(reply, dict) or reply.get("id") != case_id:

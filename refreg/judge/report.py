@@ -32,7 +32,9 @@ class Report(Displayed):
     def failures(self) -> list[Result]:
         """Those that are not known, the worst first."""
         failed = [result for result in self.results if result.passed is False and not result.known]
-        return sorted(failed, key=lambda r: (-VERDICTS.index(r.verdict), -(r.usage or float("inf"))))
+        return sorted(
+            failed, key=lambda r: (-VERDICTS.index(r.verdict), -(r.usage or float("inf")))
+        )
 
     @property
     def judged(self) -> list[Result]:
@@ -72,8 +74,13 @@ class Report(Displayed):
             why = next((result.detail for result in self.results if result.detail), "")
             return f"FAILED: no case was judged, because all are unsupported. {why}".strip()
         counts = Counter(result.verdict for result in self.judged)
-        verdicts = ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in VERDICTS if counts[verdict])
-        known, skipped = sum(result.known for result in self.results), len(self.results) - len(self.judged)
+        verdicts = ", ".join(
+            f"{counts[verdict]:,} {verdict}" for verdict in VERDICTS if counts[verdict]
+        )
+        known, skipped = (
+            sum(result.known for result in self.results),
+            len(self.results) - len(self.judged),
+        )
         return (
             f"{'PASSED' if self.passed else 'FAILED'}: {len(self.failures):,} of {counted(len(self.judged), 'case')} failed ({verdicts})"
             + f"; {counted(known, 'known failure')}" * bool(known)
@@ -89,7 +96,11 @@ class Report(Displayed):
             return Marked(text) if any(r.passed is False and not r.known for r in found) else text
 
         rows = [
-            [family, *(cell(results, verdict) for verdict in shown), *map(show_digits, fewest_digits(results))]
+            [
+                family,
+                *(cell(results, verdict) for verdict in shown),
+                *map(show_digits, fewest_digits(results)),
+            ]
             for family, results in self.families.items()
         ]
         return Table(["family", *shown, "fewest digits", "owed there"], rows)
@@ -111,7 +122,9 @@ class Report(Displayed):
             yield Heading("The worst failures (counts that fail are marked above)")
             # One from each family first: a second from the same family seldom says more.
             firsts = list({result.family: result for result in reversed(failures)}.values())
-            order = sorted(failures, key=lambda result: not any(result is first for first in firsts))
+            order = sorted(
+                failures, key=lambda result: not any(result is first for first in firsts)
+            )
             yield from map(self.failure_table, order[:_FAILURES_SHOWN])
         yield from self.complaints
         yield self.headline()

@@ -28,13 +28,17 @@ def _library(module: str, name: str, number_format: Format, **options: str) -> A
         adapter = getattr(importlib.import_module(f"refreg.judge.adapters.{module}"), name)
     except ImportError as error:
         package = (error.name or module).partition(".")[0].replace("sklearn", "scikit-learn")
-        raise InputError(f"this solver needs {package}, which is not installed: pip install {package}") from None
+        raise InputError(
+            f"this solver needs {package}, which is not installed: pip install {package}"
+        ) from None
     return adapter(number_format.pick("float64", "float32"), **options)
 
 
 def _r(number_format: Format) -> list[str]:
     if not shutil.which("Rscript"):
-        raise InputError("this solver needs R and its package jsonlite, but Rscript is not on the PATH")
+        raise InputError(
+            "this solver needs R and its package jsonlite, but Rscript is not on the PATH"
+        )
     return ["Rscript", str(Path(__file__).parent / "adapters" / "lm.R")]
 
 
@@ -44,7 +48,10 @@ KNOWN: dict[str, Callable[[Format], Any]] = {
     "numpy": partial(_library, "for_numpy", "NumPy"),
     "numpy-qr": partial(_library, "for_numpy", "NumPyQR"),
     "scipy": partial(_library, "for_scipy", "SciPy"),
-    **{f"scipy-{d}": partial(_library, "for_scipy", "Driver", driver=d) for d in ("gelsd", "gelss", "gelsy")},
+    **{
+        f"scipy-{d}": partial(_library, "for_scipy", "Driver", driver=d)
+        for d in ("gelsd", "gelss", "gelsy")
+    },
     "statsmodels": partial(_library, "for_statsmodels", "Statsmodels"),
     "statsmodels-qr": partial(_library, "for_statsmodels", "Statsmodels", method="qr"),
     "sklearn": partial(_library, "for_sklearn", "ScikitLearn"),
@@ -68,7 +75,9 @@ def _imported(name: str) -> Any:
         with redirect_stdout(sys.stderr):
             return reduce(getattr, attribute.split("."), importlib.import_module(module))
     except (Exception, SystemExit) as error:
-        raise InputError(f"cannot load the solver {name}: {type(error).__name__}: {error}") from None
+        raise InputError(
+            f"cannot load the solver {name}: {type(error).__name__}: {error}"
+        ) from None
 
 
 @contextmanager
@@ -80,7 +89,9 @@ def running(solver: Any, number_format: Format, timeout: Any = DEFAULT_TIMEOUT) 
     if isinstance(solver, str):
         solver = KNOWN[solver](number_format) if solver in KNOWN else _imported(solver)
     is_command = isinstance(solver, list | tuple)
-    with closing(Process(list(map(str, solver)), float(seconds)) if is_command else InProcess(solver)) as runner:
+    with closing(
+        Process(list(map(str, solver)), float(seconds)) if is_command else InProcess(solver)
+    ) as runner:
         yield runner
 
 

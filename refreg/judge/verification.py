@@ -69,7 +69,11 @@ class Verification(Displayed):
     def digits(self) -> dict[str, Any]:
         """By quantity: a number, or a tuple in the order claimed. Single entries also by label."""
         digits: dict[str, Any] = {finding.label: finding.digits for finding in self.findings}
-        return digits | {name: tuple(f.digits for f in group) for name, group in self._groups().items() if group[0].place}
+        return digits | {
+            name: tuple(f.digits for f in group)
+            for name, group in self._groups().items()
+            if group[0].place
+        }
 
     def _groups(self) -> dict[str, list[Finding]]:
         groups: dict[str, list[Finding]] = {}
@@ -88,7 +92,9 @@ class Verification(Displayed):
             shown += group
         columns: dict[str, Callable[[Finding], str]] = {
             "quantity": lambda f: f.label,
-            "claimed": lambda f: str(f.claimed).lower() if f.printed and f.printed < 25 else show(f.claimed, 17),
+            "claimed": lambda f: (
+                str(f.claimed).lower() if f.printed and f.printed < 25 else show(f.claimed, 17)
+            ),
             "true": lambda f: show(f.true, 17),
             "digits": lambda f: show_digits(f.digits),
             "owed": lambda f: show_digits(f.owed),
@@ -96,7 +102,9 @@ class Verification(Displayed):
         }
         if any(finding.certified for finding in shown):
             columns["certified"] = lambda f: f.certified or "-"
-        yield Table(list(columns), [[cell(f) for cell in columns.values()] for f in shown], left=(0, 5))
+        yield Table(
+            list(columns), [[cell(f) for cell in columns.values()] for f in shown], left=(0, 5)
+        )
         if len(shown) < len(self.findings):
             yield f"Of each long list, only the worst entry is shown: {len(self.findings):,} numbers were judged."
         yield from self._notes()
@@ -151,7 +159,14 @@ def verify(
         raise InputError(f"read must be 'double' or 'typed', not {quoted(read)}")
     data, number_format = read_data(x, y, intercept, weights, names), format_named(format)
     seen = data.rounded(arithmetic_for(number_format.precision)) if read == "double" else data
-    return verify_chunks(lambda: [seen], None if read == "typed" else lambda: [data], claimed, solver, number_format, min_digits)
+    return verify_chunks(
+        lambda: [seen],
+        None if read == "typed" else lambda: [data],
+        claimed,
+        solver,
+        number_format,
+        min_digits,
+    )
 
 
 Chunks = Callable[[], Iterable[Data]]
@@ -165,16 +180,22 @@ def verify_chunks(
     number_format: Format,
     min_digits: Any,
     timeout: float = DEFAULT_TIMEOUT,
-    certified: Mapping[str, Any] | None = None,
+    certified: Callable[[], Mapping[str, Any]] = dict,
 ) -> Verification:
     """`seen` gives the data that the truth is for. `typed` gives it before rounding, if it was rounded."""
     if (claimed is None) == (solver is None):
         raise InputError("give either the claimed results or a solver")
-    least = None if min_digits is None else float(min(read_nonnegative(min_digits, "min_digits"), 10**6))
+    least = (
+        None
+        if min_digits is None
+        else float(min(read_nonnegative(min_digits, "min_digits"), 10**6))
+    )
     read, refusal = number_format.name if typed else "typed", ""
     if solver is not None:
         claimed, refusal = _ask(solver, joined(seen()), number_format, timeout)
-    by_row = isinstance(claimed, Mapping) and any(str(k).lower().startswith(ROW_OUTPUTS) for k in claimed)
+    by_row = isinstance(claimed, Mapping) and any(
+        str(k).lower().startswith(ROW_OUTPUTS) for k in claimed
+    )
     fit = exact_fit(seen(), _TRUE_DIGITS, keep_rows=by_row)
     if refusal:
         return Verification((), fit, read, least, refusal)
@@ -188,19 +209,35 @@ def verify_chunks(
         return Verification((), fit, read, least, str(error))
     as_typed = typed and exact_fit(typed(), _TRUE_DIGITS, keep_rows=by_row)
     radius = _radii(fit, number_format)
-    findings = (_finding(claim, fit, as_typed, radius, number_format, certified or {}) for claim in claims)
+    findings = (
+        _finding(claim, fit, as_typed, radius, number_format, certified()) for claim in claims
+    )
     return Verification(tuple(findings), fit, read, least)
 
 
-def _ask(solver: Any, data: Data, number_format: Format, timeout: float) -> tuple[dict[str, Any], str]:
-    case = Case("fit/user/data", "fit", "fit/user", "", number_format.name, False, fit_input(data, number_format), {})
+def _ask(
+    solver: Any, data: Data, number_format: Format, timeout: float
+) -> tuple[dict[str, Any], str]:
+    case = Case(
+        "fit/user/data",
+        "fit",
+        "fit/user",
+        "",
+        number_format.name,
+        False,
+        fit_input(data, number_format),
+        {},
+    )
     with running(solver, number_format, timeout) as runner:
         answer = runner.ask(case)
         errors = runner.standard_error()
     if answer.verdict:
         return {}, f"{answer.verdict}: {answer.detail} {errors}".strip()
     # Libraries differ on how many singular values a wide design has.
-    left_out = [*ROW_OUTPUTS * (len(data.y) > ROWS_STORED), *["singular_values"] * (len(data.y) < len(data.terms))]
+    left_out = [
+        *ROW_OUTPUTS * (len(data.y) > ROWS_STORED),
+        *["singular_values"] * (len(data.y) < len(data.terms)),
+    ]
     return {k: v for k, v in answer.outputs.items() if k in QUANTITIES and k not in left_out}, ""
 
 
@@ -238,7 +275,12 @@ def _entry(tree: Any, place: tuple[int, ...]) -> Any:
 
 
 def _finding(
-    claim: Claimed, fit: Fit, as_typed: Fit | None, radius: Radii, number_format: Format, certified: Mapping[str, Any]
+    claim: Claimed,
+    fit: Fit,
+    as_typed: Fit | None,
+    radius: Radii,
+    number_format: Format,
+    certified: Mapping[str, Any],
 ) -> Finding:
     true = _entry(getattr(fit, claim.quantity), claim.place)
     tolerance, most = radius(claim, False), most_digits(number_format.bits)
@@ -248,25 +290,51 @@ def _finding(
         value = _decimal(true)
         error = _distance(claim.number, value)
         # A true zero has no digits of its own, so it is measured against the size of its terms.
-        size = value if value or not tolerance else tolerance / number_format.backward_error(fit.observations)
-        half_unit = Decimal(5).scaleb(int(claim.number.as_tuple().exponent) - 1) if printed else Decimal(0)
+        size = (
+            value
+            if value or not tolerance
+            else tolerance / number_format.backward_error(fit.observations)
+        )
+        half_unit = (
+            Decimal(5).scaleb(int(claim.number.as_tuple().exponent) - 1) if printed else Decimal(0)
+        )
         count = len(claim.number.as_tuple().digits) if printed and claim.number else None
         digits = correct_digits(error, size, most)
         if count:
-            digits = _printed_digits(claim.number, min(count, _MOST_PRINTED), error <= half_unit, error, size, digits)
+            digits = _printed_digits(
+                claim.number, min(count, _MOST_PRINTED), error <= half_unit, error, size, digits
+            )
         if error <= half_unit + (tolerance or 0):
             verdict = "stable"
         elif tolerance is None:
             verdict = "unjudged"
         else:
-            verdict = "normwise" if error <= half_unit + (radius(claim, True) or 0) else "inaccurate"
+            verdict = (
+                "normwise" if error <= half_unit + (radius(claim, True) or 0) else "inaccurate"
+            )
         owed = 0.0 if tolerance is None else correct_digits(tolerance, size, most)
         other = as_typed and _entry(getattr(as_typed, claim.quantity), claim.place)
-        typed_digits = None if other is None else correct_digits(_distance(_decimal(other), value), _decimal(other) or size, most)
+        typed_digits = (
+            None
+            if other is None
+            else correct_digits(_distance(_decimal(other), value), _decimal(other) or size, most)
+        )
     keys = [fit.names[i] if claim.quantity in BY_TERM else str(i) for i in claim.place]
     label = claim.quantity + "".join(f"[{key}]" for key in keys)
     known = _entry(certified.get(claim.quantity), claim.place)
-    return Finding(claim.quantity, claim.place, label, claim.number, true, digits, owed, verdict, count, typed_digits, known)
+    return Finding(
+        claim.quantity,
+        claim.place,
+        label,
+        claim.number,
+        true,
+        digits,
+        owed,
+        verdict,
+        count,
+        typed_digits,
+        known,
+    )
 
 
 def _decimal(value: Number) -> Decimal:
@@ -279,7 +347,9 @@ def _distance(a: Decimal, b: Decimal) -> Decimal:
     return Decimal(0 if not a.is_nan() and a == b else "Infinity")
 
 
-def _printed_digits(number: Decimal, count: int, rounds_right: bool, error: Decimal, size: Decimal, as_double: float) -> float:
+def _printed_digits(
+    number: Decimal, count: int, rounds_right: bool, error: Decimal, size: Decimal, as_double: float
+) -> float:
     digits = float(count) if rounds_right else correct_digits(error, size, count)
     # A program that prints a double in its shortest form writes 2.0 or 0.25 and means every bit.
     shortest = number.as_tuple().digits[-1] != 0 or number.as_tuple().exponent in (0, -1)

@@ -72,7 +72,9 @@ def triangularize(
     return reflectors, order
 
 
-def form_q(reflectors: Sequence[Reflector], rows: int, count: int, arithmetic: Arithmetic) -> Columns:
+def form_q(
+    reflectors: Sequence[Reflector], rows: int, count: int, arithmetic: Arithmetic
+) -> Columns:
     """The first `count` columns of Q."""
     q = [arithmetic.unit_vector(rows, j) for j in range(count)]
     for reflector in reversed(reflectors):

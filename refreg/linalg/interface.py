@@ -65,7 +65,9 @@ def givens(f: Any, g: Any, precision: Precision = "double") -> Givens:
     return Givens(*plane_rotation(*pair, arithmetic))
 
 
-def solve_triangular(r: Any, b: Any, transpose: bool = False, precision: Precision = "double") -> tuple[Number, ...]:
+def solve_triangular(
+    r: Any, b: Any, transpose: bool = False, precision: Precision = "double"
+) -> tuple[Number, ...]:
     """Solve Rx = b, or Rᵀx = b, for an upper triangular R."""
     arithmetic = arithmetic_for(precision)
     columns, exponents = _scaled_apart(_triangle(r, arithmetic), arithmetic)
@@ -142,7 +144,9 @@ def _triangle(r: Any, arithmetic: Arithmetic) -> Columns:
     return columns
 
 
-def _triangle_and_row(r: Any, row: Any, arithmetic: Arithmetic) -> tuple[Columns, Vector, list[int]]:
+def _triangle_and_row(
+    r: Any, row: Any, arithmetic: Arithmetic
+) -> tuple[Columns, Vector, list[int]]:
     columns = _triangle(r, arithmetic)
     entries = working_vector(row, "row", arithmetic, len(columns))
     columns, exponents = _scaled_apart([[*c, x] for c, x in zip(columns, entries)], arithmetic)

@@ -14,7 +14,9 @@ from refreg.linalg.trace import Observer, ignore
 MAX_SWEEPS = 60
 
 
-def jacobi_svd(a: Columns, arithmetic: Arithmetic, observe: Observer = ignore) -> tuple[Columns, Vector, Columns]:
+def jacobi_svd(
+    a: Columns, arithmetic: Arithmetic, observe: Observer = ignore
+) -> tuple[Columns, Vector, Columns]:
     """U, σ and V with A = U·diag(σ)·Vᵀ, and σ falling. Where σⱼ = 0, so is column j of U."""
     a = list(a)
     m, n, u = len(a[0]), len(a), arithmetic.unit_roundoff
@@ -56,7 +58,11 @@ def jacobi_svd(a: Columns, arithmetic: Arithmetic, observe: Observer = ignore) -
         observe("sweep", a, sweep=sweep, rotations=rotations, largest=largest)
         if not rotations:
             order = sorted(range(n), key=lengths.__getitem__, reverse=True)
-            return [directions[j] for j in order], [lengths[j] for j in order], [v[j] for j in order]
+            return (
+                [directions[j] for j in order],
+                [lengths[j] for j in order],
+                [v[j] for j in order],
+            )
     raise NumericalError(f"the Jacobi SVD did not converge in {MAX_SWEEPS} sweeps")
 
 
@@ -64,7 +70,9 @@ def _direction(column: Vector, length: Number) -> Vector:
     return [entry / length for entry in column] if length else column
 
 
-def _orthogonalizing_rotation(cosine: Number, ratio: Number, arithmetic: Arithmetic) -> tuple[Number, Number]:
+def _orthogonalizing_rotation(
+    cosine: Number, ratio: Number, arithmetic: Arithmetic
+) -> tuple[Number, Number]:
     """c and s for two columns with this cosine, whose lengths have a ratio of at most 1."""
     # tan 2θ = rise/run. The half-angle formula gives |tan θ| <= 1, and nothing in it can overflow.
     rise, run = 2 * cosine * ratio, (1 - ratio) * (1 + ratio)

@@ -1,7 +1,7 @@
 """Givens rotations (Golub and Van Loan, section 5.1).
 
-    [ c  s] [f]   [r]
-    [-s  c] [g] = [0],   with r >= 0. For f = g = 0 the rotation is the identity.
+[ c  s] [f]   [r]
+[-s  c] [g] = [0],   with r >= 0. For f = g = 0 the rotation is the identity.
 """
 
 from dataclasses import dataclass

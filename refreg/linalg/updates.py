@@ -14,7 +14,9 @@ from refreg.linalg.triangular import back_substitute, forward_substitute
 Transform = Reflector | Rotation
 
 
-def rotate_in(a: Columns, p: int, row: Vector, arithmetic: Arithmetic, observe: Observer = ignore) -> Vector:
+def rotate_in(
+    a: Columns, p: int, row: Vector, arithmetic: Arithmetic, observe: Observer = ignore
+) -> Vector:
     """Add a row by p rotations. Return what is left of it in the carried columns."""
     for column, entry in zip(a, row):
         column.append(entry)
@@ -25,7 +27,9 @@ def rotate_in(a: Columns, p: int, row: Vector, arithmetic: Arithmetic, observe: 
     return [column.pop() for column in a][p:]
 
 
-def rotate_out(a: Columns, p: int, row: Vector, arithmetic: Arithmetic) -> tuple[Number, Vector] | None:
+def rotate_out(
+    a: Columns, p: int, row: Vector, arithmetic: Arithmetic
+) -> tuple[Number, Vector] | None:
     """Delete a row without Q, by Saunders's method.
 
     Return 1 - h, where h is the row's leverage, and what `rotate_in` would leave of the row if it
@@ -89,7 +93,9 @@ def combination_size(r: Columns, column: Vector, arithmetic: Arithmetic) -> Numb
     return arithmetic.norm([*terms, arithmetic.norm(column)])
 
 
-def is_dependent(r: Columns, column: Vector, arithmetic: Arithmetic, tol: Number | None = None) -> bool:
+def is_dependent(
+    r: Columns, column: Vector, arithmetic: Arithmetic, tol: Number | None = None
+) -> bool:
     """Whether the column Qᵀz lies in the span of a nonsingular R.
 
     That is so when what lies outside is rounding error or, given `tol`, at most tol·‖z‖.

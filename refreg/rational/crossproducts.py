@@ -59,14 +59,18 @@ class CrossProducts:
                     other[j] //= factor
 
 
-def _lower_products(columns: Sequence[Sequence[int]], weights: Sequence[int] | None) -> list[list[int]]:
+def _lower_products(
+    columns: Sequence[Sequence[int]], weights: Sequence[int] | None
+) -> list[list[int]]:
     """Σₖ wₖ·aₖᵢ·aₖⱼ for j <= i.
 
     Python's cost is in the count of operations more than in their size. So the entries of a row up
     to column i are packed into one integer, in slots too wide for any of the sums to overflow.
     One product with wₖ·aₖᵢ then makes all i + 1 terms, and one sum adds them all.
     """
-    weighted = columns if weights is None else [list(map(mul, weights, column)) for column in columns]
+    weighted = (
+        columns if weights is None else [list(map(mul, weights, column)) for column in columns]
+    )
     # By Cauchy and Schwarz no sum is larger than the largest on the diagonal.
     diagonal = [sum(map(mul, left, right)) for left, right in zip(weighted, columns)]
     # The elimination will cost at least this, so a hopeless problem is refused on its first chunk.

@@ -35,7 +35,9 @@ class Elimination:
             if row[k]:
                 pivot, previous = row[k], self.determinant
                 for i, other in enumerate(self.rows[k + 1 :], k + 1):
-                    other[i:] = [(pivot * a - row[i] * b) // previous for a, b in zip(other[i:], row[i:])]
+                    other[i:] = [
+                        (pivot * a - row[i] * b) // previous for a, b in zip(other[i:], row[i:])
+                    ]
                 self.pivots.append(k)
                 self.determinant = pivot
 
@@ -44,7 +46,9 @@ class Elimination:
         right, previous = list(right), 1
         for k in self.pivots:
             row, rest = self.rows[k], slice(k + 1, None)
-            right[rest] = [(row[k] * a - right[k] * b) // previous for a, b in zip(right[rest], row[rest])]
+            right[rest] = [
+                (row[k] * a - right[k] * b) // previous for a, b in zip(right[rest], row[rest])
+            ]
             previous = row[k]
         return self._back_substitute([0] * len(right), self.pivots, right)
 

@@ -55,5 +55,7 @@ def exact_fit(chunks: Iterable[Data], digits: int, keep_rows: bool = True) -> Fi
     assert products is not None
     check_observations(products.rows, products.observations)
     solution = ExactSolution(products)
-    origin = Origin(solution, solution.shortest, Rational(digits), _Chain(kept) if keep_rows else None)
+    origin = Origin(
+        solution, solution.shortest, Rational(digits), _Chain(kept) if keep_rows else None
+    )
     return make_fit(chunk.terms, chunk.intercept, origin)

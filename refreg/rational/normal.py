@@ -46,7 +46,9 @@ class IntegerEstimator:
     @cached_property
     def _adjugate(self) -> list[list[int]]:
         adjugate = self.elimination.adjugate()
-        return adjugate if self._rows_of_basis is None else _congruence(adjugate, self._rows_of_basis)
+        return (
+            adjugate if self._rows_of_basis is None else _congruence(adjugate, self._rows_of_basis)
+        )
 
     def _integers(self, f: Sequence[Number]) -> tuple[list[int], int]:
         integers, denominator = as_integers(f)
@@ -64,8 +66,12 @@ class IntegerEstimator:
         scales, lower = self._scales, []
         for i, row in enumerate(self._adjugate):
             factor = self._weight_scale * scales[i]
-            lower.append([Fraction(row[j] * factor * scales[j], self.determinant) for j in range(i + 1)])
-        return [[lower[max(i, j)][min(i, j)] for j in range(len(scales))] for i in range(len(scales))]
+            lower.append(
+                [Fraction(row[j] * factor * scales[j], self.determinant) for j in range(i + 1)]
+            )
+        return [
+            [lower[max(i, j)][min(i, j)] for j in range(len(scales))] for i in range(len(scales))
+        ]
 
     def estimate(self, f: Sequence[Number]) -> Fraction:
         integers, denominator = self._integers(f)
@@ -79,7 +85,10 @@ class IntegerEstimator:
     def sensitivities(self, f: Sequence[Number]) -> tuple[list[int], int]:
         """Cf, as integers over one denominator."""
         integers, denominator = self._integers(f)
-        tops = [_dot(row, integers) * s * self._weight_scale for row, s in zip(self._adjugate, self._scales)]
+        tops = [
+            _dot(row, integers) * s * self._weight_scale
+            for row, s in zip(self._adjugate, self._scales)
+        ]
         return tops, denominator * self.determinant
 
 

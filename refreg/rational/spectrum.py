@@ -44,7 +44,9 @@ class Spectrum:
 
     def values(self, digits: int) -> list[Decimal]:
         rank = len(self._polynomial) - 1
-        return [self._value(k, digits) for k in range(1, rank + 1)] + [Decimal(0)] * (self._count - rank)
+        return [self._value(k, digits) for k in range(1, rank + 1)] + [Decimal(0)] * (
+            self._count - rank
+        )
 
     def _on_grid(self, exponent: int) -> list[int]:
         """The polynomial whose roots are (σ/10^exponent)²."""
@@ -72,7 +74,9 @@ class Spectrum:
             low, high = (probe, high) if above >= k else (low, probe)
             guess = _next_guess(taylor, probe)
             if guess is None or not low <= guess <= high or 2 * abs(guess - probe) >= last_move:
-                guess = (low + high) // 2 if high < 4 * low else math.isqrt(max(low, 10**digits) * high)
+                guess = (
+                    (low + high) // 2 if high < 4 * low else math.isqrt(max(low, 10**digits) * high)
+                )
             guess = min(max(guess, low + 1), high - 1)
             last_move, probe = abs(guess - probe), guess
         return round_truncated(low, exponent, not exact, digits)

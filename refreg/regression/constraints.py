@@ -26,7 +26,9 @@ def _less(x: list[Fraction], multiplier: Fraction, y: list[Fraction]) -> list[Fr
     return [a - multiplier * b for a, b in zip(x, y)]
 
 
-def projector(size: int, null: Rows, constraints: Rows, is_estimable: Callable[[list[Fraction]], bool]) -> Rows:
+def projector(
+    size: int, null: Rows, constraints: Rows, is_estimable: Callable[[list[Fraction]], bool]
+) -> Rows:
     """The rows of T. Each constraint in turn uses up one direction of the null space."""
     if len(constraints) != len(null):
         raise InputError(
@@ -45,7 +47,9 @@ def projector(size: int, null: Rows, constraints: Rows, is_estimable: Callable[[
                 "it restricts an estimable function or says nothing new"
             )
         rows = [_less(row, x / reach, remaining) for row, x in zip(rows, direction)]
-        null = [_less(n, exact_dot(remaining, n) / reach, direction) for n in null if n is not direction]
+        null = [
+            _less(n, exact_dot(remaining, n) / reach, direction) for n in null if n is not direction
+        ]
     return rows
 
 

@@ -54,7 +54,9 @@ class Data:
     def rounded(self, rounding: Rounding) -> Self:
         """Each number rounded once into the working arithmetic."""
         weights = self.weights and working_weights(self.weights, vector_place("weights"), rounding)
-        columns = [to_working(c, column_place("x", j), rounding) for j, c in enumerate(self.columns)]
+        columns = [
+            to_working(c, column_place("x", j), rounding) for j, c in enumerate(self.columns)
+        ]
         y = to_working(self.y, vector_place("y"), rounding)
         return replace(self, columns=columns, y=y, weights=weights)
 
@@ -71,9 +73,13 @@ def joined(chunks: Iterable[Data]) -> Data:
     )
 
 
-def read_data(x: Any, y: Any, intercept: Any = True, weights: Any = None, names: Any = None) -> Data:
+def read_data(
+    x: Any, y: Any, intercept: Any = True, weights: Any = None, names: Any = None
+) -> Data:
     data = joined(read_chunks(x, y, intercept, weights, names))
-    check_observations(len(data.y), len(data.y) if data.weights is None else sum(map(bool, data.weights)))
+    check_observations(
+        len(data.y), len(data.y) if data.weights is None else sum(map(bool, data.weights))
+    )
     return data
 
 
@@ -95,8 +101,12 @@ def read_chunks(
         count = len(parts["y"])
         for name, part in parts.items():
             if len(part) != count:
-                found, wanted = (first_row + len(parts[k]) + sum(1 for _ in sources[k]) for k in (name, "y"))
-                raise InputError(f"lengths differ: {name} has {counted(found, 'row')}, y has {wanted:,}")
+                found, wanted = (
+                    first_row + len(parts[k]) + sum(1 for _ in sources[k]) for k in (name, "y")
+                )
+                raise InputError(
+                    f"lengths differ: {name} has {counted(found, 'row')}, y has {wanted:,}"
+                )
         if first_row and not count:
             return
         rows = parts.get("x", [()] * count)
@@ -110,9 +120,15 @@ def read_chunks(
         if names is None:
             names = tuple(f"x{j + 1}" for j in range(width))
         if len(names) != width:
-            raise InputError(f"there are {counted(len(names), 'name')} for {counted(width, 'column')} of x")
+            raise InputError(
+                f"there are {counted(len(names), 'name')} for {counted(width, 'column')} of x"
+            )
         response = read_values(parts["y"], vector_place("y", first_row))
-        checked = None if weights is None else read_weights(parts["weights"], vector_place("weights", first_row))
+        checked = (
+            None
+            if weights is None
+            else read_weights(parts["weights"], vector_place("weights", first_row))
+        )
         yield Data(names, columns, response, checked, bool(intercept))
         if not count:
             return

@@ -113,9 +113,13 @@ class Factors:
         # A residual that was only rounding error has no digits to lose.
         before, after = (arithmetic.exact(arithmetic.norm([x, noise])) for x in (rho, new_rho))
         factors = Factors.of(columns, exponents, self.observations - 1, arithmetic)
-        return Downdate(factors, arithmetic.exact(slack), (after / before) ** 2 if before else Fraction(1))
+        return Downdate(
+            factors, arithmetic.exact(slack), (after / before) ** 2 if before else Fraction(1)
+        )
 
-    def _open(self, values: Sequence[Number], weight: Number) -> tuple[Columns, Vector, list[int], Number]:
+    def _open(
+        self, values: Sequence[Number], weight: Number
+    ) -> tuple[Columns, Vector, list[int], Number]:
         """Copies of [R c₁] and of the weighted row on one scale, that scale, and ‖c₂‖."""
         p, arithmetic = len(self.r), self.arithmetic
         weigh = Weighting(None if weight == 1 else [weight], arithmetic)

@@ -37,7 +37,9 @@ class TriangularEstimator:
         if self._basis is not None:
             entries = []
             for k, z in enumerate(self._basis):
-                part, exponent = arithmetic.normalize([x if used else used for x, used in zip(f, z)])
+                part, exponent = arithmetic.normalize(
+                    [x if used else used for x, used in zip(f, z)]
+                )
                 entries.append(arithmetic.dot(z, part))
                 exponents[k] += exponent
         return arithmetic.normalize_each(entries, exponents)
@@ -103,7 +105,9 @@ class FloatingSolution:
         (entries,) = self._exact([f])
         return all(
             abs(sum(map(mul, entries, null))) <= sum(map(mul, map(abs, entries), uncertainty))
-            for null, uncertainty in zip(self.null_space(), self._exact(self._deficiency.uncertainty))
+            for null, uncertainty in zip(
+                self.null_space(), self._exact(self._deficiency.uncertainty)
+            )
         )
 
     def singular_values(self, digits: int) -> list[Fraction]:

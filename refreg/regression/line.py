@@ -72,18 +72,27 @@ def describe_line(moments: Moments, intercept: bool, rounding: Rounding) -> Simp
     number, root = rounding.number, rounding.root
     spread, product, total = xx, xy, yy
     if not intercept:
-        spread, product, total = xx + weight * mean_x**2, xy + weight * mean_x * mean_y, yy + weight * mean_y**2
+        spread, product, total = (
+            xx + weight * mean_x**2,
+            xy + weight * mean_x * mean_y,
+            yy + weight * mean_y**2,
+        )
     slope, explained, df = product / spread, product**2 / spread, n - 1 - intercept
     constant = mean_y - slope * mean_x
     rss = rss if df else Fraction(0)
     variance = rss / max(df, 1)
-    slope_variance, constant_variance = variance / spread, variance * (1 / weight + mean_x**2 / spread)
+    slope_variance, constant_variance = (
+        variance / spread,
+        variance * (1 / weight + mean_x**2 / spread),
+    )
     return Simple(
         mean_x=number(mean_x),
         mean_y=number(mean_y),
         sd_x=root(xx / (n - 1)) if n > 1 else None,
         sd_y=root(yy / (n - 1)) if n > 1 else None,
-        correlation=signed_root(min(xy**2 / (xx * yy), Fraction(1)), xy, rounding) if xx and yy else None,
+        correlation=signed_root(min(xy**2 / (xx * yy), Fraction(1)), xy, rounding)
+        if xx and yy
+        else None,
         slope=number(slope),
         intercept=number(constant) if intercept else None,
         slope_standard_error=root(slope_variance) if df else None,
@@ -102,7 +111,9 @@ def describe_line(moments: Moments, intercept: bool, rounding: Rounding) -> Simp
     )
 
 
-def simple(x: Any, y: Any, intercept: bool = True, weights: Any = None, precision: Precision = "double") -> Simple:
+def simple(
+    x: Any, y: Any, intercept: bool = True, weights: Any = None, precision: Precision = "double"
+) -> Simple:
     """Fit y = intercept + slope·x, or y = slope·x.
 
     >>> line = simple([0, 1, 2, 3], [1, 3, 5, 7])
@@ -136,15 +147,21 @@ def _two_passes(data: Data, arithmetic: Arithmetic) -> Moments:
     def centre(values: Vector) -> tuple[Fraction, Vector, int]:
         """The mean, and the weighted deviations from it with their exponent."""
         # Measuring from the heaviest row is exact for a constant, and for data far from zero.
-        scaled, exponent = arithmetic.normalize([x if w else arithmetic.zero for x, w in zip(values, counts)])
+        scaled, exponent = arithmetic.normalize(
+            [x if w else arithmetic.zero for x, w in zip(values, counts)]
+        )
         origin = scaled[counts.index(max(counts))]
         offsets, own = weigh([x - origin for x in scaled])
         deviations, multiple = take_out(roots, offsets)
-        mean = arithmetic.exact(origin, exponent) + multiple * Fraction(2) ** (exponent + own - root_exponent)
+        mean = arithmetic.exact(origin, exponent) + multiple * Fraction(2) ** (
+            exponent + own - root_exponent
+        )
         return mean, deviations, exponent + own
 
     (mean_x, dx, ex), (mean_y, dy, ey) = centre(list(data.columns[0])), centre(list(data.y))
-    (x, _), (y, exponent) = ((dx, ex), (dy, ey)) if data.intercept else (weigh(data.columns[0]), weigh(data.y))
+    (x, _), (y, exponent) = (
+        ((dx, ex), (dy, ey)) if data.intercept else (weigh(data.columns[0]), weigh(data.y))
+    )
     if not any(x):
         raise InputError(f"the weighted values of x cannot be told apart in {arithmetic.name}")
     residuals, _ = take_out(arithmetic.normalize(x)[0], y)

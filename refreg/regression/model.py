@@ -109,7 +109,9 @@ class Model:
     def add_observation(self, row: Any, y: Any, weight: Any = 1) -> None:
         """Append a row."""
         arithmetic = self._arithmetic
-        entries = working_vector(row if is_sequence(row) else [row], "row", arithmetic, len(self._names))
+        entries = working_vector(
+            row if is_sequence(row) else [row], "row", arithmetic, len(self._names)
+        )
         checked = read_weights([weight], lambda _: "weight")
         (working,) = working_weights(checked, lambda _: "weight", arithmetic)
         new = Observation(tuple(entries), working_number(y, "y", arithmetic), working)
@@ -205,14 +207,19 @@ class Model:
     def _has_q(self) -> bool:
         """Row updates lose Q, and many column updates make it dearer than a fresh one."""
         q = self._factors.q
-        return q is not None and sum(isinstance(t, Reflector) for t in q) <= 2 * len(self._factors.r) + 8
+        return (
+            q is not None
+            and sum(isinstance(t, Reflector) for t in q) <= 2 * len(self._factors.r) + 8
+        )
 
     def _rank_in_doubt(self) -> bool:
         """Whether the errors of the updates could be all that keeps R from being singular."""
         arithmetic = self._arithmetic
         if not self._updates:
             return False
-        estimate = scaled_inverse_norm(self._factors) * rounding_level(len(self._factors.r), arithmetic)
+        estimate = scaled_inverse_norm(self._factors) * rounding_level(
+            len(self._factors.r), arithmetic
+        )
         return not (
             arithmetic.is_finite(estimate)
             and arithmetic.exact(estimate) * (1 + self._updates) < Fraction(self._share)

@@ -63,7 +63,15 @@ class Selection(Displayed):
 
     def _blocks(self) -> Iterator[Block]:
         rows = [["0", "start", "", "", "", show(self.initial_rss, 8), ""]] + [
-            [str(k), s.action, s.variable, show(s.drop, 8), show(s.f_value, 6), show(s.rss, 8), str(s.df)]
+            [
+                str(k),
+                s.action,
+                s.variable,
+                show(s.drop, 8),
+                show(s.f_value, 6),
+                show(s.rss, 8),
+                str(s.df),
+            ]
             for k, s in enumerate(self.steps, 1)
         ]
         yield Table(["step", "action", "variable", "drop in rss", "F", "rss", "df"], rows, (1, 2))

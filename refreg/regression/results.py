@@ -205,7 +205,11 @@ class Fit(Displayed):
         if not self.names:
             return None
         values = self._solution.singular_values(self._rounding.digits + GUARD_DIGITS)
-        return self._rounding.approximation(values[0] / values[-1]) if values[-1] else self._rounding.infinity
+        return (
+            self._rounding.approximation(values[0] / values[-1])
+            if values[-1]
+            else self._rounding.infinity
+        )
 
     # The observations
 
@@ -306,7 +310,9 @@ class Fit(Displayed):
             size, solution.null_space(), rows, lambda f: solution.is_estimable(rounding.vector(f))
         )
         estimator = ProjectedEstimator(solution.basic, transform, rounding)
-        return make_fit(self.names, self.intercept, Origin(solution, estimator, rounding, self._rows))
+        return make_fit(
+            self.names, self.intercept, Origin(solution, estimator, rounding, self._rows)
+        )
 
     def _new_rows(self, x: Any) -> list[Sequence[Number]]:
         width = len(self.names) - self.intercept
@@ -320,7 +326,9 @@ class Fit(Displayed):
         """The fitted value at each row of x."""
         solution = self._solution
         return tuple(
-            self._rounding.number((solution.basic if solution.is_estimable(f) else self._estimator).estimate(f))
+            self._rounding.number(
+                (solution.basic if solution.is_estimable(f) else self._estimator).estimate(f)
+            )
             for f in self._new_rows(x)
         )
 
@@ -328,9 +336,13 @@ class Fit(Displayed):
         share = _read_level(level)
         if not self.df:
             return None
-        return tuple(statistics.interval(*pair, self.df, share, self._rounding) for pair in self._estimates)
+        return tuple(
+            statistics.interval(*pair, self.df, share, self._rounding) for pair in self._estimates
+        )
 
-    def confidence_intervals(self, x: Any, level: Any = "0.95") -> tuple[Interval | None, ...] | None:
+    def confidence_intervals(
+        self, x: Any, level: Any = "0.95"
+    ) -> tuple[Interval | None, ...] | None:
         """For the mean response at each row of x. None for a row that is not estimable."""
         rows = self._new_rows(x)
         return self._intervals(rows, [Fraction(0)] * len(rows), _read_level(level))
@@ -340,7 +352,11 @@ class Fit(Displayed):
     ) -> tuple[Interval | None, ...] | None:
         """For one new observation at each row of x, of weight 1 unless `weights` are given."""
         rows = self._new_rows(x)
-        given = [1] * len(rows) if weights is None else working_vector(weights, "weights", self._rounding, len(rows))
+        given = (
+            [1] * len(rows)
+            if weights is None
+            else working_vector(weights, "weights", self._rounding, len(rows))
+        )
         for i, weight in enumerate(given):
             if weight <= 0:
                 raise InputError(f"weights[{i}]: a new observation's weight must be positive")
@@ -353,7 +369,9 @@ class Fit(Displayed):
             return None
         basic, df, rounding = self._solution.basic, self.df, self._rounding
         return tuple(
-            statistics.interval(basic.estimate(f), self._variance * (basic.variance(f) + own), df, level, rounding)
+            statistics.interval(
+                basic.estimate(f), self._variance * (basic.variance(f) + own), df, level, rounding
+            )
             if self._solution.is_estimable(f)
             else None
             for f, own in zip(rows, own_variances)

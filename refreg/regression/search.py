@@ -4,7 +4,7 @@ The columns are the terms of the model, then the free variables, then y. Under t
 column holds the part of its variable that the model does not explain, and y's holds the residuals.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 
@@ -38,9 +38,12 @@ class Search:
     variables: list[int]  # for each column but y's, its position in x; the intercept's is -1
     observations: int
     size: int = 0  # the number of terms in the model
+    reflectors: list[Reflector] = field(default_factory=list)  # of the entries so far
 
     @classmethod
-    def start(cls, data: Data, forced: list[int], free: list[int], arithmetic: Arithmetic) -> "Search":
+    def start(
+        cls, data: Data, forced: list[int], free: list[int], arithmetic: Arithmetic
+    ) -> "Search":
         """With the intercept and the forced variables in the model."""
         columns, exponents = weighted_columns(data.with_columns(forced + free), arithmetic)
         variables = [-1] * data.intercept + forced + free
@@ -84,10 +87,15 @@ class Search:
             length = arithmetic.norm(new_part)
             reach = abs(arithmetic.dot(new_part, residuals)) / length
             # The cap stops a nearly dependent column from claiming a tie with a clear winner.
-            angle = min(u * size_of(self.columns[j]) / arithmetic.ldexp(length, exponent), arithmetic.sqrt(u))
+            angle = min(
+                u * size_of(self.columns[j]) / arithmetic.ldexp(length, exponent),
+                arithmetic.sqrt(u),
+            )
             doubt = 2 * (u * y_size + angle * rho)
             reach = reach if reach > doubt else arithmetic.zero
-            found.append(Candidate(j, arithmetic.exact(reach, self.exponents[-1]) ** 2, reach, doubt))
+            found.append(
+                Candidate(j, arithmetic.exact(reach, self.exponents[-1]) ** 2, reach, doubt)
+            )
         return found
 
     def best(self, candidates: list[Candidate]) -> Candidate:
@@ -102,13 +110,13 @@ class Search:
         reflect(pair, 0, self.arithmetic)
         return self.arithmetic.scaled_dot(pair[1][1:], pair[1][1:], 2 * self.exponents[-1])
 
-    def enter(self, position: int) -> Reflector:
+    def enter(self, position: int) -> None:
         """The variable swaps places with the first free one, and one reflection takes it in."""
         k = self.size
         for items in self.columns, self.exponents, self.variables:
             _swap(items, k, position)
         self.size += 1
-        return reflect(self.columns, k, self.arithmetic)
+        self.reflectors.append(reflect(self.columns, k, self.arithmetic))
 
     def removal_costs(self) -> list[Fraction]:
         """The rise in rss if each term alone left: βⱼ²/Cⱼⱼ."""

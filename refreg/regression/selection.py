@@ -63,13 +63,21 @@ class Selector:
         data = self._data.with_columns([j for j in search.variables[: search.size] if j >= 0])
         fit = fit_factors(search.factors(), data.terms, data.intercept, data)
         initial_rss = self._arithmetic.number(self._initial_rss)
-        return Selection(data.names, tuple(self._steps), self._stopped, self._rejected, initial_rss, fit)
+        return Selection(
+            data.names, tuple(self._steps), self._stopped, self._rejected, initial_rss, fit
+        )
 
     def _run(self, max_steps: int | None = None, observe: Observer = ignore) -> Selection:
         search = self._search
         observe("start", search.columns, variables=search.variables, exponents=search.exponents)
         while len(self._steps) != max_steps and (step := self.step()):
-            observe("select", search.columns, variables=search.variables, exponents=search.exponents, step=step)
+            observe(
+                "select",
+                search.columns,
+                variables=search.variables,
+                exponents=search.exponents,
+                step=step,
+            )
         self._stopped = self._stopped or "max_steps"
         return self.path()
 

@@ -32,7 +32,9 @@ def p_value(
     """The chance of an F above explained/unexplained, which are mean squares."""
     if not unexplained:
         return rounding.number(0) if explained else None
-    return rounding.approximation(f_tail(explained / unexplained, *dfs, rounding.digits + GUARD_DIGITS))
+    return rounding.approximation(
+        f_tail(explained / unexplained, *dfs, rounding.digits + GUARD_DIGITS)
+    )
 
 
 class Interval(NamedTuple):
@@ -40,7 +42,9 @@ class Interval(NamedTuple):
     high: Number
 
 
-def interval(value: Fraction, variance: Fraction, df: int, level: Fraction, rounding: Rounding) -> Interval:
+def interval(
+    value: Fraction, variance: Fraction, df: int, level: Fraction, rounding: Rounding
+) -> Interval:
     digits = rounding.digits + GUARD_DIGITS
     reach = Fraction(t_quantile(level, df, digits)) * Fraction(decimal_root(variance, digits))
     return Interval(rounding.approximation(value - reach), rounding.approximation(value + reach))
@@ -54,7 +58,12 @@ class Influence(NamedTuple):
 
 
 def influence(
-    residual: Fraction, variance: Fraction, leverage: Fraction, df: int, rank: int, rounding: Rounding
+    residual: Fraction,
+    variance: Fraction,
+    leverage: Fraction,
+    df: int,
+    rank: int,
+    rounding: Rounding,
 ) -> Influence:
     """For an observation whose error has this estimated variance, s²/w, and whose leverage is < 1."""
     odds = leverage / (1 - leverage) / rank if rank else None

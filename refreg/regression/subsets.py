@@ -41,7 +41,13 @@ class Subsets(Displayed):
 
     def _blocks(self) -> Iterator[Block]:
         rows = [
-            [show(s.rss, 8), str(s.df), show(s.r_squared, 6), show(s.cp, 6), ", ".join(s.variables) or "(none)"]
+            [
+                show(s.rss, 8),
+                str(s.df),
+                show(s.r_squared, 6),
+                show(s.cp, 6),
+                ", ".join(s.variables) or "(none)",
+            ]
             for s in self.subsets
         ]
         yield Table(["rss", "df", "R-squared", "Cp", "variables"], rows, left=(4,))
@@ -97,11 +103,15 @@ def subsets_of(data: Data, forced: list[int], free: list[int], arithmetic: Arith
         cp = arithmetic.number(mallows_cp(rss, variance, n, rank)) if variance else None
         return len(variables), rss, Subset(variables, arithmetic.number(rss), n - rank, share, cp)
 
-    def walk(part: Factors, variables: tuple[str, ...], first: int) -> Iterator[tuple[int, Fraction, Subset]]:
+    def walk(
+        part: Factors, variables: tuple[str, ...], first: int
+    ) -> Iterator[tuple[int, Fraction, Subset]]:
         """This model, and each that lacks some of its variables from position `first` on."""
         yield describe(part, variables)
         for j in range(first, len(variables)):
-            yield from walk(part.without_column(j + data.intercept), variables[:j] + variables[j + 1 :], j)
+            yield from walk(
+                part.without_column(j + data.intercept), variables[:j] + variables[j + 1 :], j
+            )
 
     found = sorted(walk(factors, data.names, len(forced)), key=lambda item: item[:2])
     return Subsets(tuple(subset for *_, subset in found))

@@ -19,15 +19,29 @@ def summary_blocks(fit: Any, arithmetic_name: str, digits: int) -> Iterator[Bloc
     yield Table(
         ["term", "coefficient", "standard error", "t", "p"],
         [
-            [name, show(value, digits), show(error, digits), show(t, min(digits, 6)), show(p, p_digits)]
-            for name, value, error, t, p in zip(fit.names, fit.coefficients, errors, t_values, p_values)
+            [
+                name,
+                show(value, digits),
+                show(error, digits),
+                show(t, min(digits, 6)),
+                show(p, p_digits),
+            ]
+            for name, value, error, t, p in zip(
+                fit.names, fit.coefficients, errors, t_values, p_values
+            )
         ],
     )
     tests = [[show(fit.f_value, digits), show(fit.f_p_value, p_digits)], ["", ""], ["", ""]]
     yield Table(
         ["source", "df", "sum of squares", "mean square", "F", "p"],
         [
-            [name, str(line.df), show(line.sum_of_squares, digits), show(line.mean_square, digits), *test]
+            [
+                name,
+                str(line.df),
+                show(line.sum_of_squares, digits),
+                show(line.mean_square, digits),
+                *test,
+            ]
             for (name, line), test in zip(fit.anova._asdict().items(), tests)
         ],
     )

@@ -59,7 +59,9 @@ class Ball:
         if abs(other.centre) <= 2 * other.radius:
             raise Unbounded
         centre = self.centre / other.centre
-        return Ball(centre, (self.radius + abs(centre) * other.radius) / (abs(other.centre) - other.radius))
+        return Ball(
+            centre, (self.radius + abs(centre) * other.radius) / (abs(other.centre) - other.radius)
+        )
 
     def squared(self) -> "Ball":
         return self * self

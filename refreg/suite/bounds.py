@@ -20,7 +20,9 @@ def total(terms: Iterable[Decimal]) -> Decimal:
 
 
 class FitBounds:
-    def __init__(self, solution: ExactSolution, intercept: bool, epsilon: Decimal, normwise: bool = False) -> None:
+    def __init__(
+        self, solution: ExactSolution, intercept: bool, epsilon: Decimal, normwise: bool = False
+    ) -> None:
         self._solution, self._intercept, self.epsilon = solution, intercept, epsilon
         self.df = solution.observations - solution.rank
         self._exact_beta = solution.shortest.coefficients()
@@ -50,7 +52,9 @@ class FitBounds:
             return Decimal(0)
         entries, products = list(map(Fraction, f)), self._solution.products
         image = [sum(products[i, j] * x for j, x in enumerate(entries) if x) for i in range(len(f))]
-        return self.weighed(real(x - sum(map(mul, row, image))) for x, row in zip(entries, self._exact_c))
+        return self.weighed(
+            real(x - sum(map(mul, row, image))) for x, row in zip(entries, self._exact_c)
+        )
 
     def _size_through_c(self, vector: Sequence[Fraction]) -> Decimal:
         """‖ACv‖ = √(vᵀCv)."""
@@ -85,7 +89,9 @@ class FitBounds:
         root_df, balls = Decimal(self.df).sqrt(), []
         for root, g, null, turned in zip(self._roots, self._g, self._null_parts, self._turned_c):
             drift = g + (null * turned / root if root else 0)
-            balls.append(Ball(self._rho * root, self.epsilon * (root * self.s + self._rho * drift)) / root_df)
+            balls.append(
+                Ball(self._rho * root, self.epsilon * (root * self.s + self._rho * drift)) / root_df
+            )
         return balls
 
     @cached_property
@@ -102,7 +108,9 @@ class FitBounds:
             return self._g[i] * self._roots[k] + self._null_parts[i] * self._turned_c[k]
 
         # The second-order terms matter only for a column of zeros, where the others vanish.
-        second = self._null_parts[i] * self._null_parts[k] * total(x * x for row in self._c for x in row)
+        second = (
+            self._null_parts[i] * self._null_parts[k] * total(x * x for row in self._c for x in row)
+        )
         return Ball(self._c[i][k], self.epsilon * (half(i, k) + half(k, i) + self.epsilon * second))
 
     @cached_property
@@ -148,9 +156,15 @@ class Direction:
 
     def weighted_residual(self, y: Number, weight: Number) -> Ball:
         bounds, root = self._bounds, real(weight).sqrt()
-        return Ball(root * (real(y) - self._value), bounds.epsilon * (bounds.s + bounds._rho * root * self._g))
+        return Ball(
+            root * (real(y) - self._value),
+            bounds.epsilon * (bounds.s + bounds._rho * root * self._g),
+        )
 
     def leverage(self, weight: Number) -> Ball:
         epsilon, w = self._bounds.epsilon, real(weight)
         # A row of zeros has no first-order term, but a perturbed one has some leverage.
-        return Ball(w * self._root**2, 2 * epsilon * w.sqrt() * self._g + (epsilon * self._bounds.condition) ** 2)
+        return Ball(
+            w * self._root**2,
+            2 * epsilon * w.sqrt() * self._g + (epsilon * self._bounds.condition) ** 2,
+        )

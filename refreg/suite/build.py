@@ -46,11 +46,19 @@ def build(directory: PathLike, progress: Progress = silent) -> int:
     return len(files)
 
 
-def differences(directory: Path, only: Sequence[str] = (), progress: Progress = silent) -> Iterator[str]:
+def differences(
+    directory: Path, only: Sequence[str] = (), progress: Progress = silent
+) -> Iterator[str]:
     """Rebuild the suite, or the families that match `only`, and say how the stored one differs."""
     stored = {path.relative_to(directory).as_posix() for path in vector_files(directory)}
     if only:
-        chosen = [f for f in FAMILIES if any(fnmatchcase(f.path, g.removesuffix("/*")) or fnmatchcase(f.path, g) for g in only)]
+        chosen = [
+            f
+            for f in FAMILIES
+            if any(
+                fnmatchcase(f.path, g.removesuffix("/*")) or fnmatchcase(f.path, g) for g in only
+            )
+        ]
         if not chosen:
             raise InputError("no family matches --only")
         files = {f"{family.path}.json": family_file(family, progress) for family in chosen}

@@ -17,7 +17,9 @@ _DIGITS = 150
 Rows = list[list[Decimal]]
 
 
-def canonical(operation: str, given: Mapping[str, Any], outputs: Mapping[str, Any]) -> dict[str, Any]:
+def canonical(
+    operation: str, given: Mapping[str, Any], outputs: Mapping[str, Any]
+) -> dict[str, Any]:
     reduce = {"qr": _qr, "svd": _svd, "givens": _givens}.get(operation)
     if reduce is None:
         return dict(outputs)
@@ -43,12 +45,19 @@ def _dot(x: Sequence[Decimal], y: Sequence[Decimal]) -> Decimal:
 
 def _orthogonality(q: Rows) -> Decimal:
     columns = list(zip(*q))
-    return max(abs(_dot(a, b) - (i == j)) for i, a in enumerate(columns) for j, b in enumerate(columns[: i + 1]))
+    return max(
+        abs(_dot(a, b) - (i == j))
+        for i, a in enumerate(columns)
+        for j, b in enumerate(columns[: i + 1])
+    )
 
 
 def _column_errors(a: Rows, left: Rows, right: Sequence[Sequence[Decimal]]) -> list[Decimal]:
     """The largest entry in each column of A - LR, where `right` holds R's columns."""
-    return [max(abs(row[j] - _dot(part, column)) for row, part in zip(a, left)) for j, column in enumerate(right)]
+    return [
+        max(abs(row[j] - _dot(part, column)) for row, part in zip(a, left))
+        for j, column in enumerate(right)
+    ]
 
 
 def _qr(given: Mapping[str, Any], outputs: Mapping[str, Any]) -> dict[str, Any]:
@@ -64,7 +73,10 @@ def _qr(given: Mapping[str, Any], outputs: Mapping[str, Any]) -> dict[str, Any]:
         order = [int(j) for j in outputs["permutation"]] if given["pivoting"] else range(n)
         upper = [column[: j + 1] for j, column in enumerate(zip(*r))]
         errors = _column_errors([[row[j] for j in order] for row in a], q, upper)
-        return derived | {"r": _signed(r), "reconstruction": [errors[order.index(j)] for j in range(n)]}
+        return derived | {
+            "r": _signed(r),
+            "reconstruction": [errors[order.index(j)] for j in range(n)],
+        }
     return {"r": _signed(r)}
 
 

@@ -30,7 +30,9 @@ TRUTHS: dict[str, Callable[..., list[Truth]]] = {
 }
 
 
-def make_case(case_id: str, operation: str, given: Mapping[str, Any], number_format: Format) -> dict[str, Any]:
+def make_case(
+    case_id: str, operation: str, given: Mapping[str, Any], number_format: Format
+) -> dict[str, Any]:
     """`given` must already be rounded to the format."""
     try:
         with bounding():
@@ -41,7 +43,9 @@ def make_case(case_id: str, operation: str, given: Mapping[str, Any], number_for
             f"{case_id}: the problem is too ill conditioned for {number_format.name}: a stable "
             "solver could get every coefficient wrong, so no tolerance could fail"
         ) from None
-    second = canonical(operation, given, getattr(Reference(SECOND_ROUTE_DIGITS), operation)(**given))
+    second = canonical(
+        operation, given, getattr(Reference(SECOND_ROUTE_DIGITS), operation)(**given)
+    )
     if operation == "select":
         _confirm_paths(blocks, second, given, case_id)
     else:
@@ -58,17 +62,31 @@ def make_case(case_id: str, operation: str, given: Mapping[str, Any], number_for
     return case | ({"alternatives": blocks[1:]} if len(blocks) > 1 else {})
 
 
-def _confirm_paths(blocks: list[dict[str, Any]], second: Mapping[str, Any], given: Mapping[str, Any], case_id: str) -> None:
+def _confirm_paths(
+    blocks: list[dict[str, Any]], second: Mapping[str, Any], given: Mapping[str, Any], case_id: str
+) -> None:
     if second["selected"] not in [block["selected"] for block in blocks]:
         raise NumericalError(f"{case_id}: the routes disagree on the variables selected")
     for block in blocks:
         path = block["selected"]
-        designs = ([[row[j] for j in path[:size]] for row in given["x"]] for size in range(len(given["forced"]), len(path) + 1))
-        fits = [fit(x, given["y"], given["intercept"], given["weights"], precision=SECOND_ROUTE_DIGITS) for x in designs]
-        confirm(block, second if path == second["selected"] else path_outputs(fits) | {"selected": path}, case_id)
+        designs = (
+            [[row[j] for j in path[:size]] for row in given["x"]]
+            for size in range(len(given["forced"]), len(path) + 1)
+        )
+        fits = [
+            fit(x, given["y"], given["intercept"], given["weights"], precision=SECOND_ROUTE_DIGITS)
+            for x in designs
+        ]
+        confirm(
+            block,
+            second if path == second["selected"] else path_outputs(fits) | {"selected": path},
+            case_id,
+        )
 
 
-def make_invalid_case(case_id: str, operation: str, given: Mapping[str, Any], number_format: Format) -> dict[str, Any]:
+def make_invalid_case(
+    case_id: str, operation: str, given: Mapping[str, Any], number_format: Format
+) -> dict[str, Any]:
     try:
         getattr(Reference(), operation)(**given)
     except RefregError:

@@ -15,7 +15,14 @@ from refreg.suite.reference import INFLUENCE_OUTPUTS, Outputs
 
 
 def by_definition(
-    x: Any, y: Any, weights: Any, intercept: bool, level: float, new_x: Any, functions: Any, constraints: Any
+    x: Any,
+    y: Any,
+    weights: Any,
+    intercept: bool,
+    level: float,
+    new_x: Any,
+    functions: Any,
+    constraints: Any,
 ) -> Outputs:
     design = [[1.0] * intercept + row for row in x]
     weights = weights or [1.0] * len(y)
@@ -30,7 +37,9 @@ def by_definition(
         return mp.fdot(f, full.coefficients)
 
     def error(f: Sequence[float], own_variance: Any = 0) -> Any:
-        return mp.sqrt(mp.fdot(f, [mp.fdot(f, row) for row in full.covariance or ()]) + own_variance)
+        return mp.sqrt(
+            mp.fdot(f, [mp.fdot(f, row) for row in full.covariance or ()]) + own_variance
+        )
 
     def around(f: Sequence[float], own_variance: Any = 0) -> list[Any]:
         return [value(f) + sign * t * error(f, own_variance) for sign in (-1, 1)]
@@ -47,7 +56,9 @@ def by_definition(
     estimable = [_fit([*design, f], [*y, 0], [*weights, 1]).rank == full.rank for f in functions]
     outputs = {
         "rank": full.rank,
-        "p_values": [tail((value(f) / error(f)) ** 2, 1) if full.rank == p else None for f in units],
+        "p_values": [
+            tail((value(f) / error(f)) ** 2, 1) if full.rank == p else None for f in units
+        ],
         "f_p_value": tail((null_rss - full.rss) / tested / variance, tested) if tested else None,
         "coefficient_intervals": [around(f) for f in units],
         "predicted": list(map(value, new_rows)),
@@ -65,10 +76,13 @@ def by_definition(
         count = len(constraints)
         fixed = _fit([*design, *constraints], [*y, *[0] * count], [*weights, *[1] * count])
         covariance = fixed.covariance or ()
-        shares = [mp.fsum(mp.fdot(row, c) ** 2 for c in constraints) / variance for row in covariance]
+        shares = [
+            mp.fsum(mp.fdot(row, c) ** 2 for c in constraints) / variance for row in covariance
+        ]
         outputs["constrained_coefficients"] = fixed.coefficients
         outputs["constrained_standard_errors"] = [
-            mp.sqrt(max(mp.chop(covariance[j][j] - share, variance / 10**100), 0)) for j, share in enumerate(shares)
+            mp.sqrt(max(mp.chop(covariance[j][j] - share, variance / 10**100), 0))
+            for j, share in enumerate(shares)
         ]
     return outputs
 
@@ -91,5 +105,10 @@ def _influence(full: Fit, design: Any, y: Any, weights: Any, i: int) -> tuple[An
     prediction = without.estimate(design[i])
     spread = mp.sqrt(prediction.standard_error**2 + without.residual_sd**2 / weights[i])
     # Atkinson's T is the root of Cook's distance on the deleted variance, times √df.
-    atkinson_t = mp.sign(residual) * mp.sqrt(cooks_distance * full.df) * full.residual_sd / without.residual_sd
+    atkinson_t = (
+        mp.sign(residual)
+        * mp.sqrt(cooks_distance * full.df)
+        * full.residual_sd
+        / without.residual_sd
+    )
     return standardized, (y[i] - prediction.value) / spread, cooks_distance, atkinson_t

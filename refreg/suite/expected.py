@@ -11,7 +11,7 @@ from typing import Any
 from refreg.arithmetic.decimals import context, scientific, show, to_decimal, to_fraction
 from refreg.errors import NumericalError
 from refreg.suite.balls import Ball, Recipes, bounded
-from refreg.suite.formats import K, Format
+from refreg.suite.formats import Format, K
 
 DIGITS = 40
 
@@ -64,7 +64,9 @@ def expected_block(truth: Truth, number_format: Format) -> dict[str, Any]:
             looser = None
 
         def tolerances(*trees: Any) -> Any:
-            return map_leaves(lambda _, *b: max(_tolerance(ball, number_format) for ball in b), *trees)
+            return map_leaves(
+                lambda _, *b: max(_tolerance(ball, number_format) for ball in b), *trees
+            )
 
         block[name] = {
             "value": map_leaves(lambda value, _: scientific(value, DIGITS), values, balls),
@@ -90,7 +92,9 @@ def confirm(block: Mapping[str, Any], second: Mapping[str, Any], place: str) -> 
     for name, stored in block.items():
         if not isinstance(stored, dict):
             if list(leaves(second[name])) != list(leaves(stored)):
-                raise NumericalError(f"{place}: the routes disagree on {name}: {stored}, {second[name]}")
+                raise NumericalError(
+                    f"{place}: the routes disagree on {name}: {stored}, {second[name]}"
+                )
             continue
         trees = stored["value"], stored["tolerance"], second[name]
         for text, tolerance, other in zip(*map(leaves, trees), strict=True):
@@ -107,4 +111,6 @@ def _agree(text: str, tolerance: float, other: Any) -> bool:
         return abs(to_fraction(other)) <= Fraction(tolerance) / 10**60
     # Half a unit of the last digit, and a hair more for a value that lies exactly on a tie.
     unit = Fraction(10) ** (Decimal(text).adjusted() - DIGITS + 1)
-    return abs(Fraction(to_decimal(other, 2 * DIGITS)) - Fraction(text)) <= unit * Fraction(10**9 + 1, 2 * 10**9)
+    return abs(Fraction(to_decimal(other, 2 * DIGITS)) - Fraction(text)) <= unit * Fraction(
+        10**9 + 1, 2 * 10**9
+    )

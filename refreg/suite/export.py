@@ -25,7 +25,9 @@ def _families(cases: Sequence[Case]) -> Iterator[tuple[str, list[Case]]]:
 
 def _as_json(cases: Sequence[Case]) -> dict[str, str]:
     return {
-        f"{path}.json": family_text(group[0].operation, path.split("/")[1], group[0].catches, [c.stored() for c in group])
+        f"{path}.json": family_text(
+            group[0].operation, path.split("/")[1], group[0].catches, [c.stored() for c in group]
+        )
         for path, group in _families(cases)
     }
 
@@ -45,32 +47,47 @@ def _fields(case: Case) -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
     yield from inputs("input", case.input)
     for k, answer in enumerate([case.expected, *case.alternatives]):
         for name, entry in answer.items():
-            parts = tuple(map(entry.get, _PARTS)) if isinstance(entry, dict) else (entry, None, None)
+            parts = (
+                tuple(map(entry.get, _PARTS)) if isinstance(entry, dict) else (entry, None, None)
+            )
             yield f"{f'alternative{k}' if k else 'expected'}.{name}", (parts[0], parts[1], parts[2])
 
 
 def _cell(value: Any) -> str:
     text = plain("" if value is None else int(value) if isinstance(value, bool) else value)
     is_number = re.fullmatch(r"-?[\d.]+(e[+-]?\d+)?", text)
-    return text if is_number or not text.lstrip().startswith(tuple("=+-@")) else "'" + text  # never a formula
+    return (
+        text if is_number or not text.lstrip().startswith(tuple("=+-@")) else "'" + text
+    )  # never a formula
 
 
-def _as_csv(cases: Sequence[Case]) -> dict[str, str]:
-    def entries(parts: Sequence[Any], place: tuple[int, ...] = ()) -> Iterator[list[Any]]:
+def flat_entries(case: Case) -> Iterator[tuple[str, tuple[int, ...], Sequence[Any]]]:
+    """Each number of a case: its field, its place there, and its value with the two tolerances."""
+
+    def entries(
+        parts: Sequence[Any], place: tuple[int, ...]
+    ) -> Iterator[tuple[tuple[int, ...], Sequence[Any]]]:
         if not isinstance(parts[0], list):
-            yield [*place, None, None][:2] + list(parts)
+            yield place, parts
             return
         for i in range(len(parts[0])):
             yield from entries([part and part[i] for part in parts], (*place, i))
 
+    return ((name, *entry) for name, parts in _fields(case) for entry in entries(parts, ()))
+
+
+def _as_csv(cases: Sequence[Case]) -> dict[str, str]:
     files = {}
     for path, group in _families(cases):
         writer = csv.writer(text := io.StringIO(), lineterminator="\n")
         writer.writerow(["id", "field", "i", "j", *_PARTS])
         for case in group:
-            flags = [(name, (getattr(case, name), None, None)) for name in ("format", "may_refuse", "must_refuse")]
-            for name, parts in [*flags, *_fields(case)]:
-                writer.writerows(map(_cell, [case.id, name, *row]) for row in entries(parts))
+            flags = [
+                (name, (), (getattr(case, name), None, None))
+                for name in ("format", "may_refuse", "must_refuse")
+            ]
+            for name, place, parts in [*flags, *flat_entries(case)]:
+                writer.writerow(map(_cell, [case.id, name, *[*place, None, None][:2], *parts]))
         files[f"{path}.csv"] = text.getvalue()
     return files
 
@@ -137,13 +154,19 @@ def _as_c(cases: Sequence[Case]) -> dict[str, str]:
             lines.append(f"    {{{_c_string(name)}, {body}}},")
         lines.append("};")
         texts = ", ".join(map(_c_string, (case.id, case.operation, case.format)))
-        table.append(f"    {{{texts}, {case.may_refuse:d}, {case.must_refuse:d}, {len(fields)}, refreg_fields_{k}}},")
+        table.append(
+            f"    {{{texts}, {case.may_refuse:d}, {case.must_refuse:d}, {len(fields)}, refreg_fields_{k}}},"
+        )
     lines += ["", "static const refreg_case refreg_cases[] = {", *table, "};"]
     lines += [f"#define REFREG_CASE_COUNT {len(cases)}", "#endif", ""]
     return {"refreg_vectors.h": "\n".join(lines)}
 
 
-EXPORTS: dict[str, Callable[[Sequence[Case]], dict[str, str]]] = {"json": _as_json, "csv": _as_csv, "c": _as_c}
+EXPORTS: dict[str, Callable[[Sequence[Case]], dict[str, str]]] = {
+    "json": _as_json,
+    "csv": _as_csv,
+    "c": _as_c,
+}
 
 
 def export(cases: Sequence[Case], directory: PathLike, kind: str) -> int:

@@ -46,10 +46,14 @@ def make_vector(
     return vector_from(read_data(x, y, intercept, weights), name, format, directory, replace)
 
 
-def vector_from(data: Data, name: str, format: str, directory: PathLike | None, replace: bool) -> Case:
+def vector_from(
+    data: Data, name: str, format: str, directory: PathLike | None, replace: bool
+) -> Case:
     number_format = format_named(format)
     if not isinstance(name, str) or not re.fullmatch(r"\w[\w.-]{0,99}", name, re.ASCII):
-        raise InputError(f"the name {quoted(name)} must be up to 100 ASCII letters, digits, _, . or -")
+        raise InputError(
+            f"the name {quoted(name)} must be up to 100 ASCII letters, digits, _, . or -"
+        )
     if not data.terms:
         raise InputError("there is nothing to fit: no variable and no intercept")
     path = None if directory is None else Path(directory, "fit", "user.json")
@@ -59,6 +63,10 @@ def vector_from(data: Data, name: str, format: str, directory: PathLike | None, 
     if path:
         stored = {case.id: case.stored() for case in existing}
         if stored.get(case_id, made) != made and not replace:
-            raise InputError(f"{path} already has another case {case_id}: choose a new name, or replace it (--replace)")
-        write_atomically(path, family_text("fit", "user", _CATCHES, list((stored | {case_id: made}).values())))
+            raise InputError(
+                f"{path} already has another case {case_id}: choose a new name, or replace it (--replace)"
+            )
+        write_atomically(
+            path, family_text("fit", "user", _CATCHES, list((stored | {case_id: made}).values()))
+        )
     return Case(operation="fit", family="fit/user", catches=_CATCHES, **made)

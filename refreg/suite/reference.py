@@ -29,12 +29,22 @@ FIT_OUTPUTS = (
     "singular_values",
 )
 ROW_OUTPUTS = ("fitted", "residuals", "weighted_residuals", "leverages")
-INFLUENCE_OUTPUTS = ("standardized_residuals", "studentized_residuals", "cooks_distance", "atkinson_t")
+INFLUENCE_OUTPUTS = (
+    "standardized_residuals",
+    "studentized_residuals",
+    "cooks_distance",
+    "atkinson_t",
+)
 UPDATE_OUTPUTS = ("rank", "df", "coefficients", "rss")
 
 
-def inference_outputs(result: Fit, level: Any, new_x: Any, functions: Any, constraints: Any) -> Outputs:
-    outputs = {name: getattr(result, name) for name in ("rank", "p_values", "f_p_value", *INFLUENCE_OUTPUTS)}
+def inference_outputs(
+    result: Fit, level: Any, new_x: Any, functions: Any, constraints: Any
+) -> Outputs:
+    outputs = {
+        name: getattr(result, name)
+        for name in ("rank", "p_values", "f_p_value", *INFLUENCE_OUTPUTS)
+    }
     estimates = [result.estimate(f) for f in functions]
     outputs |= {
         "coefficient_intervals": result.coefficient_intervals(level),
@@ -61,7 +71,9 @@ class Reference:
         return {name: getattr(result, name) for name in (*FIT_OUTPUTS, *ROW_OUTPUTS)}
 
     def inference(self, x: Any, y: Any, weights: Any, intercept: bool, **questions: Any) -> Outputs:
-        return inference_outputs(fit(x, y, intercept, weights, precision=self._precision), **questions)
+        return inference_outputs(
+            fit(x, y, intercept, weights, precision=self._precision), **questions
+        )
 
     def simple(self, x: Any, y: Any, weights: Any, intercept: bool) -> Outputs:
         return asdict(simple(x, y, intercept, weights, self._precision))
@@ -76,7 +88,9 @@ class Reference:
     def givens(self, f: Any, g: Any) -> Outputs:
         return linalg.givens(f, g, self._precision)._asdict()
 
-    def update(self, x: Any, y: Any, weights: Any, intercept: bool, steps: Sequence[Outputs]) -> Outputs:
+    def update(
+        self, x: Any, y: Any, weights: Any, intercept: bool, steps: Sequence[Outputs]
+    ) -> Outputs:
         model, fits = Model(x, y, intercept, weights, precision=self._precision), []
         for step in steps:
             match step["action"]:
@@ -93,7 +107,9 @@ class Reference:
         return {name: [getattr(result, name) for result in fits] for name in UPDATE_OUTPUTS}
 
     def select(self, x: Any, y: Any, **options: Any) -> Outputs:
-        path = forward_selection(x, y, [str(j) for j in range(len(x[0]))], precision=self._precision, **options)
+        path = forward_selection(
+            x, y, [str(j) for j in range(len(x[0]))], precision=self._precision, **options
+        )
         return {
             "selected": list(map(int, path.selected)),
             "rss": [path.initial_rss, *(step.rss for step in path.steps)],

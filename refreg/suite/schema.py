@@ -15,7 +15,12 @@ def _array(items: Schema) -> Schema:
 
 def _record(required: Schema, optional: Schema | None = None) -> Schema:
     properties = required | (optional or {})
-    return {"type": "object", "properties": properties, "required": list(required), "additionalProperties": False}
+    return {
+        "type": "object",
+        "properties": properties,
+        "required": list(required),
+        "additionalProperties": False,
+    }
 
 
 def _tree(name: str, types: list[str], **rules: Any) -> Schema:
@@ -27,7 +32,12 @@ _NUMBER, _FLAG, _TEXT = {"type": "number"}, {"type": "boolean"}, {"type": "strin
 _INDEX = {"type": "integer", "minimum": 0}
 _VECTOR = _array(_NUMBER)
 _MATRIX = _array(_VECTOR)
-_DATA = {"x": _MATRIX, "y": _VECTOR, "weights": {"type": ["array", "null"], "items": _NUMBER}, "intercept": _FLAG}
+_DATA = {
+    "x": _MATRIX,
+    "y": _VECTOR,
+    "weights": {"type": ["array", "null"], "items": _NUMBER},
+    "intercept": _FLAG,
+}
 _STEPS: dict[str, Schema] = {
     "add_observation": {"row": _VECTOR, "y": _NUMBER, "weight": _NUMBER},
     "drop_observation": {"index": _INDEX},
@@ -35,7 +45,9 @@ _STEPS: dict[str, Schema] = {
     "drop_variable": {"index": _INDEX},
     "fit": {},
 }
-_STEP = {"anyOf": [_record({"action": {"const": action}} | fields) for action, fields in _STEPS.items()]}
+_STEP = {
+    "anyOf": [_record({"action": {"const": action}} | fields) for action, fields in _STEPS.items()]
+}
 
 INPUTS: dict[str, Schema] = {
     "fit": _DATA,
@@ -45,7 +57,8 @@ INPUTS: dict[str, Schema] = {
     "givens": {"f": _NUMBER, "g": _NUMBER},
     "update": _DATA | {"steps": _array(_STEP)},
     "select": _DATA | {"forced": _array(_INDEX), "excluded": _array(_INDEX), "f_in": _NUMBER},
-    "inference": _DATA | {"level": _NUMBER, "new_x": _MATRIX, "functions": _MATRIX, "constraints": _MATRIX},
+    "inference": _DATA
+    | {"level": _NUMBER, "new_x": _MATRIX, "functions": _MATRIX, "constraints": _MATRIX},
 }
 
 ID_PATTERN = r"^[a-z]+/\w[\w.-]*/\w[\w.-]*$"
@@ -79,7 +92,9 @@ SCHEMA: Schema = {
     "allOf": [
         {
             "if": {"properties": {"operation": {"const": operation}}},
-            "then": {"properties": {"cases": {"items": {"properties": {"input": _record(fields)}}}}},
+            "then": {
+                "properties": {"cases": {"items": {"properties": {"input": _record(fields)}}}}
+            },
         }
         for operation, fields in INPUTS.items()
     ],
@@ -92,7 +107,11 @@ SCHEMA: Schema = {
             "additionalProperties": {
                 "if": {"type": "object"},
                 "then": _record(
-                    {"value": {"$ref": "#/$defs/values"}, "tolerance": _TOLERANCES, "normwise_tolerance": _TOLERANCES}
+                    {
+                        "value": {"$ref": "#/$defs/values"},
+                        "tolerance": _TOLERANCES,
+                        "normwise_tolerance": _TOLERANCES,
+                    }
                 ),
                 "else": {"$ref": "#/$defs/counts"},
             },

@@ -40,7 +40,11 @@ class Case:
         """The case as it stands in its file."""
         names = "id", "format", "may_refuse", "must_refuse", "input", "expected", "alternatives"
         optional = "must_refuse", "alternatives"
-        return {name: getattr(self, name) for name in names if name not in optional or getattr(self, name)}
+        return {
+            name: getattr(self, name)
+            for name in names
+            if name not in optional or getattr(self, name)
+        }
 
 
 def bundled() -> Path:
@@ -51,7 +55,12 @@ def bundled() -> Path:
 
 def family_text(operation: str, name: str, catches: str, cases: Sequence[Mapping[str, Any]]) -> str:
     """One case a line, which keeps both the files and their diffs small."""
-    head = {"schema_version": SCHEMA_VERSION, "operation": operation, "family": name, "catches": catches}
+    head = {
+        "schema_version": SCHEMA_VERSION,
+        "operation": operation,
+        "family": name,
+        "catches": catches,
+    }
     lines = (json.dumps(case, separators=(",", ":"), allow_nan=False) for case in cases)
     return json.dumps(head)[:-1] + ', "cases": [\n' + ",\n".join(lines) + "\n]}\n"
 
@@ -63,12 +72,16 @@ def vector_files(place: Path) -> list[Path]:
         raise InputError(f"there is no folder of vectors at {place}")
     found = [path for path in place.rglob("*.json") if path.name not in (MANIFEST, SCHEMA_FILE)]
     order = list(INPUTS)
-    return sorted(found, key=lambda path: ([*order, path.parent.name].index(path.parent.name), path))
+    return sorted(
+        found, key=lambda path: ([*order, path.parent.name].index(path.parent.name), path)
+    )
 
 
 def matches(case_id: str, patterns: Sequence[str]) -> bool:
     """A pattern is a glob on the id, or the start of its path: `fit/rank` means `fit/rank/*`."""
-    return any(fnmatchcase(case_id, p) or fnmatchcase(case_id, p.rstrip("/") + "/*") for p in patterns)
+    return any(
+        fnmatchcase(case_id, p) or fnmatchcase(case_id, p.rstrip("/") + "/*") for p in patterns
+    )
 
 
 def cases(
@@ -86,13 +99,19 @@ def cases(
     return chosen(list(found.values()), only, skip, format)
 
 
-def chosen(suite: Sequence[Case], only: str | Sequence[str], skip: str | Sequence[str], format: str | None) -> list[Case]:
-    only, skip = ([globs] if isinstance(globs, str) else list(globs or ()) for globs in (only, skip))
+def chosen(
+    suite: Sequence[Case], only: str | Sequence[str], skip: str | Sequence[str], format: str | None
+) -> list[Case]:
+    only, skip = (
+        [globs] if isinstance(globs, str) else list(globs or ()) for globs in (only, skip)
+    )
     wanted = FORMATS if format is None else [format_named(format).name]
     return [
         case
         for case in suite
-        if case.format in wanted and (not only or matches(case.id, only)) and not matches(case.id, skip)
+        if case.format in wanted
+        and (not only or matches(case.id, only))
+        and not matches(case.id, skip)
     ]
 
 
@@ -105,22 +124,36 @@ def read_family(path: Path, trusted: bool = False) -> Iterator[Case]:
 
     require(isinstance(document, dict), "it must hold an object")
     version, operation = document.get("schema_version"), document.get("operation")
-    require(version == SCHEMA_VERSION, f"its schema_version is {quoted(version)}, not {SCHEMA_VERSION}")
+    require(
+        version == SCHEMA_VERSION, f"its schema_version is {quoted(version)}, not {SCHEMA_VERSION}"
+    )
     require(operation in list(INPUTS), f"the operation {quoted(operation)} is unknown")
     for name, kind in ("family", str), ("catches", str), ("cases", list):
         require(isinstance(document.get(name), kind), f"{name!r} is missing or of the wrong type")
     for i, case in enumerate(document["cases"]):
         place = f"{path}, case {i}"
         require(isinstance(case, dict), "it must be an object")
-        require(isinstance(case.get("id"), str) and re.fullmatch(ID_PATTERN, case["id"], re.ASCII), "its id is not operation/family/name")
+        require(
+            isinstance(case.get("id"), str) and re.fullmatch(ID_PATTERN, case["id"], re.ASCII),
+            "its id is not operation/family/name",
+        )
         require(case.get("format") in list(FORMATS), "its format is unknown")
         given, alternatives = case.get("input"), case.get("alternatives", [])
-        require(isinstance(given, dict) and set(given) == set(INPUTS[operation]), f"its input must have the fields {', '.join(INPUTS[operation])}")
+        require(
+            isinstance(given, dict) and set(given) == set(INPUTS[operation]),
+            f"its input must have the fields {', '.join(INPUTS[operation])}",
+        )
         require(isinstance(alternatives, list), "its alternatives must be a list")
         for answer in [case.get("expected"), *alternatives]:
-            require(isinstance(answer, dict) and (answer or case.get("must_refuse")), "it expects nothing")
+            require(
+                isinstance(answer, dict) and (answer or case.get("must_refuse")),
+                "it expects nothing",
+            )
             for name, entry in answer.items():
-                require(trusted or _is_sound(entry), f"the values and tolerances of {quoted(name)} do not match")
+                require(
+                    trusted or _is_sound(entry),
+                    f"the values and tolerances of {quoted(name)} do not match",
+                )
         yield Case(
             id=case["id"],
             operation=operation,
@@ -146,6 +179,12 @@ def _is_sound(entry: Any) -> bool:
         return numeral and isinstance(tolerance, int | float) and 0 <= tolerance < math.inf
 
     if not isinstance(entry, dict):
-        return all(isinstance(count, int) for count in (entry if isinstance(entry, list) else [entry]))
+        return all(
+            isinstance(count, int) for count in (entry if isinstance(entry, list) else [entry])
+        )
     value, looser = entry.get("value"), entry.get("normwise_tolerance")
-    return value is not None and paired(value, entry.get("tolerance")) and (looser is None or paired(value, looser))
+    return (
+        value is not None
+        and paired(value, entry.get("tolerance"))
+        and (looser is None or paired(value, looser))
+    )

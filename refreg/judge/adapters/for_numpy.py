@@ -9,7 +9,9 @@ from refreg.judge.adapters.arrays import ArrayAdapter, Outputs, lstsq_outputs
 
 class NumPy(ArrayAdapter):
     def fit(self, x: Any, y: Any, weights: Any, intercept: bool) -> Outputs:
-        return lstsq_outputs(*np.linalg.lstsq(*self.weighted_system(x, y, weights, intercept), rcond=None))
+        return lstsq_outputs(
+            *np.linalg.lstsq(*self.weighted_system(x, y, weights, intercept), rcond=None)
+        )
 
     def qr(self, a: Any, pivoting: bool) -> Outputs:
         if pivoting:

@@ -14,7 +14,11 @@ class Driver(ArrayAdapter):
         self._driver = driver
 
     def fit(self, x: Any, y: Any, weights: Any, intercept: bool) -> Outputs:
-        return lstsq_outputs(*linalg.lstsq(*self.weighted_system(x, y, weights, intercept), lapack_driver=self._driver))
+        return lstsq_outputs(
+            *linalg.lstsq(
+                *self.weighted_system(x, y, weights, intercept), lapack_driver=self._driver
+            )
+        )
 
 
 class SciPy(Driver):
@@ -33,7 +37,12 @@ class SciPy(Driver):
         }
 
     def qr(self, a: Any, pivoting: bool) -> Outputs:
-        return dict(zip(("q", "r", "permutation"), linalg.qr(self.array(a), mode="economic", pivoting=pivoting)))
+        return dict(
+            zip(
+                ("q", "r", "permutation"),
+                linalg.qr(self.array(a), mode="economic", pivoting=pivoting),
+            )
+        )
 
     def svd(self, a: Any) -> Outputs:
         u, sigma, vt = linalg.svd(self.array(a), full_matrices=False)
@@ -52,14 +61,21 @@ class SciPy(Driver):
                 case "add_observation":
                     roots = np.append(roots, self._roots([step["weight"]]))
                     response = np.append(response, self.array([step["y"]]))
-                    q, r = linalg.qr_insert(q, r, self.design([step["row"]], intercept)[0] * roots[-1], len(q))
+                    q, r = linalg.qr_insert(
+                        q, r, self.design([step["row"]], intercept)[0] * roots[-1], len(q)
+                    )
                 case "drop_observation":
                     q, r = linalg.qr_delete(q, r, step["index"])
-                    roots, response = np.delete(roots, step["index"]), np.delete(response, step["index"])
+                    roots, response = (
+                        np.delete(roots, step["index"]),
+                        np.delete(response, step["index"]),
+                    )
                 case "add_variable" if not r.shape[1]:
                     q, r = linalg.qr((self.array(step["column"]) * roots)[:, None])
                 case "add_variable":
-                    q, r = linalg.qr_insert(q, r, self.array(step["column"]) * roots, r.shape[1], "col")
+                    q, r = linalg.qr_insert(
+                        q, r, self.array(step["column"]) * roots, r.shape[1], "col"
+                    )
                 case "drop_variable":
                     q, r = linalg.qr_delete(q, r, step["index"] + intercept, which="col")
                 case "fit":
@@ -74,6 +90,11 @@ class SciPy(Driver):
 
 def _solve(r: Any, c: Any) -> tuple[Any, Any]:
     p = r.shape[1]
-    if len(r) < p or np.abs(np.diag(r)).min() <= 10 * np.finfo(r.dtype).eps * np.abs(np.diag(r)).max():
-        raise NotImplementedError("SciPy updates the factors, but offers no solver for a singular R")
+    if (
+        len(r) < p
+        or np.abs(np.diag(r)).min() <= 10 * np.finfo(r.dtype).eps * np.abs(np.diag(r)).max()
+    ):
+        raise NotImplementedError(
+            "SciPy updates the factors, but offers no solver for a singular R"
+        )
     return linalg.solve_triangular(r[:p], c[:p]), c[p:] @ c[p:]

@@ -12,7 +12,9 @@ class ScikitLearn(ArrayAdapter):
         if not x[0]:
             raise NotImplementedError("LinearRegression needs at least one variable")
         design, response = self.array(x), self.array(y)
-        model = LinearRegression(fit_intercept=intercept).fit(design, response, weights and self.array(weights))
+        model = LinearRegression(fit_intercept=intercept).fit(
+            design, response, weights and self.array(weights)
+        )
         # It centres the columns first, so its rank and its minimum norm leave the intercept out.
         outputs = {"rank": model.rank_ + intercept, "fitted": model.predict(design)}
         if model.rank_ == len(x[0]) or not intercept:

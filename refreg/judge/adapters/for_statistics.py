@@ -12,7 +12,14 @@ class Statistics:
         if weights is not None:
             raise NotImplementedError("linear_regression has no weights")
         line = statistics.linear_regression(x, y, proportional=not intercept)
-        outputs = {"slope": line.slope, "intercept": line.intercept, "correlation": statistics.correlation(x, y)}
+        outputs = {
+            "slope": line.slope,
+            "intercept": line.intercept,
+            "correlation": statistics.correlation(x, y),
+        }
         for name, values in ("x", x), ("y", y):
-            outputs |= {f"mean_{name}": statistics.fmean(values), f"sd_{name}": statistics.stdev(values)}
+            outputs |= {
+                f"mean_{name}": statistics.fmean(values),
+                f"sd_{name}": statistics.stdev(values),
+            }
         return outputs

@@ -30,7 +30,11 @@ class Statsmodels(ArrayAdapter):
     def _results(self, x: Any, y: Any, weights: Any, intercept: bool) -> Any:
         data = self.array(y), self.design(x, intercept)
         # Left to itself it would centre R² whenever the columns span a constant.
-        model = OLS(*data, hasconst=intercept) if weights is None else WLS(*data, self.array(weights), hasconst=intercept)
+        model = (
+            OLS(*data, hasconst=intercept)
+            if weights is None
+            else WLS(*data, self.array(weights), hasconst=intercept)
+        )
         return model.fit(method=self._method)
 
     def fit(self, x: Any, y: Any, weights: Any, intercept: bool) -> Outputs:
@@ -38,9 +42,13 @@ class Statsmodels(ArrayAdapter):
         outputs = {name: getattr(results, attribute) for name, attribute in _ATTRIBUTES.items()}
         return outputs | {"rank": results.model.rank, "covariance": results.cov_params()}
 
-    def inference(self, x: Any, y: Any, weights: Any, intercept: bool, level: float, new_x: Any, **_: Any) -> Outputs:
+    def inference(
+        self, x: Any, y: Any, weights: Any, intercept: bool, level: float, new_x: Any, **_: Any
+    ) -> Outputs:
         results, alpha = self._results(x, y, weights, intercept), 1 - level
-        prediction = results.get_prediction(self.design(new_x, intercept), weights=np.ones(len(new_x)))
+        prediction = results.get_prediction(
+            self.design(new_x, intercept), weights=np.ones(len(new_x))
+        )
         outputs = {
             "rank": results.model.rank,
             "p_values": results.pvalues,

@@ -64,7 +64,9 @@ def problem(x: Any, y: Any, weights: Any = None, intercept: bool = True) -> dict
 class Draw:
     def __init__(self, label: str) -> None:
         # getrandbits is the one method of Random that is the generator's raw output.
-        self._bits = random.Random(int.from_bytes(hashlib.sha256(label.encode()).digest())).getrandbits
+        self._bits = random.Random(
+            int.from_bytes(hashlib.sha256(label.encode()).digest())
+        ).getrandbits
 
     def integer(self, low: int, high: int) -> int:
         return low + self._bits(64) % (high - low + 1)
@@ -88,7 +90,9 @@ class Draw:
 
     def slopes(self, n: int) -> list[Fraction]:
         """Between 1 and 3 in size."""
-        return [Fraction(self.integer(100, 300), 100) * (-1) ** self.integer(0, 1) for _ in range(n)]
+        return [
+            Fraction(self.integer(100, 300), 100) * (-1) ** self.integer(0, 1) for _ in range(n)
+        ]
 
     def response(self, x: Rows, noise: Any = Fraction(1, 10), slopes: Any = None) -> list[Any]:
         slopes = self.slopes(len(x[0])) if slopes is None else slopes
@@ -103,10 +107,14 @@ class Draw:
             q = [[x - share * w for x, w in zip(row, v)] for row, share in zip(q, shares)]
         return q
 
-    def with_singular_values(self, m: int, sigma: Sequence[Fraction]) -> tuple[Rows, list[Fraction]]:
+    def with_singular_values(
+        self, m: int, sigma: Sequence[Fraction]
+    ) -> tuple[Rows, list[Fraction]]:
         """A matrix, and a unit vector that is orthogonal to its columns if m exceeds their number."""
         u, v = self.orthogonal(m), self.orthogonal(len(sigma))
-        rows = [[sum(a * s * b for a, s, b in zip(left, sigma, right)) for right in v] for left in u]
+        rows = [
+            [sum(a * s * b for a, s, b in zip(left, sigma, right)) for right in v] for left in u
+        ]
         return rows, [left[-1] for left in u]
 
 

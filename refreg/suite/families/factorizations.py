@@ -5,7 +5,18 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
-from refreg.suite.families.draw import Draws, Rows, hilbert, indicators, kahan, lauchli, power, scaled, signed, spectrum
+from refreg.suite.families.draw import (
+    Draws,
+    Rows,
+    hilbert,
+    indicators,
+    kahan,
+    lauchli,
+    power,
+    scaled,
+    signed,
+    spectrum,
+)
 from refreg.suite.families.registry import Inputs, family
 from refreg.suite.formats import Format
 
@@ -13,12 +24,26 @@ Matrices = Iterator[tuple[str, Rows]]
 
 
 def _shapes(draws: Draws) -> Matrices:
-    for m, n in (1, 1), (5, 1), (1, 4), (2, 2), (3, 2), (2, 3), (5, 5), (9, 4), (4, 9), (12, 8), (40, 3):
+    for m, n in (
+        (1, 1),
+        (5, 1),
+        (1, 4),
+        (2, 2),
+        (3, 2),
+        (2, 3),
+        (5, 5),
+        (9, 4),
+        (4, 9),
+        (12, 8),
+        (40, 3),
+    ):
         yield f"{m}x{n}", draws(f"{m}x{n}").matrix(m, n)
 
 
 def _ill_conditioned(form: Format, draws: Draws) -> Matrices:
-    for k, shape in product(form.pick((10, 20, 30, 40), (6, 12)), ("graded", "one-small", "one-large")):
+    for k, shape in product(
+        form.pick((10, 20, 30, 40), (6, 12)), ("graded", "one-small", "one-large")
+    ):
         name = f"cond2p{k}-{shape}"
         yield name, draws(name).with_singular_values(8, spectrum(shape, 5, k))[0]
     for n in form.pick((5, 7, 9), (3, 4)):
@@ -63,12 +88,17 @@ def qr_basic(form: Format, draws: Draws) -> Inputs:
     return _qr(_shapes(draws))
 
 
-@family("qr/condition", "a Q that loses orthogonality, as by Gram-Schmidt, or an R from the Cholesky factor of the cross-products")
+@family(
+    "qr/condition",
+    "a Q that loses orthogonality, as by Gram-Schmidt, or an R from the Cholesky factor of the cross-products",
+)
 def qr_condition(form: Format, draws: Draws) -> Inputs:
     return _qr(_ill_conditioned(form, draws))
 
 
-@family("qr/structure", "sign(0) = 0, 0/0 at a column of zeros, or the reflector's sign that cancels")
+@family(
+    "qr/structure", "sign(0) = 0, 0/0 at a column of zeros, or the reflector's sign that cancels"
+)
 def qr_structure(form: Format, draws: Draws) -> Inputs:
     yield from _qr(_degenerate(draws))
     for e, sign in product(form.pick((15, 27, 40), (7, 13)), (1, -1)):
@@ -83,10 +113,17 @@ def qr_range(form: Format, draws: Draws) -> Inputs:
     return _qr(_extreme(form, draws))
 
 
-@family("qr/pivoting", "pivots chosen by the original column norms, or by downdated norms that have cancelled")
+@family(
+    "qr/pivoting",
+    "pivots chosen by the original column norms, or by downdated norms that have cancelled",
+)
 def qr_pivoting(form: Format, draws: Draws) -> Inputs:
     def matrices() -> Matrices:
-        for label, exponents in {"rising": [0, 3, 6, 9], "falling": [9, 6, 3, 0], "mixed": [3, 9, 0, 6]}.items():
+        for label, exponents in {
+            "rising": [0, 3, 6, 9],
+            "falling": [9, 6, 3, 0],
+            "mixed": [3, 9, 0, 6],
+        }.items():
             yield f"lengths-{label}", scaled(draws(label).matrix(9, 4), exponents)
         for e, order in product(form.pick((6, 20, 30, 36), (6, 13)), ((1, 2, 3), (3, 1, 2))):
             # All the columns nearly follow the first, and the longer ones need not stray furthest.
@@ -98,7 +135,10 @@ def qr_pivoting(form: Format, draws: Draws) -> Inputs:
     return _qr(matrices(), pivoting=True)
 
 
-@family("svd/basic", "wrong shapes, singular values out of order or negative, V in place of its transpose")
+@family(
+    "svd/basic",
+    "wrong shapes, singular values out of order or negative, V in place of its transpose",
+)
 def svd_basic(form: Format, draws: Draws) -> Inputs:
     return _svd(_shapes(draws))
 
@@ -108,7 +148,10 @@ def svd_condition(form: Format, draws: Draws) -> Inputs:
     return _svd(_ill_conditioned(form, draws))
 
 
-@family("svd/graded", "small singular values that lose their relative accuracy when the columns differ in scale")
+@family(
+    "svd/graded",
+    "small singular values that lose their relative accuracy when the columns differ in scale",
+)
 def svd_graded(form: Format, draws: Draws) -> Inputs:
     orders = {"falling": (0, 1, 2, 3), "rising": (3, 2, 1, 0), "mixed": (2, 0, 3, 1)}
     for step, (label, order) in product(form.pick((10, 20, 60), (5, 12)), orders.items()):
@@ -116,7 +159,10 @@ def svd_graded(form: Format, draws: Draws) -> Inputs:
         yield name, {"a": scaled(draws(name).matrix(7, 4), [-step * k for k in order])}
 
 
-@family("svd/structure", "0/0 at a zero singular value, or sweeps that stop early where singular values are close")
+@family(
+    "svd/structure",
+    "0/0 at a zero singular value, or sweeps that stop early where singular values are close",
+)
 def svd_structure(form: Format, draws: Draws) -> Inputs:
     yield from _svd(_degenerate(draws))
     for e in form.pick((10, 26, 45), (6, 16)):
@@ -134,7 +180,15 @@ def givens_basic(form: Format, draws: Draws) -> Inputs:
     def word(value: int) -> str:
         return f"minus{-value}" if value < 0 else str(value)
 
-    for f, g in [*product((3, 0, -3), (4, 0, -4)), (12, 5), (-12, 5), (12, -5), (-12, -5), (1, 1), (1, -1)]:
+    for f, g in [
+        *product((3, 0, -3), (4, 0, -4)),
+        (12, 5),
+        (-12, 5),
+        (12, -5),
+        (-12, -5),
+        (1, 1),
+        (1, -1),
+    ]:
         yield f"f{word(f)}-g{word(g)}", {"f": Fraction(f, 10), "g": Fraction(g, 10)}
 
 
@@ -148,9 +202,24 @@ def givens_graded(form: Format, draws: Draws) -> Inputs:
 @family("givens/range", "f squared plus g squared that overflows or underflows, or subnormal input")
 def givens_range(form: Format, draws: Draws) -> Inputs:
     top, bottom = form.max_exponent, 2 - form.max_exponent
-    for e in top // 2, top * 3 // 4, top - 3, bottom // 2 - 8, bottom * 3 // 4, bottom, bottom - form.bits // 2:
+    for e in (
+        top // 2,
+        top * 3 // 4,
+        top - 3,
+        bottom // 2 - 8,
+        bottom * 3 // 4,
+        bottom,
+        bottom - form.bits // 2,
+    ):
         f, g = draws(name := f"both-{signed(e)}").slopes(2)
         yield name, {"f": f * power(e), "g": g * power(e)}
-    for name, (e, k) in {"huge-and-one": (top - 4, 0), "one-and-huge": (0, top - 4), "tiny-and-one": (bottom + 4, 0)}.items():
+    for name, (e, k) in {
+        "huge-and-one": (top - 4, 0),
+        "one-and-huge": (0, top - 4),
+        "tiny-and-one": (bottom + 4, 0),
+    }.items():
         yield name, {"f": power(e) * Fraction(7, 5), "g": -power(k) * Fraction(6, 5)}
-    yield "smallest-subnormals", {"f": 3 * power(bottom - form.bits + 1), "g": 5 * power(bottom - form.bits + 1)}
+    yield (
+        "smallest-subnormals",
+        {"f": 3 * power(bottom - form.bits + 1), "g": 5 * power(bottom - form.bits + 1)},
+    )

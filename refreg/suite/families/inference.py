@@ -10,18 +10,45 @@ from refreg.suite.formats import Format
 
 
 def _ask(
-    x: Rows, y: Any, new_x: Rows, level: Any = Fraction(95, 100), functions: Any = (), constraints: Any = (), **model: Any
+    x: Rows,
+    y: Any,
+    new_x: Rows,
+    level: Any = Fraction(95, 100),
+    functions: Any = (),
+    constraints: Any = (),
+    **model: Any,
 ) -> dict[str, Any]:
-    return problem(x, y, **model) | {"level": level, "new_x": new_x, "functions": functions, "constraints": constraints}
+    return problem(x, y, **model) | {
+        "level": level,
+        "new_x": new_x,
+        "functions": functions,
+        "constraints": constraints,
+    }
 
 
-@family("inference/intervals", "normal quantiles in place of t, one-sided tails, a prediction interval without the new error")
+@family(
+    "inference/intervals",
+    "normal quantiles in place of t, one-sided tails, a prediction interval without the new error",
+)
 def intervals(form: Format, draws: Draws) -> Inputs:
-    for df, percent, intercept in [*product((1, 2, 5, 24), (50, 95, 99), [True]), (6, 90, False), (15, 95, False)]:
+    for df, percent, intercept in [
+        *product((1, 2, 5, 24), (50, 95, 99), [True]),
+        (6, 90, False),
+        (15, 95, False),
+    ]:
         draw = draws(name := f"df{df}-level{percent}-{'intercept' if intercept else 'origin'}")
         x = draw.matrix(df + 2 + intercept, 2)
         far = [30 * value for value in draw.vector(2)]
-        yield name, _ask(x, draw.response(x, 1), [draw.vector(2), far], Fraction(percent, 100), intercept=intercept)
+        yield (
+            name,
+            _ask(
+                x,
+                draw.response(x, 1),
+                [draw.vector(2), far],
+                Fraction(percent, 100),
+                intercept=intercept,
+            ),
+        )
 
 
 @family("inference/tails", "a small p-value found as 1 minus the distribution function")
@@ -32,7 +59,10 @@ def tails(form: Format, draws: Draws) -> Inputs:
         yield name, _ask(x, draw.response(x, Fraction(1, 10**k)), [draw.vector(2)])
 
 
-@family("inference/influence", "internal and external studentizing mixed up, weights left out, 0/0 at a leverage of 1")
+@family(
+    "inference/influence",
+    "internal and external studentizing mixed up, weights left out, 0/0 at a leverage of 1",
+)
 def influence(form: Format, draws: Draws) -> Inputs:
     for kind in "plain", "weighted", "zero-weights":
         draw = draws(kind)
@@ -47,7 +77,9 @@ def influence(form: Format, draws: Draws) -> Inputs:
         yield f"leverage-one-{kind}", _ask(flagged, y, [[*new_x[0], 0]], weights=weights)
 
 
-@family("inference/condition", "a leverage or an interval taken from the inverse of the cross-products")
+@family(
+    "inference/condition", "a leverage or an interval taken from the inverse of the cross-products"
+)
 def condition(form: Format, draws: Draws) -> Inputs:
     ticks = [[i] for i in range(10)]
     for k in form.pick((4, 6, 8, 10), (2, 3)):
@@ -55,19 +87,38 @@ def condition(form: Format, draws: Draws) -> Inputs:
         yield f"offset-1e{k}", _ask([[10**k + i] for (i,) in ticks], y, [[10**k + 4], [10**k + 15]])
     for degree in form.pick((4, 7), (2,)):
         x = powers([2 + Fraction(k, 8) for k in range(17)], degree)
-        yield f"polynomial{degree}", _ask(x, draws(f"polynomial{degree}").vector(17), powers([Fraction(49, 16)], degree))
+        yield (
+            f"polynomial{degree}",
+            _ask(x, draws(f"polynomial{degree}").vector(17), powers([Fraction(49, 16)], degree)),
+        )
 
 
-@family("inference/rank", "an estimate given for a function that is not estimable, a constraint that is not met, a df from the columns")
+@family(
+    "inference/rank",
+    "an estimate given for a function that is not estimable, a constraint that is not met, a df from the columns",
+)
 def rank(form: Format, draws: Draws) -> Inputs:
     for count, weighted in product((2, 4), (False, True)):
-        draw, x = draws(f"{count}-{weighted}"), indicators([k % count for k in range(3 * count + 1)])
-        y, weights, pad = draw.response(x), draw.weights(len(x)) if weighted else None, [0] * (count - 2)
+        draw, x = (
+            draws(f"{count}-{weighted}"),
+            indicators([k % count for k in range(3 * count + 1)]),
+        )
+        y, weights, pad = (
+            draw.response(x),
+            draw.weights(len(x)) if weighted else None,
+            [0] * (count - 2),
+        )
         functions = [[1, 1, 0, *pad], [0, 1, -1, *pad], [0, 1, 0, *pad], [1, 0, 0, *pad]]
         for rule, constraint in {"sum": [0] + [1] * count, "baseline": [0, 1, 0, *pad]}.items():
             name = f"groups{count}-{rule}{'-weighted' * weighted}"
-            yield name, _ask(x, y, x[:2], functions=functions, constraints=[constraint], weights=weights)
+            yield (
+                name,
+                _ask(x, y, x[:2], functions=functions, constraints=[constraint], weights=weights),
+            )
     x = [a + b for a, b in zip(*map(indicators, zip(*list(product(range(3), range(2))) * 2)))]
     functions = [[0, 1, 0, -1, 0, 0], [0, 0, 0, 0, 1, -1], [1, 1, 0, 0, 0, 0], [1, 0, 1, 0, 0, 1]]
     constraints = [[0, 1, 1, 1, 0, 0], [0, 0, 0, 0, 1, 1]]
-    yield "two-way-layout", _ask(x, draws("two-way").response(x), x[:1], functions=functions, constraints=constraints)
+    yield (
+        "two-way-layout",
+        _ask(x, draws("two-way").response(x), x[:1], functions=functions, constraints=constraints),
+    )

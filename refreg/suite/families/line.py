@@ -9,14 +9,21 @@ from refreg.suite.families.registry import Inputs, family
 from refreg.suite.formats import Format
 
 
-def _points(draw: Draw, n: int, slope: Any = 2, noise: Any = Fraction(1, 2)) -> tuple[list[Any], list[Any]]:
+def _points(
+    draw: Draw, n: int, slope: Any = 2, noise: Any = Fraction(1, 2)
+) -> tuple[list[Any], list[Any]]:
     x = draw.vector(n)
     return x, draw.response([[value] for value in x], noise, [slope])
 
 
-@family("simple/basic", "results in the wrong slot, wrong degrees of freedom, a lost sign, centred sums through the origin")
+@family(
+    "simple/basic",
+    "results in the wrong slot, wrong degrees of freedom, a lost sign, centred sums through the origin",
+)
 def basic(form: Format, draws: Draws) -> Inputs:
-    for n, (trend, slope), intercept in product((3, 4, 25), {"rising": 2, "falling": -3}.items(), (True, False)):
+    for n, (trend, slope), intercept in product(
+        (3, 4, 25), {"rising": 2, "falling": -3}.items(), (True, False)
+    ):
         name = f"{n}-{trend}-{'intercept' if intercept else 'origin'}"
         yield name, problem(*_points(draws(name), n, slope), intercept=intercept)
     yield "two-points", problem(*_points(draws("two"), 2))
@@ -24,7 +31,10 @@ def basic(form: Format, draws: Draws) -> Inputs:
     yield "long", problem(*_points(draws("long"), 1000))
 
 
-@family("simple/offset", "the one-pass formula, which subtracts n times the squared mean from a sum of squares")
+@family(
+    "simple/offset",
+    "the one-pass formula, which subtracts n times the squared mean from a sum of squares",
+)
 def offset(form: Format, draws: Draws) -> Inputs:
     for k, where in product(form.pick((3, 5, 7, 8, 9, 10, 12), (2, 3, 4)), ("x", "y", "both")):
         x, y = _points(draws(name := f"{where}-1e{k}"), 10, noise=Fraction(1, 5))
@@ -32,7 +42,10 @@ def offset(form: Format, draws: Draws) -> Inputs:
         yield name, problem([v + shift_x for v in x], [v + shift_y for v in y])
 
 
-@family("simple/tight", "a residual sum of squares or a standard error found by subtraction, as from 1 - r squared")
+@family(
+    "simple/tight",
+    "a residual sum of squares or a standard error found by subtraction, as from 1 - r squared",
+)
 def tight(form: Format, draws: Draws) -> Inputs:
     for k, intercept in product(form.pick((3, 5, 7, 9, 11), (2, 3, 4)), (True, False)):
         name = f"noise-1e-{k}-{'intercept' if intercept else 'origin'}"
@@ -48,8 +61,14 @@ def weighted(form: Format, draws: Draws) -> Inputs:
         draw = draws(through := "intercept" if intercept else "origin")
         (x, y), w = _points(draw, 10), draw.weights(10)
         yield f"ordinary-{through}", problem(x, y, w, intercept)
-        yield f"zeros-{through}", problem(x, y, [v * (i % 3 > 0) for i, v in enumerate(w)], intercept)
-        yield f"spread-{through}", problem(x, y, [v * power(form.pick(4, 1) * i) for i, v in enumerate(w)], intercept)
+        yield (
+            f"zeros-{through}",
+            problem(x, y, [v * (i % 3 > 0) for i, v in enumerate(w)], intercept),
+        )
+        yield (
+            f"spread-{through}",
+            problem(x, y, [v * power(form.pick(4, 1) * i) for i, v in enumerate(w)], intercept),
+        )
 
 
 @family("simple/range", "squares that overflow or underflow on the way to an ordinary slope")

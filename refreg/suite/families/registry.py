@@ -26,7 +26,9 @@ class Family:
         """Each case's id, and its input rounded to the format."""
         suffix = number_format.pick("", "-binary32")
         # Each draw is seeded by a label, so a new case leaves the others as they were.
-        for name, given in self.recipe(number_format, lambda label: Draw(f"{self.path}/{label}{suffix}")):
+        for name, given in self.recipe(
+            number_format, lambda label: Draw(f"{self.path}/{label}{suffix}")
+        ):
             yield f"{self.path}/{name}{suffix}", number_format.rounded(given)
 
 

@@ -29,7 +29,9 @@ def _drop_column(index: int) -> Step:
     return {"action": "drop_variable", "index": index}
 
 
-def _sliding(x: Rows, y: Any, width: int, weights: Any = None, intercept: bool = True, every: int = 1) -> Step:
+def _sliding(
+    x: Rows, y: Any, width: int, weights: Any = None, intercept: bool = True, every: int = 1
+) -> Step:
     steps = []
     for i in range(width, len(y)):
         steps += [_add(x[i], y[i], weights[i] if weights else 1), _drop(0)]
@@ -37,12 +39,19 @@ def _sliding(x: Rows, y: Any, width: int, weights: Any = None, intercept: bool =
     return problem(x[:width], y[:width], weights and weights[:width], intercept) | {"steps": steps}
 
 
-@family("update/window", "a row counted twice, the wrong row dropped, a weight or a df that is not updated")
+@family(
+    "update/window",
+    "a row counted twice, the wrong row dropped, a weight or a df that is not updated",
+)
 def window(form: Format, draws: Draws) -> Inputs:
     for (width, p), kind in product(((5, 1), (8, 3), (20, 4)), ("plain", "origin", "weighted")):
         draw = draws(name := f"{width}x{p}-{kind}")
         x = draw.matrix(width + 12, p)
-        weights = [w * (i % 9 != 4) for i, w in enumerate(draw.weights(len(x)))] if kind == "weighted" else None
+        weights = (
+            [w * (i % 9 != 4) for i, w in enumerate(draw.weights(len(x)))]
+            if kind == "weighted"
+            else None
+        )
         yield name, _sliding(x, draw.response(x), width, weights, kind != "origin")
     draw = draws("grow-and-shrink")
     x = draw.matrix(14, 2)
@@ -50,13 +59,21 @@ def window(form: Format, draws: Draws) -> Inputs:
     steps = [s for i in range(3, 14) for s in (_add(x[i], y[i]), _FIT)]
     steps += [s for n in range(14, 4, -1) for s in (_drop(draw.integer(0, n - 1)), _FIT)]
     yield "grow-and-shrink", problem(x[:3], y[:3]) | {"steps": steps}
-    yield "same-row-twice", problem(x, y) | {"steps": [_add(x[2], y[2]), _FIT, _drop(2), _FIT, _drop(13), _FIT]}
+    yield (
+        "same-row-twice",
+        problem(x, y) | {"steps": [_add(x[2], y[2]), _FIT, _drop(2), _FIT, _drop(13), _FIT]},
+    )
     for k in form.pick((4, 8), (2,)):
         ticks = [[i] for i in range(24)]
-        yield f"offset-1e{k}", _sliding([[10**k + i] for (i,) in ticks], draws(f"offset{k}").response(ticks), 10)
+        yield (
+            f"offset-1e{k}",
+            _sliding([[10**k + i] for (i,) in ticks], draws(f"offset{k}").response(ticks), 10),
+        )
 
 
-@family("update/outlier", "the residue that a huge row leaves behind in the factors after it is dropped")
+@family(
+    "update/outlier", "the residue that a huge row leaves behind in the factors after it is dropped"
+)
 def outlier(form: Format, draws: Draws) -> Inputs:
     for k, where in product(form.pick((4, 8, 12), (3, 6, 12)), ("x", "y", "row", "weight")):
         draw = draws(name := f"{where}-1e{k}")
@@ -71,7 +88,9 @@ def outlier(form: Format, draws: Draws) -> Inputs:
         yield name, case | {"steps": steps}
 
 
-@family("update/long", "errors that drift over many updates, or that stay large while the data shrink")
+@family(
+    "update/long", "errors that drift over many updates, or that stay large while the data shrink"
+)
 def long_runs(form: Format, draws: Draws) -> Inputs:
     draw = draws("steady")
     x = draw.matrix(512, 2)
@@ -90,25 +109,46 @@ def long_runs(form: Format, draws: Draws) -> Inputs:
     yield "only-adding", problem(x[:5], y[:5]) | {"steps": steps}
 
 
-@family("update/columns", "a triangle that is not restored after a column leaves, or a new column reduced by a stale Q")
+@family(
+    "update/columns",
+    "a triangle that is not restored after a column leaves, or a new column reduced by a stale Q",
+)
 def columns(form: Format, draws: Draws) -> Inputs:
     for kind in "plain", "origin", "weighted":
         draw = draws(kind)
         x = draw.matrix(13, 5)
         y, weights = draw.response(x), draw.weights(13) if kind == "weighted" else None
 
-        def start(p: int, n: int, x: Rows = x, y: Any = y, w: Any = weights, kind: str = kind) -> Step:
+        def start(
+            p: int, n: int, x: Rows = x, y: Any = y, w: Any = weights, kind: str = kind
+        ) -> Step:
             return problem([row[:p] for row in x[:n]], y[:n], w and w[:n], kind != "origin")
 
-        yield f"build-up-{kind}", start(0, 13) | {"steps": [s for j in range(5) for s in (_add_column(x, j), _FIT)]}
-        yield f"take-down-{kind}", start(5, 13) | {"steps": [s for j in (0, 3, 1, 0) for s in (_drop_column(j), _FIT)]}
+        yield (
+            f"build-up-{kind}",
+            start(0, 13) | {"steps": [s for j in range(5) for s in (_add_column(x, j), _FIT)]},
+        )
+        yield (
+            f"take-down-{kind}",
+            start(5, 13) | {"steps": [s for j in (0, 3, 1, 0) for s in (_drop_column(j), _FIT)]},
+        )
         steps = [_drop_column(0), _add_column(x, 3), _FIT, _drop_column(1), _add_column(x, 0), _FIT]
         yield f"exchange-{kind}", start(3, 13) | {"steps": steps}
-        steps = [_add(x[12][:3], y[12]), _add_column(x, 3), _FIT, _drop(0), _add_column(x[1:], 4), _FIT]
+        steps = [
+            _add(x[12][:3], y[12]),
+            _add_column(x, 3),
+            _FIT,
+            _drop(0),
+            _add_column(x[1:], 4),
+            _FIT,
+        ]
         yield f"rows-between-{kind}", start(3, 12) | {"steps": steps}
 
 
-@family("update/rank", "a model that does not notice when it loses rank, or does not recover when it regains it")
+@family(
+    "update/rank",
+    "a model that does not notice when it loses rank, or does not recover when it regains it",
+)
 def rank(form: Format, draws: Draws) -> Inputs:
     draw = draws("all")
     base = draw.short_matrix(10, 3)

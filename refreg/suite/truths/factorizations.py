@@ -55,7 +55,10 @@ def qr_truth(number_format: Format, a: Any, pivoting: bool) -> list[Truth]:
     r = [[entry(i, j) for j in range(n)] for i in range(steps)] if all(minors) else []
 
     def balls(normwise: bool) -> Recipes:
-        epsilon, lengths = number_format.backward_error(m), [real(products[j, j]).sqrt() for j in range(n)]
+        epsilon, lengths = (
+            number_format.backward_error(m),
+            [real(products[j, j]).sqrt() for j in range(n)],
+        )
         d = [max(lengths)] * n if normwise else lengths
         recipes: Recipes = {
             "orthogonality": lambda: Ball(_ZERO, epsilon * steps),
@@ -66,7 +69,9 @@ def qr_truth(number_format: Format, a: Any, pivoting: bool) -> list[Truth]:
         def turn(k: int) -> Decimal:
             """Σₗdₗ|R⁻¹|ₗₖ: how far column k of Q can turn."""
             column = Elimination([row[: k + 1] for row in products.matrix[: k + 1]]).adjugate()[k]
-            ratios = (Fraction(x * scale, column[k] * scales[k]) for x, scale in zip(column, scales))
+            ratios = (
+                Fraction(x * scale, column[k] * scales[k]) for x, scale in zip(column, scales)
+            )
             return total(abs(real(x)) * length for x, length in zip(ratios, d)) / sizes[k][k]
 
         turns = [turn(k) for k in range(len(r))]
@@ -110,7 +115,10 @@ def givens_truth(number_format: Format, f: float, g: float) -> list[Truth]:
     square = Fraction(f) ** 2 + Fraction(g) ** 2
     values = {"r": _ROUNDING.root(square), "orthogonality": Fraction(0)}
     if square:  # any rotation serves for two zeros
-        values |= {k: signed_root(x * x / square, x, _ROUNDING) for k, x in (("c", Fraction(f)), ("s", Fraction(g)))}
+        values |= {
+            k: signed_root(x * x / square, x, _ROUNDING)
+            for k, x in (("c", Fraction(f)), ("s", Fraction(g)))
+        }
 
     def balls(normwise: bool) -> Recipes:
         epsilon = number_format.backward_error(2)

@@ -6,11 +6,9 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from refreg.arithmetic.decimals import Rational
 from refreg.rational.fitting import exact
 from refreg.rational.normal import ExactSolution
 from refreg.regression.results import Fit
-from refreg.regression.statistics import signed_root
 from refreg.regression.summary import SPECTRUM_COLUMNS
 from refreg.suite.balls import Ball, Recipes, real
 from refreg.suite.bounds import Direction, FitBounds
@@ -71,16 +69,24 @@ def fit_recipes(result: Fit, bounds: FitBounds) -> Recipes:
     return {
         "coefficients": lambda: bounds.coefficients,
         "standard_errors": lambda: bounds.standard_errors,
-        "covariance": lambda: [[bounds.variance * bounds.inverse_gram(i, k) for k in range(p)] for i in range(p)],
+        "covariance": lambda: [
+            [bounds.variance * bounds.inverse_gram(i, k) for k in range(p)] for i in range(p)
+        ],
         "t_values": lambda: [b / se for b, se in zip(bounds.coefficients, bounds.standard_errors)],
         "rss": bounds.rho.squared,
         "residual_sd": lambda: bounds.rho / Decimal(result.df).sqrt(),
         "r_squared": lambda: bounds.explained / total(),
-        "adjusted_r_squared": lambda: (bounds.explained / total() - 1) * result.anova.total.df / result.df + 1,
+        "adjusted_r_squared": lambda: (
+            (bounds.explained / total() - 1) * result.anova.total.df / result.df + 1
+        ),
         "f_value": lambda: bounds.explained / regression_df / bounds.variance,
-        "singular_values": lambda: [Ball(real(x), bounds.epsilon * bounds.frobenius) for x in result.singular_values],
+        "singular_values": lambda: [
+            Ball(real(x), bounds.epsilon * bounds.frobenius) for x in result.singular_values
+        ],
         "fitted": fitted,
-        "residuals": lambda: [Ball(real(r), ball.radius) for r, ball in zip(result.residuals, fitted())],
+        "residuals": lambda: [
+            Ball(real(r), ball.radius) for r, ball in zip(result.residuals, fitted())
+        ],
         "weighted_residuals": lambda: [row.weighted_residual(y, w) for row, y, w in rows()],
         "leverages": lambda: [row.leverage(w) for row, _, w in rows()],
     }
@@ -112,5 +118,8 @@ def fit_truth(number_format: Format, x: Any, y: Any, weights: Any, intercept: bo
         bounds = graded_bounds(result, number_format.backward_error(result.observations), normwise)
         return only(fit_recipes(result, bounds), names) if bounds else {}
 
-    values, counts = {name: getattr(result, name) for name in names}, {"rank": result.rank, "df": result.df}
+    values, counts = (
+        {name: getattr(result, name) for name in names},
+        {"rank": result.rank, "df": result.df},
+    )
     return [Truth(values, balls, counts, near_a_cut_off(result, number_format))]

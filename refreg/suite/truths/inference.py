@@ -17,7 +17,9 @@ from refreg.suite.reference import INFLUENCE_OUTPUTS, inference_outputs
 from refreg.suite.truths.fit import fit_recipes, graded_bounds, near_a_cut_off
 
 
-def inference_truth(number_format: Format, x: Any, y: Any, weights: Any, intercept: bool, **questions: Any) -> list[Truth]:
+def inference_truth(
+    number_format: Format, x: Any, y: Any, weights: Any, intercept: bool, **questions: Any
+) -> list[Truth]:
     result = exact(x, y, intercept, weights, digits=DIGITS)
     values = inference_outputs(result, **questions)
 
@@ -45,7 +47,9 @@ def p_value_recipes(result: Fit, bounds: FitBounds, number_format: Format) -> Re
         if not least:
             raise Unbounded
         # Libraries reach a tail through its logarithm, and some flush subnormal results to zero.
-        own = bounds.epsilon * centre * (1 + result.df - centre.ln()) + number_format.smallest_normal
+        own = (
+            bounds.epsilon * centre * (1 + result.df - centre.ln()) + number_format.smallest_normal
+        )
         return Ball(centre, max(most - centre, centre - least) + own)
 
     general = fit_recipes(result, bounds)
@@ -65,7 +69,9 @@ def _influence(result: Fit, bounds: FitBounds) -> Recipes:
         row = bounds.along(f)
         leverage = row.leverage(weight)
         slack = Ball(Decimal(1)) - leverage
-        return row.weighted_residual(y, weight) / (bounds.variance * slack).sqrt(), leverage / slack / rank
+        return row.weighted_residual(y, weight) / (
+            bounds.variance * slack
+        ).sqrt(), leverage / slack / rank
 
     def studentized(i: int) -> Ball:
         r, _ = standardized(i)
@@ -79,9 +85,13 @@ def _influence(result: Fit, bounds: FitBounds) -> Recipes:
     )
 
     def each_row(name: str, formula: Any) -> list[Ball | None]:
-        return [None if value is None else formula(i) for i, value in enumerate(getattr(result, name))]
+        return [
+            None if value is None else formula(i) for i, value in enumerate(getattr(result, name))
+        ]
 
-    return {name: partial(each_row, name, formula) for name, formula in zip(INFLUENCE_OUTPUTS, formulas)}
+    return {
+        name: partial(each_row, name, formula) for name, formula in zip(INFLUENCE_OUTPUTS, formulas)
+    }
 
 
 def _intervals(result: Fit, bounds: FitBounds, level: float, new_x: Any) -> Recipes:
@@ -94,10 +104,15 @@ def _intervals(result: Fit, bounds: FitBounds, level: float, new_x: Any) -> Reci
         return [centre - quantile * error, centre + quantile * error]
 
     def at_rows(own_variance: int) -> list[list[Ball]]:
-        return [around(row.estimate(), (bounds.variance * (row.variance + own_variance)).sqrt()) for row in rows]
+        return [
+            around(row.estimate(), (bounds.variance * (row.variance + own_variance)).sqrt())
+            for row in rows
+        ]
 
     return {
-        "coefficient_intervals": lambda: list(map(around, bounds.coefficients, bounds.standard_errors)),
+        "coefficient_intervals": lambda: list(
+            map(around, bounds.coefficients, bounds.standard_errors)
+        ),
         "predicted": lambda: [row.estimate() for row in rows],
         "confidence_intervals": partial(at_rows, 0),
         "prediction_intervals": partial(at_rows, 1),
@@ -108,7 +123,9 @@ def _functions(result: Fit, bounds: FitBounds, functions: Any, constraints: Any)
     rows = [bounds.along(f) if result._solution.is_estimable(f) else None for f in functions]
     recipes: Recipes = {
         "estimates": lambda: [row and row.estimate() for row in rows],
-        "estimate_standard_errors": lambda: [row and (bounds.variance * row.variance).sqrt() for row in rows],
+        "estimate_standard_errors": lambda: [
+            row and (bounds.variance * row.variance).sqrt() for row in rows
+        ],
     }
     if not constraints:
         return recipes
@@ -121,7 +138,8 @@ def _functions(result: Fit, bounds: FitBounds, functions: Any, constraints: Any)
     carried = [Ball(Decimal(0), bounds.inverse_gram(j, j).radius) for j in range(len(along))]
     return recipes | {
         "constrained_coefficients": lambda: [
-            row.estimate(shortest.radius / bounds.epsilon, size) for row, shortest in zip(along, bounds.coefficients)
+            row.estimate(shortest.radius / bounds.epsilon, size)
+            for row, shortest in zip(along, bounds.coefficients)
         ],
         "constrained_standard_errors": lambda: [
             (bounds.variance * (row.variance + extra)).sqrt() for row, extra in zip(along, carried)

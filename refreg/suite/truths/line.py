@@ -17,7 +17,9 @@ def _entry(recipe: Callable[[], Any], j: int) -> Callable[[], Any]:
     return lambda: recipe()[j]
 
 
-def simple_truth(number_format: Format, x: Any, y: Any, weights: Any, intercept: bool) -> list[Truth]:
+def simple_truth(
+    number_format: Format, x: Any, y: Any, weights: Any, intercept: bool
+) -> list[Truth]:
     """Read off general fits, so that it shares no formula with `refreg.simple`."""
     line, rational = exact(x, y, intercept, weights, digits=DIGITS), Rational(DIGITS)
     alone = {name: exact(None, v, True, weights, digits=DIGITS) for name, v in (("x", x), ("y", y))}
@@ -32,7 +34,8 @@ def simple_truth(number_format: Format, x: Any, y: Any, weights: Any, intercept:
             for term, j in terms.items()
             for suffix, part in parts.items()
         },
-        "correlation": centred.r_squared and signed_root(centred.r_squared, centred.coefficients[1], rational),
+        "correlation": centred.r_squared
+        and signed_root(centred.r_squared, centred.coefficients[1], rational),
         "regression_ss": regression.sum_of_squares,
         "regression_ms": regression.mean_square,
         "f_value": line.f_value,
@@ -46,7 +49,10 @@ def simple_truth(number_format: Format, x: Any, y: Any, weights: Any, intercept:
         bounds = graded_bounds(line, epsilon, normwise)
         if bounds is None:
             return {}
-        general, single = fit_recipes(line, bounds), {k: bounds_of(v, epsilon) for k, v in alone.items()}
+        general, single = (
+            fit_recipes(line, bounds),
+            {k: bounds_of(v, epsilon) for k, v in alone.items()},
+        )
         recipes: Recipes = {}
         for name, one in single.items():
             own = fit_recipes(alone[name], one)

@@ -25,12 +25,22 @@ def path_outputs(fits: Sequence[Fit]) -> dict[str, Any]:
     return {
         "rss": [result.rss for result in fits],
         "drops": drops,
-        "f_values": [drop * after.df / after.rss if after.rss else None for drop, after in zip(drops, fits[1:])],
+        "f_values": [
+            drop * after.df / after.rss if after.rss else None
+            for drop, after in zip(drops, fits[1:])
+        ],
     }
 
 
 def select_truth(
-    number_format: Format, x: Any, y: Any, weights: Any, intercept: bool, forced: Any, excluded: Any, f_in: float
+    number_format: Format,
+    x: Any,
+    y: Any,
+    weights: Any,
+    intercept: bool,
+    forced: Any,
+    excluded: Any,
+    f_in: float,
 ) -> list[Truth]:
     @cache
     def fit_of(model: Model) -> Fit:
@@ -47,7 +57,9 @@ def select_truth(
         """The true path first."""
         now = fit_of(model)
         larger = [(*model, j) for j in range(len(x[0])) if j not in (*model, *excluded)]
-        larger = sorted((m for m in larger if fit_of(m).rank > now.rank), key=lambda m: fit_of(m).rss)
+        larger = sorted(
+            (m for m in larger if fit_of(m).rank > now.rank), key=lambda m: fit_of(m).rss
+        )
         if not now.rss or now.df < 2 or not larger:
             yield model
             return
@@ -72,11 +84,15 @@ def select_truth(
             recipes: Recipes = {
                 "rss": lambda: rss,
                 "drops": lambda: drops,
-                "f_values": lambda: [drop * df / after for drop, df, after in zip(drops, dfs, rss[1:])],
+                "f_values": lambda: [
+                    drop * df / after for drop, df, after in zip(drops, dfs, rss[1:])
+                ],
             }
             return {} if normwise else recipes
 
         values = path_outputs(list(map(fit_of, models)))
-        return Truth(values, balls, {"selected": list(path)}, near_a_cut_off(fit_of(path), number_format))
+        return Truth(
+            values, balls, {"selected": list(path)}, near_a_cut_off(fit_of(path), number_format)
+        )
 
     return list(map(truth, dict.fromkeys(paths(tuple(forced)))))

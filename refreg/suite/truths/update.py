@@ -14,7 +14,9 @@ from refreg.suite.truths.fit import graded_bounds, near_a_cut_off
 DOWNDATE_ALLOWANCE = 4
 
 
-def checkpoints(x: Any, y: Any, weights: Any, steps: Sequence[Mapping[str, Any]]) -> Iterator[tuple[Any, Any, Any, Decimal]]:
+def checkpoints(
+    x: Any, y: Any, weights: Any, steps: Sequence[Mapping[str, Any]]
+) -> Iterator[tuple[Any, Any, Any, Decimal]]:
     """x, y and the weights at each "fit" step, and how much more error the updates are allowed."""
     x, y, weights = list(x), list(y), list(weights or [1.0] * len(y))
     updates, allowance = 0, 1
@@ -36,13 +38,17 @@ def checkpoints(x: Any, y: Any, weights: Any, steps: Sequence[Mapping[str, Any]]
         updates += 1
 
 
-def update_truth(number_format: Format, x: Any, y: Any, weights: Any, intercept: bool, steps: Any) -> list[Truth]:
+def update_truth(
+    number_format: Format, x: Any, y: Any, weights: Any, intercept: bool, steps: Any
+) -> list[Truth]:
     states = list(checkpoints(x, y, weights, steps))
     fits = [exact(x, y, intercept, w, digits=DIGITS) for x, y, w, _ in states]
 
     def balls(normwise: bool) -> Recipes:
         each = [
-            graded_bounds(result, growth * number_format.backward_error(result.observations), normwise)
+            graded_bounds(
+                result, growth * number_format.backward_error(result.observations), normwise
+            )
             for result, (*_, growth) in zip(fits, states)
         ]
         offered = [bounds for bounds in each if bounds]
@@ -57,4 +63,6 @@ def update_truth(number_format: Format, x: Any, y: Any, weights: Any, intercept:
         {name: [getattr(result, name) for result in fits] for name in names}
         for names in (("coefficients", "rss"), ("rank", "df"))
     )
-    return [Truth(values, balls, counts, any(near_a_cut_off(result, number_format) for result in fits))]
+    return [
+        Truth(values, balls, counts, any(near_a_cut_off(result, number_format) for result in fits))
+    ]

@@ -1,0 +1,62 @@
+"""Grade a solver against the test vectors."""
+
+from argparse import ArgumentParser, Namespace
+
+from refreg.cli import options
+from refreg.cli.output import print_json
+from refreg.errors import InputError
+from refreg.files import write_atomically
+from refreg.judge.checking import check
+from refreg.judge.junit import junit_xml
+from refreg.judge.known import known_text
+from refreg.judge.page import html_page
+from refreg.judge.solvers import KNOWN
+from refreg.progress import progress_line
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "solver",
+        nargs="?",
+        metavar="SOLVER",
+        help=f"{', '.join(KNOWN)}; or module:function; or end the line with -- COMMAND",
+    )
+    options.add_case_filters(parser)
+    options.add_format(parser)
+    parser.add_argument("--strict", action="store_true", help="accept only the verdict stable")
+    options.add_timeout(parser)
+    parser.add_argument(
+        "--known-failures", metavar="FILE", help="ids that may fail, and must not pass"
+    )
+    parser.add_argument(
+        "--write-known-failures", metavar="FILE", help="list this run's failures there"
+    )
+    parser.add_argument("--junit", metavar="FILE", help="also write JUnit XML")
+    parser.add_argument("--html", metavar="FILE", help="also write a self-contained report")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def run(arguments: Namespace) -> int:
+    solver = options.chosen_solver(arguments.solver, arguments)
+    if solver is None:
+        raise InputError(
+            f"give a solver: one of {', '.join(KNOWN)}; or module:function; or -- COMMAND"
+        )
+    names = "only", "skip", "format", "strict", "vectors", "known_failures", "timeout"
+    with progress_line() as progress:
+        report = check(
+            solver, progress=progress, **{name: getattr(arguments, name) for name in names}
+        )
+    try:
+        if arguments.junit:
+            write_atomically(arguments.junit, junit_xml(report))
+        if arguments.html:
+            write_atomically(arguments.html, html_page(report))
+        if arguments.write_known_failures:
+            write_atomically(arguments.write_known_failures, known_text(report.results))
+    finally:  # a file that cannot be written must not cost the report
+        if arguments.json:
+            print_json(None, report.as_json())
+        else:
+            print(report)
+    return int(not report.passed)

@@ -1,0 +1,35 @@
+"""Put the correct digits of each method and precision side by side."""
+
+from argparse import ArgumentParser, Namespace
+
+from refreg.cli import options
+from refreg.cli.output import print_blocks, print_json
+from refreg.teach.comparison import PRECISIONS, compare
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_file_options(parser, optional=True)
+    default = ", ".join(map(str, PRECISIONS))
+    parser.add_argument(
+        "--precision",
+        type=options.precision,
+        action="append",
+        help=f"may be repeated (default: {default})",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def run(arguments: Namespace) -> int:
+    data, design = options.whole_data(arguments) if arguments.file else (None, None)
+    result = compare(
+        **(options.fit_arguments(data) if data else {}),
+        precisions=arguments.precision or PRECISIONS,
+    )
+    if arguments.json:
+        print_json(design, {"precisions": result.precisions, "digits": result.digits})
+    else:
+        example = (
+            [] if design else ["The built-in example: a quadratic through 8 points at x = 4 to 11."]
+        )
+        print_blocks(design, [*example, *result._blocks()])
+    return 0

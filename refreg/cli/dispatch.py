@@ -1,0 +1,69 @@
+"""Parses the command line, runs a command, and turns errors into messages."""
+
+import argparse
+import io
+import os
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+import refreg
+from refreg.display import plain
+from refreg.errors import RefregError
+
+_COMMANDS = "fit", "select", "verify", "check", "vectors", "explain", "compare", "plot"
+_TAKE_A_PROGRAM = "check", "verify"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {plain(message)}\nSee `{self.prog} --help`.\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="refreg",
+        description="True answers, honest tolerances and test vectors for least squares.",
+    )
+    parser.add_argument("--version", action="version", version=f"refreg {refreg.__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name in _COMMANDS:
+        module = import_module(f"refreg.cli.{name}")
+        summary = module.__doc__
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command.set_defaults(run=module.run)
+        module.add_arguments(command)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words, program = list(sys.argv[1:] if argv is None else argv), None
+    if "--" in words and words[0] in _TAKE_A_PROGRAM:
+        words, program = words[: words.index("--")], words[words.index("--") + 1 :]
+    arguments = _parser().parse_args(words or ["--help"], argparse.Namespace(program=program))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    if argv is None and threading.current_thread() is threading.main_thread():
+        for name in "SIGTERM", "SIGHUP":  # unwind, so that a solver's process is ended too
+            if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+                signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    try:
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except RefregError as error:
+        print(f"refreg: error: {plain(error)}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        os.dup2(
+            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
+        )  # or the exit would flush again
+        return 141
+    except OSError as error:
+        print(f"refreg: error: {plain(error)}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return status

@@ -1,0 +1,81 @@
+"""Fit a regression to a file, exactly unless told otherwise."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from refreg.arithmetic import arithmetic_for, read_digits
+from refreg.arithmetic.decimals import show
+from refreg.cli import options
+from refreg.cli.output import fit_fields, jsonable, print_blocks, print_json
+from refreg.display import Block, Table
+from refreg.errors import InputError
+from refreg.rational.fitting import exact_fit
+from refreg.regression.fitting import fit_data, read_tol
+from refreg.regression.results import Fit
+from refreg.regression.summary import summary_blocks
+from refreg.suite.reference import ROW_OUTPUTS
+
+_TABLE_DIGITS, _JSON_DIGITS, _JSON_ROWS = 15, 40, 1_000
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_file_options(parser)
+    options.add_precision(parser, default="exact")
+    parser.add_argument(
+        "--digits",
+        type=int,
+        metavar="N",
+        help=f"digits to print (default: {_TABLE_DIGITS}, or {_JSON_DIGITS} with --json)",
+    )
+    parser.add_argument(
+        "--tol", help="with --precision: cut singular values up to TOL times the largest"
+    )
+    parser.add_argument(
+        "--residuals",
+        action="store_true",
+        help="also give each row's fitted value, residual and leverage",
+    )
+    options.add_json(parser)
+
+
+def run(arguments: Namespace) -> int:
+    digits = None if arguments.digits is None else read_digits(arguments.digits, "--digits")
+    if arguments.precision == "exact":
+        if arguments.tol is not None:
+            raise InputError("--tol needs --precision: the exact rank needs no cut-off")
+        digits = digits or (_JSON_DIGITS if arguments.json else _TABLE_DIGITS)
+        with options.opened_design(arguments) as design:
+            chunks = design.chunks(options.cell_rounding(arguments))
+            start = list(islice(chunks, 2))
+            by_row = arguments.residuals or (
+                arguments.json and sum(len(chunk.y) for chunk in start) <= _JSON_ROWS
+            )
+            # The table shows some values to fewer digits, and these spare ones keep that from rounding twice.
+            fit = exact_fit(
+                chain(start, chunks), digits + 10 * (not arguments.json), keep_rows=by_row
+            )
+    else:
+        arithmetic, tol = arithmetic_for(arguments.precision), read_tol(arguments.tol)
+        data, design = options.whole_data(arguments)
+        fit, digits = fit_data(data, arithmetic, tol), digits or arithmetic.digits
+        by_row = arguments.residuals or (arguments.json and len(data.y) <= _JSON_ROWS)
+    if arguments.json:
+        print_json(design, jsonable(fit_fields(fit, by_row), digits))
+    else:
+        print_blocks(
+            design,
+            chain(
+                summary_blocks(fit, fit._rounding.name, digits),
+                _row_table(fit, digits) if by_row else (),
+            ),
+        )
+    return 0
+
+
+def _row_table(fit: Fit, digits: int) -> Iterator[Block]:
+    rows = zip(*(getattr(fit, name) for name in ROW_OUTPUTS))
+    yield Table(
+        ["row", *ROW_OUTPUTS],
+        [[str(i), *(show(x, digits) for x in row)] for i, row in enumerate(rows)],
+    )

@@ -1,0 +1,152 @@
+"""g02dk, g02dn and g02fa: constraints, estimable functions and influence."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from refreg.arithmetic import Arithmetic, Number, Precision, Vector, arithmetic_for
+from refreg.nag.arguments import Call
+from refreg.nag.layouts import Rows, load_p_star, packed, unpacked
+from refreg.regression.constraints import exact_dot, projector
+from refreg.regression.statistics import influence, t_value
+
+
+class ConstrainedResult(NamedTuple):
+    b: Vector
+    se: Vector
+    cov: Vector
+    ifail: int
+
+
+class EstimateResult(NamedTuple):
+    est: bool
+    stat: Number | None
+    sestat: Number | None
+    t: Number | None
+    ifail: int
+
+
+class InfluenceResult(NamedTuple):
+    sres: Rows
+    ifail: int
+
+
+def _exact(call: Call, values: Any, name: str) -> list[Fraction]:
+    return list(map(call.arithmetic.exact, call.vector(values, name)))
+
+
+def _p_star(call: Call, p: Any, size: int) -> list[list[Fraction]]:
+    values = call.vector(p, "p")
+    call.require(
+        len(values) >= 2 * size + size * size and any(values[2 * size :]),
+        None,
+        "p holds no SVD: the model must have svd = True",
+    )
+    return load_p_star(values, size, call.arithmetic)
+
+
+def _vanishes_on(
+    null: Sequence[Sequence[Fraction]], f: Sequence[Fraction], tol: Fraction, arithmetic: Arithmetic
+) -> bool:
+    """Whether P₀ᵀf is within tol·‖f‖ of zero. A tol of 0 or less means √u."""
+    limit = tol * tol if tol > 0 else arithmetic.exact(arithmetic.unit_roundoff)
+    return all(exact_dot(vector, f) ** 2 <= limit * exact_dot(f, f) for vector in null)
+
+
+def g02dk(
+    p: Any, c: Any, b: Any, rss: Any, idf: int, *, precision: Precision = "double"
+) -> ConstrainedResult:
+    """The solution with Cᵀβ = 0. Each column of `c` is a constraint, ip - irank of them."""
+    call = Call("g02dk", arithmetic := arithmetic_for(precision))
+    beta, rss, idf = _exact(call, b, "b"), call.real(rss, "rss"), call.integer(idf, "idf")
+    constraints = [list(map(arithmetic.exact, column)) for column in call.matrix(c, "c", None)]
+    size, rank = len(beta), len(beta) - len(constraints)
+    call.require(
+        len(constraints[0]) == size and rank > 0, None, f"c needs {size} rows and fewer columns"
+    )
+    call.require(rss >= 0 and idf > 0, None, "rss must not be negative, and idf must be positive")
+    p_star = _p_star(call, p, size)
+    # The rows of P₀ᵀ have unit length, and the others 1/σ. So the count of constraints can be checked.
+    sigma, close = (
+        _exact(call, p, "p")[size : 2 * size],
+        arithmetic.exact(arithmetic.sqrt(arithmetic.unit_roundoff)),
+    )
+    scales = [s * s if k < rank else 1 for k, s in enumerate(sigma)]
+    fits = all(
+        abs(exact_dot(row, row) * scale - 1) <= 8 * close for row, scale in zip(p_star, scales)
+    )
+    call.require(fits, None, "the number of constraints must be ip - irank")
+    with call.failing():
+        rows = projector(
+            size,
+            p_star[rank:],
+            constraints,
+            lambda f: _vanishes_on(p_star[rank:], f, Fraction(0), arithmetic),
+        )
+    half = [[exact_dot(row, vector) for vector in p_star[:rank]] for row in rows]  # A·P₁D⁻¹
+    covariance = [[rss / idf * exact_dot(left, right) for right in half] for left in half]
+    return ConstrainedResult(
+        [arithmetic.number(exact_dot(row, beta)) for row in rows],
+        [arithmetic.root(covariance[j][j]) for j in range(size)],
+        arithmetic.vector(packed(covariance)),
+        0,
+    )
+
+
+def g02dn(
+    irank: int, b: Any, cov: Any, p: Any, f: Any, tol: Any, *, precision: Precision = "double"
+) -> EstimateResult:
+    """fᵀβ, its standard error and t. They are None unless f is estimable."""
+    call = Call("g02dn", arithmetic := arithmetic_for(precision))
+    beta, cov, f = _exact(call, b, "b"), _exact(call, cov, "cov"), _exact(call, f, "f")
+    size, irank, tol = (
+        call.size(None, "ip", [len(beta), len(f)], None),
+        call.integer(irank, "irank"),
+        call.real(tol, "tol"),
+    )
+    call.require(
+        1 <= irank <= size, None, f"irank must be between 1 and ip = {size}, but is {irank}"
+    )
+    call.require(len(cov) >= size * (size + 1) // 2, None, f"cov is too short for ip = {size}")
+    if irank < size and not _vanishes_on(_p_star(call, p, size)[irank:], f, tol, arithmetic):
+        return EstimateResult(False, None, None, None, 0)
+    value = exact_dot(f, beta)
+    variance = max(exact_dot(f, [exact_dot(row, f) for row in unpacked(cov, size)]), Fraction(0))
+    return EstimateResult(
+        True,
+        arithmetic.number(value),
+        arithmetic.root(variance),
+        t_value(value, variance, arithmetic),
+        0,
+    )
+
+
+def g02fa(
+    n: int,
+    ip: int,
+    res: Any,
+    h: Any,
+    rms: Any,
+    *,
+    nres: int | None = None,
+    precision: Precision = "double",
+) -> InfluenceResult:
+    """For each residual: standardized, studentized, Cook's D and Atkinson's T."""
+    call = Call("g02fa", arithmetic := arithmetic_for(precision))
+    n, ip, rms = call.integer(n, "n"), call.integer(ip, "ip"), call.real(rms, "rms")
+    residuals, leverages = _exact(call, res, "res"), _exact(call, h, "h")
+    count = call.size(nres, "nres", [len(residuals), len(leverages)], None)
+    call.require(
+        ip >= 1 and n > ip + 1 and 1 <= count <= n,
+        None,
+        "ip >= 1, n > ip + 1 and 1 <= nres <= n must hold",
+    )
+    call.require(rms > 0, None, "rms must be positive")
+    rows = []
+    for i, (residual, leverage) in enumerate(zip(residuals[:count], leverages)):
+        call.require(0 <= leverage < 1, None, f"h[{i}] must be at least 0 and below 1")
+        call.require(
+            residual**2 < (n - ip) * rms * (1 - leverage), None, f"res[{i}] is too large for rms"
+        )
+        rows.append(list(influence(residual, rms, leverage, n - ip, ip, arithmetic)))
+    return InfluenceResult(rows, 0)

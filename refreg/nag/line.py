@@ -1,0 +1,44 @@
+"""g02ca and g02cb: simple regression."""
+
+import sys
+from dataclasses import astuple
+from typing import Any, NamedTuple
+
+from refreg.arithmetic import Precision, Vector, arithmetic_for
+from refreg.nag.arguments import Call
+from refreg.regression.line import simple
+
+
+class SimpleResult(NamedTuple):
+    result: Vector
+    ifail: int
+
+
+def g02ca(x: Any, y: Any, *, n: int | None = None, precision: Precision = "double") -> SimpleResult:
+    """The line y = a + bx. `result` holds the 20 values of `refreg.simple`, in order."""
+    return _line(Call("g02ca", arithmetic_for(precision)), x, y, n, intercept=True)
+
+
+def g02cb(x: Any, y: Any, *, n: int | None = None, precision: Precision = "double") -> SimpleResult:
+    """The line y = bx. The intercept's three slots hold 0."""
+    return _line(Call("g02cb", arithmetic_for(precision)), x, y, n, intercept=False)
+
+
+def _line(call: Call, x: Any, y: Any, n: int | None, intercept: bool) -> SimpleResult:
+    arithmetic, x, y = call.arithmetic, call.vector(x, "x"), call.vector(y, "y")
+    too_few, identical = (1, 2) if intercept else (None, None)
+    n = call.size(n, "n", [len(x), len(y)], None)
+    call.require(n > 2, too_few, f"n must be above 2, but is {n}")
+    for name, values in ("x", x), ("y", y):
+        call.require(len(set(values[:n])) > 1, identical, f"all the values of {name} are identical")
+    with call.failing():
+        line = simple(x[:n], y[:n], intercept, precision=arithmetic.precision)
+    values = [
+        arithmetic.number(v or 0) if v is None or isinstance(v, int) else v for v in astuple(line)
+    ]
+    # NAG puts the largest finite number where a t or the F would overflow.
+    largest = arithmetic.largest or arithmetic.number(sys.float_info.max)
+    for slot in 9, 10, 14:
+        if not arithmetic.is_finite(values[slot]):
+            values[slot] = largest if values[slot] > 0 else -largest
+    return SimpleResult(values, 0)

@@ -1,0 +1,157 @@
+"""g02dc, g02de and g02df: an observation in or out, a variable in, a variable out."""
+
+from typing import Any, NamedTuple
+
+from refreg.arithmetic import Number, Precision, Vector, arithmetic_for
+from refreg.display import quoted
+from refreg.linalg.updates import is_dependent
+from refreg.nag.arguments import Call, effective_count
+from refreg.nag.fitting import DEFAULT_TOL
+from refreg.nag.layouts import Rows, load, padded, store_triangle, stored_c, stored_column, to_rows
+from refreg.regression.factors import Weighting
+
+
+class UpdateResult(NamedTuple):
+    q: Rows
+    rss: Number
+    ifail: int
+
+
+class AddVariableResult(NamedTuple):
+    q: Rows
+    p: Vector
+    rss: Number
+    ifail: int
+
+
+def g02dc(
+    update: str,
+    mean: str,
+    isx: Any,
+    q: Any,
+    x: Any,
+    ix: int,
+    y: Any,
+    rss: Any,
+    *,
+    wt: Any = None,
+    precision: Precision = "double",
+) -> UpdateResult:
+    """Add ("A") or delete ("D") an observation, whose variable j is x[j·ix]. The tail of c goes stale."""
+    call = Call("g02dc", arithmetic := arithmetic_for(precision))
+    action = update[:1].upper() if isinstance(update, str) else ""
+    call.require(action in ("A", "D"), None, f"update must be 'A' or 'D', not {quoted(update)}")
+    intercept, isx, ix = call.mean(mean, None), call.integers(isx, "isx"), call.integer(ix, "ix")
+    columns, x, rss = call.matrix(q, "q", None), call.vector(x, "x"), call.real(rss, "rss")
+    call.require(
+        ix >= 1 and len(x) > (len(isx) - 1) * ix,
+        None,
+        f"x is too short for {len(isx)} variables at ix = {ix}, or ix < 1",
+    )
+    call.require(min(isx, default=0) >= 0 and rss >= 0, None, "rss or a value of isx is negative")
+    row = (
+        [arithmetic.one] * intercept
+        + [x[j * ix] for j, flag in enumerate(isx) if flag]
+        + call.vector([y], "y")
+    )
+    ip, (weight,) = len(row) - 1, call.weights([1 if wt is None else wt], 1, None) or ()
+    call.require(
+        1 <= ip <= min(len(columns) - 1, len(columns[0])),
+        None,
+        f"q is too small for {ip} terms, or there are none",
+    )
+    if not weight:
+        return UpdateResult(to_rows(columns), arithmetic.number(rss), 0)
+
+    factors = load(columns, ip, ip, arithmetic, rss=rss)
+    if action == "A":
+        factors = factors.with_row(row, weight)
+    else:
+        downdate = factors.without_row(row, weight)
+        least = arithmetic.exact(arithmetic.sqrt(arithmetic.unit_roundoff))
+        call.require(
+            downdate and downdate.design_share * downdate.rss_share >= least,
+            None,
+            "deleting this observation would lose over half the digits: its leverage is near 1, it holds "
+            "nearly all of rss, or it was never in the model; fit the other rows afresh",
+        )
+        factors = downdate.factors if downdate else factors
+    return UpdateResult(store_triangle(factors, columns), arithmetic.number(factors.rss), 0)
+
+
+def g02de(
+    ip: int,
+    q: Any,
+    p: Any,
+    x: Any,
+    *,
+    n: int | None = None,
+    wt: Any = None,
+    tol: Any = DEFAULT_TOL,
+    precision: Precision = "double",
+) -> AddVariableResult:
+    """Add the variable x to a model of `ip` terms. With ip = 0, the first column of q holds y."""
+    call = Call("g02de", arithmetic := arithmetic_for(precision))
+    columns, zetas, x = call.matrix(q, "q", 1), call.vector(p, "p"), call.vector(x, "x")
+    n, ip, tol = (
+        call.size(n, "n", [len(columns[0]), len(x)], 1),
+        call.integer(ip, "ip"),
+        call.real(tol, "tol"),
+    )
+    call.require(0 <= ip < n, 1, f"0 <= ip < n must hold, but ip = {ip} and n = {n}")
+    call.require(tol > 0, 1, "tol must be positive")
+    call.require(
+        len(columns) > ip and len(zetas) >= ip,
+        1,
+        f"q needs {ip + 1} columns and p needs {ip} values",
+    )
+    weights = call.weights(wt, n, 2)
+    count, weigh, height = (
+        effective_count(weights, n),
+        Weighting(weights, arithmetic),
+        len(columns[0]),
+    )
+    call.require(ip < count, 1, "ip must be below the number of observations of positive weight")
+    columns, zetas = (
+        padded(columns, ip + 2, arithmetic.zeros(height)),
+        padded(zetas, ip + 1, arithmetic.zero),
+    )
+
+    before = load(columns, ip, count, arithmetic, zetas)
+    if not ip:
+        before = before.with_response(*weigh(columns[0][:n]))
+    after = before.with_column(*weigh(x[:n]))
+    if is_dependent(after.r[:ip], after.r[ip], arithmetic, arithmetic.number(tol)):
+        columns[ip + 1], zetas[ip] = arithmetic.zeros(height), arithmetic.zero
+        ifail = call.warn(
+            3, "the new variable is a linear combination of the others, and was not added"
+        )
+        return AddVariableResult(to_rows(columns), zetas, arithmetic.number(before.rss), ifail)
+    columns[0] = padded(stored_c(after), height, arithmetic.zero)
+    columns[ip + 1], zetas[ip] = stored_column(
+        after.r[ip], after.exponents[ip], (after.q or ())[-1], height, arithmetic
+    )
+    return AddVariableResult(to_rows(columns), zetas, arithmetic.number(after.rss), 0)
+
+
+def g02df(
+    q: Any, indx: int, rss: Any, *, ip: int | None = None, precision: Precision = "double"
+) -> UpdateResult:
+    """Remove term `indx`, counting from 1 with the mean. By default `ip` counts the columns of R in q."""
+    call = Call("g02df", arithmetic := arithmetic_for(precision))
+    columns, indx, rss = (
+        call.matrix(q, "q", None),
+        call.integer(indx, "indx"),
+        call.real(rss, "rss"),
+    )
+    if ip is None:
+        # The column that an earlier removal emptied is not a term.
+        ip = max((j for j, column in enumerate(columns) if any(column)), default=0)
+    ip = call.size(ip, "ip", [len(columns) - 1, len(columns[0])], None)
+    call.require(1 <= indx <= ip, None, f"indx must be between 1 and ip = {ip}, but is {indx}")
+    call.require(rss >= 0, None, "rss is negative")
+
+    factors = load(columns, ip, ip, arithmetic, rss=rss).without_column(indx - 1)
+    columns[0][ip - 1] = stored_c(factors)[ip - 1]  # it joins the tail, so that c still gives rss
+    columns[1 : ip + 1] = [arithmetic.zeros(len(columns[0]))] * ip  # the reflectors are no longer Q
+    return UpdateResult(store_triangle(factors, columns), arithmetic.number(factors.rss), 0)

@@ -1,0 +1,73 @@
+"""Splits lines into cells."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from refreg import limits
+from refreg.errors import InputError, LimitError
+from refreg.tables.cells import SPREADSHEET_ERRORS
+
+SPACES = " "  # the delimiter of aligned columns: any run of white space
+
+_COMMENT = re.compile(r"\s*(?:#+|%+|//+)")
+_RULE = re.compile(r"[\s|+:]*+[-=]{3}[-=\s|+:]*")
+_WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
+
+
+class Record(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def comment_text(line: str) -> str | None:
+    """What a comment line says, or None if the line is not one."""
+    mark = _COMMENT.match(line)
+    return (
+        line[mark.end() :]
+        if mark and not line.lstrip().lower().startswith(SPREADSHEET_ERRORS)
+        else None
+    )
+
+
+def split(
+    lines: Iterable[str], delimiter: str, name: str, first_line: int = 1, comments: bool = True
+) -> Iterator[Record]:
+    """The rows that are not blank, ruled or, with `comments`, commented out."""
+    padded_quote = re.compile(rf'(?<=") +(?={re.escape(delimiter)}|$)')
+
+    def cleaned() -> Iterator[str]:
+        for line in lines:
+            if not line[:1].isalnum() and (
+                _RULE.fullmatch(line) or (comments and comment_text(line) is not None)
+            ):
+                yield "\n"  # blanked and not dropped, so that the lines keep their numbers
+            else:
+                yield padded_quote.sub("", line) if '" ' in line and delimiter != SPACES else line
+
+    if delimiter == SPACES:
+        for number, line in enumerate(cleaned(), first_line):
+            words = (
+                [a.replace('""', '"') or b for a, b in _WORD.findall(line)]
+                if '"' in line
+                else line.split()
+            )
+            if words:
+                yield Record(number, words)
+        return
+    reader, start = (
+        csv.reader(cleaned(), delimiter=delimiter, skipinitialspace=True, strict=True),
+        first_line,
+    )
+    try:
+        for cells in reader:
+            if any(map(str.strip, cells)):
+                yield Record(start, cells)
+            start = first_line + reader.line_num
+    except csv.Error as error:
+        if "field limit" in str(error):
+            raise LimitError(
+                f"{name}, line {start}: a cell is past the limit of {limits.CELL_LENGTH:,} characters, or a quote is not closed"
+            ) from None
+        raise InputError(f"{name}, line {start}: a quote is misplaced or not closed") from None
