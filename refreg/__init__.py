@@ -4,7 +4,8 @@ from refreg import linalg, nag, teach
 from refreg.errors import InputError, LimitError, NumericalError, RefregError
 from refreg.judge.checking import assert_case, check
 from refreg.judge.report import Report
-from refreg.judge.verification import Verification, verify
+from refreg.judge.verification import Verification
+from refreg.judge.verifying import verify
 from refreg.rational.fitting import exact
 from refreg.regression.fitting import fit
 from refreg.regression.line import Simple, simple

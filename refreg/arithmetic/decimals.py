@@ -44,9 +44,8 @@ def round_truncated(truncated: int, exponent: int, inexact: bool, digits: int) -
 def _shifted(value: Fraction, exponent: int) -> tuple[int, int]:
     """floor(|value| / 10^exponent), and the remainder."""
     top, bottom = abs(value.numerator), value.denominator
-    return (
-        divmod(top, bottom * 10**exponent) if exponent > 0 else divmod(top * 10**-exponent, bottom)
-    )
+    power: int = 10 ** abs(exponent)
+    return divmod(top, bottom * power) if exponent > 0 else divmod(top * power, bottom)
 
 
 def to_decimal(number: Any, digits: int) -> Decimal:
@@ -88,9 +87,11 @@ def show(number: Any, digits: int) -> str:
         return "-"
     if number != number or abs(number) == math.inf:
         return str(float(number))
-    rounded = to_decimal(number, digits).normalize(EXACT)
+    rounded = to_decimal(number, digits)
     if not rounded:
         return "0"
+    if not isinstance(number, Fraction) or number == Fraction(rounded):
+        rounded = rounded.normalize(EXACT)  # a true value that was cut keeps its trailing zeros
     return f"{rounded:f}" if -5 < rounded.adjusted() < max(digits, 6) else f"{rounded:e}"
 
 

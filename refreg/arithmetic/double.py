@@ -17,10 +17,12 @@ def saturating_ldexp(x: float, exponent: int) -> float:
 
 class Double(Arithmetic):
     infinity = math.inf
-    is_finite = staticmethod(math.isfinite)
 
     def __init__(self) -> None:
         super().__init__("double", bits=53, max_exponent=1024)
+
+    def is_finite(self, x: Number) -> bool:
+        return math.isfinite(x)
 
     def compose(self, mantissa: int, exponent: int) -> Number:
         return saturating_ldexp(mantissa, exponent)

@@ -29,7 +29,7 @@ def run(arguments: Namespace) -> int:
         print_json(design, {"precisions": result.precisions, "digits": result.digits})
     else:
         example = (
-            [] if design else ["The built-in example: a quadratic through 8 points at x = 4 to 11."]
+            [] if design else ["The built-in example: y = 1 + 2x + 3x^2 at x = 1.0, 1.1, ..., 2.0."]
         )
         print_blocks(design, [*example, *result._blocks()])
     return 0

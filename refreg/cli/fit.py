@@ -51,7 +51,7 @@ def run(arguments: Namespace) -> int:
             by_row = arguments.residuals or (
                 arguments.json and sum(len(chunk.y) for chunk in start) <= _JSON_ROWS
             )
-            # The table shows some values to fewer digits, and these spare ones keep that from rounding twice.
+            # Spare digits keep the values that the table shortens from being rounded twice.
             fit = exact_fit(
                 chain(start, chunks), digits + 10 * (not arguments.json), keep_rows=by_row
             )

@@ -171,7 +171,8 @@ def opened_table(arguments: Namespace) -> Iterator[TextTable]:
     delimiter = _DELIMITERS.get(arguments.delimiter, arguments.delimiter)
     if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n\0'):
         raise InputError(
-            f"--delimiter must be one character or one of comma, semicolon, tab, space, pipe, not {quoted(delimiter)}"
+            "--delimiter must be one character or one of comma, semicolon, tab, space, pipe, not "
+            f"{quoted(delimiter)}"
         )
     if not 0 <= arguments.skip <= 10**6:
         raise InputError("--skip must be between 0 and 1,000,000")

@@ -127,7 +127,8 @@ def _export(arguments: Namespace) -> None:
     files = export(found, arguments.directory, arguments.kind)
     print(
         plain(
-            f"Wrote {counted(len(found), 'case')} in {counted(files, 'file')} to {arguments.directory}"
+            f"Wrote {counted(len(found), 'case')} in {counted(files, 'file')} to "
+            f"{arguments.directory}"
         )
     )
 

@@ -6,7 +6,7 @@ from functools import partial
 from refreg.cli import options
 from refreg.cli.output import jsonable, print_blocks, print_json
 from refreg.errors import InputError
-from refreg.judge.verification import verify_chunks
+from refreg.judge.verifying import verify_chunks
 from refreg.suite.formats import FORMATS
 from refreg.tables.results import read_results
 from refreg.tables.source import open_source

@@ -29,7 +29,7 @@ def check(
     timeout: float = DEFAULT_TIMEOUT,
     progress: Progress = silent,
 ) -> Report:
-    """Grade a solver: a known name, "module:function", a function, an object, or a command as a list.
+    """Grade a solver: a known name, "module:function", a function, an object or a command list.
 
     `timeout` is in seconds a case, and binds commands only.
 
@@ -63,7 +63,7 @@ def run_case(runner: Runner, case: Case, strict: bool = False) -> Result:
 
 
 def assert_case(solver: Any, case: Case, strict: bool = False) -> None:
-    """For a test runner: raise AssertionError if the case fails, and skip it if it is unsupported."""
+    """For a test runner: AssertionError if the case fails, and a skip if it is unsupported."""
     __tracebackhide__ = True  # pytest then shows the caller's line, not this one
     with running(solver, format_named(case.format)) as runner:
         result = run_case(runner, case, strict)

@@ -93,7 +93,8 @@ def read_claims(claimed: Any, fit: Fit) -> list[Claimed]:
             quantity, value = name, {indexed[2]: value}
         else:
             raise InputError(
-                f"the claim {quoted(label)} is neither a term ({', '.join(map(quoted, fit.names[:20]))}) "
+                f"the claim {quoted(label)} is neither a term "
+                f"({', '.join(map(quoted, fit.names[:20]))}) "
                 f"nor a quantity ({', '.join(QUANTITIES)})"
             )
         truth = getattr(fit, quantity)

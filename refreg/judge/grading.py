@@ -150,7 +150,8 @@ def _compare(
     blank: Result, expected: Mapping[str, Any], outputs: Mapping[str, Any], bits: int
 ) -> Result:
     names = tuple(name for name in expected if name in outputs)
-    blank, entries = replace(blank, outputs=names), []
+    blank = replace(blank, outputs=names)
+    entries: list[_Entry] = []
     try:
         for name in names:
             stored = expected[name]
@@ -177,11 +178,12 @@ def _compare(
     normwise_usage = max(entry.share(entry.normwise_tolerance) for entry in entries)
     verdict = "stable" if usage <= 1 else "normwise" if normwise_usage <= 1 else "inaccurate"
     # The first output that is out of bounds is usually the cause of the others.
-    bound = (lambda e: e.tolerance) if verdict == "normwise" else (lambda e: e.normwise_tolerance)
-    wrong = [entry for entry in entries if entry.share(bound(entry)) > 1]
-    worst = max(
-        (e for e in wrong if e.name == wrong[0].name), key=lambda e: e.share(bound(e)), default=None
-    )
+    shares = [
+        (e.share(e.tolerance if verdict == "normwise" else e.normwise_tolerance), e)
+        for e in entries
+    ]
+    first = next((entry.name for share, entry in shares if share > 1), None)
+    worst = max((pair for pair in shares if pair[1].name == first), default=(0, None))[1]
     digits, owed = _digits(entries, bits)
     return replace(
         blank,

@@ -53,7 +53,8 @@ class InProcess(Runner):
         if not any(callable(getattr(solver, operation, None)) for operation in INPUTS):
             if not callable(solver):
                 raise InputError(
-                    f"the solver {quoted(solver)} is not a function, and has none of the methods {', '.join(INPUTS)}"
+                    f"the solver {quoted(solver)} is not a function, and has none of the methods "
+                    f"{', '.join(INPUTS)}"
                 )
             solver = _PlainFunction(solver)
         self._solver = solver

@@ -21,7 +21,7 @@ def known_text(results: Sequence[Result]) -> str:
 def apply_known(
     results: Sequence[Result], entries: Sequence[str], suite: Sequence[Case]
 ) -> tuple[list[Result], list[str]]:
-    """The results with their known failures marked, and complaints about entries that are outdated."""
+    """The results with their known failures marked, and complaints about outdated entries."""
     by_id, complaints, listed = {result.id: result for result in results}, [], set()
     ids = {case.id: case.format for case in suite}
     formats_run = {ids[result.id] for result in results}

@@ -33,7 +33,8 @@ class _Child:
             )
         except (OSError, ValueError) as error:
             raise InputError(
-                f"cannot start the program {quoted(command[0], 200)}: {getattr(error, 'strerror', error)}"
+                f"cannot start the program {quoted(command[0], 200)}: "
+                f"{getattr(error, 'strerror', error)}"
             ) from None
         self._stdin, self._stdout, self._stderr = cast(
             tuple[IO[bytes], ...], (self._process.stdin, self._process.stdout, self._process.stderr)

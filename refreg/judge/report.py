@@ -69,7 +69,10 @@ class Report(Displayed):
 
     def headline(self) -> str:
         if not self.results:
-            return f"FAILED: no {self.format} case matches --only and --skip; see `refreg vectors list`"
+            return (
+                f"FAILED: no {self.format} case matches --only and --skip; see `refreg vectors "
+                "list`"
+            )
         if not self.judged:
             why = next((result.detail for result in self.results if result.detail), "")
             return f"FAILED: no case was judged, because all are unsupported. {why}".strip()
@@ -82,7 +85,8 @@ class Report(Displayed):
             len(self.results) - len(self.judged),
         )
         return (
-            f"{'PASSED' if self.passed else 'FAILED'}: {len(self.failures):,} of {counted(len(self.judged), 'case')} failed ({verdicts})"
+            f"{'PASSED' if self.passed else 'FAILED'}: {len(self.failures):,} of "
+            f"{counted(len(self.judged), 'case')} failed ({verdicts})"
             + f"; {counted(known, 'known failure')}" * bool(known)
             + f"; {skipped:,} unsupported" * bool(skipped)
         )

@@ -64,7 +64,8 @@ def _imported(name: str) -> Any:
     module, _, attribute = name.rpartition(":")
     if not module or not attribute:
         raise InputError(
-            f"the solver {quoted(name)} is unknown: give one of {', '.join(KNOWN)}; or module:function; or -- COMMAND"
+            f"the solver {quoted(name)} is unknown: give one of {', '.join(KNOWN)}; or "
+            "module:function; or -- COMMAND"
         )
     folder = os.getcwd()
     if module.endswith(".py"):
@@ -82,7 +83,7 @@ def _imported(name: str) -> Any:
 
 @contextmanager
 def running(solver: Any, number_format: Format, timeout: Any = DEFAULT_TIMEOUT) -> Iterator[Runner]:
-    """`solver` is a known name, "module:function", a function, an object, or a command as a list."""
+    """`solver` is a known name, "module:function", a function, an object or a command list."""
     seconds = read_number(timeout, "timeout")
     if not 0 < seconds <= 10**6:
         raise InputError("the timeout must be above 0 and at most 1,000,000 seconds")

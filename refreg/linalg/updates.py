@@ -76,11 +76,11 @@ def admit_column(
 
 
 def rounding_level(p: int, arithmetic: Arithmetic) -> Number:
-    """How far rounding can move a singular value of p columns of unit length: 8·√p·u.
+    """How far rounding can move a singular value of p columns of unit length: 4·√p·u.
 
     It does not grow with the rows, because no arithmetic's `dot` has an error that does.
     """
-    return 8 * arithmetic.sqrt(arithmetic.number(p)) * arithmetic.unit_roundoff
+    return 4 * arithmetic.sqrt(arithmetic.number(p)) * arithmetic.unit_roundoff
 
 
 def combination_size(r: Columns, column: Vector, arithmetic: Arithmetic) -> Number:

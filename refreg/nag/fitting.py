@@ -11,7 +11,7 @@ from refreg.nag.arguments import Call, as_data, effective_count
 from refreg.nag.layouts import Rows, load, packed, padded, store, store_svd, stored_c, to_rows
 from refreg.regression.data import Data
 from refreg.regression.factors import Factors, Weighting, factor
-from refreg.regression.floating import FloatingSolution
+from refreg.regression.floating import FloatingSolution, solve_truncated
 from refreg.regression.rank import Truncation, truncation_if_needed
 from refreg.regression.results import Fit, Origin, make_fit
 
@@ -58,7 +58,7 @@ class NewResponseResult(NamedTuple):
 
 def _solution(call: Call, factors: Factors, truncation: Truncation | None) -> FloatingSolution:
     with call.failing():
-        return FloatingSolution(factors, truncation and truncation.deficiency(call.arithmetic))
+        return solve_truncated(factors, truncation)
 
 
 def _fit(call: Call, solution: FloatingSolution, size: int, data: Data | None = None) -> Fit:
@@ -209,7 +209,7 @@ def g02dg(
     wt: Any = None,
     precision: Precision = "double",
 ) -> NewResponseResult:
-    """Fit a new y on g02da's factors. `rss`, `cov` and `wk` are not needed: `q` and `p` hold it all."""
+    """Fit a new y on g02da's factors. `q` and `p` suffice: `rss`, `cov` and `wk` are not read."""
     call = Call("g02dg", arithmetic := arithmetic_for(precision))
     columns, y, zetas = call.matrix(q, "q", None), call.vector(y, "y"), call.vector(p, "p")
     n, ip, irank = (

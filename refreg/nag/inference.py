@@ -66,7 +66,7 @@ def g02dk(
     )
     call.require(rss >= 0 and idf > 0, None, "rss must not be negative, and idf must be positive")
     p_star = _p_star(call, p, size)
-    # The rows of P₀ᵀ have unit length, and the others 1/σ. So the count of constraints can be checked.
+    # The rows of P₀ᵀ have length 1 and the others 1/σ, which shows the rank.
     sigma, close = (
         _exact(call, p, "p")[size : 2 * size],
         arithmetic.exact(arithmetic.sqrt(arithmetic.unit_roundoff)),

@@ -1,7 +1,7 @@
 """NAG's storage of the factors: `q`, zeta, the packed `cov` and P*.
 
-The first column of `q` is c = Qᵀy, and R stands in the next ones. Under R's diagonal is z, where the
-reflector is I - uuᵀ with u = (ζ, z). So ζ = √τ and z = ζv, and ζ = 0 means the identity.
+The first column of `q` is c = Qᵀy, and R stands in the next ones. Under R's diagonal is z, where
+the reflector is I - uuᵀ with u = (ζ, z). So ζ = √τ and z = ζv, and ζ = 0 means the identity.
 """
 
 from collections.abc import Sequence

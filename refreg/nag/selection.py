@@ -100,7 +100,7 @@ def g02ee(
     fin: Any = 2.0,
     precision: Precision = "double",
 ) -> StepResult:
-    """One step of forward selection. With istep = 0, `model` to `p` need not be set and may be None."""
+    """One step of forward selection. With istep = 0, `model` to `p` may be None."""
     call = Call("g02ee", arithmetic := arithmetic_for(precision))
     istep, fin = call.integer(istep, "istep"), call.real(fin, "fin")
     call.require(istep >= 0 and fin >= 0, 1, "istep or fin is negative")

@@ -37,7 +37,7 @@ def g02dc(
     wt: Any = None,
     precision: Precision = "double",
 ) -> UpdateResult:
-    """Add ("A") or delete ("D") an observation, whose variable j is x[j·ix]. The tail of c goes stale."""
+    """Add ("A") or delete ("D") an observation, whose variable j is x[j·ix]."""
     call = Call("g02dc", arithmetic := arithmetic_for(precision))
     action = update[:1].upper() if isinstance(update, str) else ""
     call.require(action in ("A", "D"), None, f"update must be 'A' or 'D', not {quoted(update)}")
@@ -54,7 +54,10 @@ def g02dc(
         + [x[j * ix] for j, flag in enumerate(isx) if flag]
         + call.vector([y], "y")
     )
-    ip, (weight,) = len(row) - 1, call.weights([1 if wt is None else wt], 1, None) or ()
+    ip, (weight,) = (
+        len(row) - 1,
+        call.weights([1 if wt is None else wt], 1, None) or [arithmetic.one],
+    )
     call.require(
         1 <= ip <= min(len(columns) - 1, len(columns[0])),
         None,
@@ -72,7 +75,8 @@ def g02dc(
         call.require(
             downdate and downdate.design_share * downdate.rss_share >= least,
             None,
-            "deleting this observation would lose over half the digits: its leverage is near 1, it holds "
+            "deleting this observation would lose over half the digits: its leverage is near 1, "
+            "it holds "
             "nearly all of rss, or it was never in the model; fit the other rows afresh",
         )
         factors = downdate.factors if downdate else factors
@@ -137,7 +141,7 @@ def g02de(
 def g02df(
     q: Any, indx: int, rss: Any, *, ip: int | None = None, precision: Precision = "double"
 ) -> UpdateResult:
-    """Remove term `indx`, counting from 1 with the mean. By default `ip` counts the columns of R in q."""
+    """Remove term `indx`, counting from 1 with the mean. `ip` defaults to the width of R."""
     call = Call("g02df", arithmetic := arithmetic_for(precision))
     columns, indx, rss = (
         call.matrix(q, "q", None),

@@ -21,7 +21,8 @@ def check_work(diagonal: Sequence[int], rank_bound: int) -> None:
     bits = sum(sizes[:rank])  # Hadamard's bound on any minor
     if len(diagonal) ** 2 * rank * bits**2 > limits.EXACT_WORK:
         raise LimitError(
-            f"exact elimination of {len(diagonal):,} columns, with integers of up to {bits:,} bits, "
+            f"exact elimination of {len(diagonal):,} columns, with integers of up to {bits:,} "
+            "bits, "
             "is past the limit: fit at a high precision instead, such as --precision 50"
         )
 

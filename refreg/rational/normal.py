@@ -28,7 +28,7 @@ def _congruence(matrix: IntegerMatrix, vectors: IntegerMatrix) -> list[list[int]
 
 
 class IntegerEstimator:
-    """The solution that is zero in the dependent columns or, given a basis Z, the one with γ = Zt."""
+    """The solution that is zero in the dependent columns or, given a basis Z, has γ = Zt."""
 
     def __init__(self, products: CrossProducts, basis: IntegerMatrix | None = None) -> None:
         *self._scales, self._y_scale = products.scales

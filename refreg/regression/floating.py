@@ -13,6 +13,7 @@ from refreg.linalg.updates import rounding_level
 from refreg.regression.factors import Factors
 from refreg.regression.rank import (
     Deficiency,
+    Truncation,
     scaled_deficiency,
     scaled_inverse_norm,
     truncation_if_needed,
@@ -75,7 +76,9 @@ class TriangularEstimator:
 class FloatingSolution:
     def __init__(self, factors: Factors, deficiency: Deficiency | None) -> None:
         self._factors, self._deficiency = factors, deficiency
-        self.basic = self.shortest = TriangularEstimator(factors, deficiency and deficiency.basic)
+        self.basic = self.shortest = TriangularEstimator(
+            factors, deficiency.basic if deficiency else None
+        )
         if deficiency and deficiency.row_space != deficiency.basic:
             self.shortest = TriangularEstimator(factors, deficiency.row_space)
         self.observations = factors.observations
@@ -125,5 +128,10 @@ class FloatingSolution:
 def solve(factors: Factors, tol: Fraction | None = None) -> FloatingSolution:
     if tol is None:
         return FloatingSolution(factors, scaled_deficiency(factors))
-    truncation = truncation_if_needed(factors, tol)
-    return FloatingSolution(factors, truncation and truncation.deficiency(factors.arithmetic))
+    return solve_truncated(factors, truncation_if_needed(factors, tol))
+
+
+def solve_truncated(factors: Factors, truncation: Truncation | None) -> FloatingSolution:
+    return FloatingSolution(
+        factors, truncation.deficiency(factors.arithmetic) if truncation else None
+    )

@@ -127,7 +127,7 @@ class Model:
         factors: Factors | None = self._factors
         if old.weight:
             downdate = self._factors.without_row(self._values(old), old.weight)
-            factors = downdate and downdate.factors
+            factors = downdate.factors if downdate else None
             self._share *= float(downdate.design_share * downdate.rss_share) if downdate else 0
         del self._rows[index]
         self._edits.append(index)

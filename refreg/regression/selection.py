@@ -146,7 +146,8 @@ def forward_selection(
     `forced` and `excluded` hold names or indices. With `f_out`, a variable whose F has fallen below
     it is removed before the next is added. A tie goes to the variable that comes first in x.
 
-    >>> forward_selection([[1, 0], [0, 1], [1, 2], [0, 3], [1, 4]], [0, 2, 4, 7, 8], f_in=4).selected
+    >>> x = [[1, 0], [0, 1], [1, 2], [0, 3], [1, 4]]
+    >>> forward_selection(x, [0, 2, 4, 7, 8], f_in=4).selected
     ('x2',)
     """
     if max_steps is not None and read_integer(max_steps, "max_steps") < 0:

@@ -65,7 +65,7 @@ def influence(
     rank: int,
     rounding: Rounding,
 ) -> Influence:
-    """For an observation whose error has this estimated variance, s²/w, and whose leverage is < 1."""
+    """For an observation with a leverage below 1, whose error has the variance s²/w."""
     odds = leverage / (1 - leverage) / rank if rank else None
     square = residual * residual / (variance * (1 - leverage))
     standardized = signed_root(square, residual, rounding)

@@ -12,7 +12,10 @@ SPECTRUM_COLUMNS = 40
 
 def summary_blocks(fit: Any, arithmetic_name: str, digits: int) -> Iterator[Block]:
     count, p_digits = len(fit.names), min(digits, 4)
-    yield f"{counted(fit.observations, 'observation')}, rank {fit.rank} of {count}, in {arithmetic_name}"
+    yield (
+        f"{counted(fit.observations, 'observation')}, rank {fit.rank} of {count}, in "
+        f"{arithmetic_name}"
+    )
     errors, t_values, p_values = (
         values or [None] * count for values in (fit.standard_errors, fit.t_values, fit.p_values)
     )
@@ -64,7 +67,9 @@ def _notes(fit: Any) -> Iterator[str]:
             "well; unless constrained, this is the one of minimum norm."
         )
     if not fit.df:
-        yield "No degrees of freedom are left (df = 0), so standard errors, t, p and F are undefined."
+        yield (
+            "No degrees of freedom are left (df = 0), so standard errors, t, p and F are undefined."
+        )
     elif fit.residual_sd == 0:
         yield "The fit is exact, so standard errors are 0, and t and F are infinite or undefined."
     elif None in fit.t_values:

@@ -37,6 +37,7 @@ class FitBounds:
         self._c = [list(map(real, row)) for row in self._exact_c]
         self._roots = [self._c[j][j].sqrt() for j in range(p)]
         self._g = [self.weighed(row) for row in self._c]
+        self._c_norm = total(x * x for row in self._c for x in row).sqrt()
         # At ε times this, the perturbed design could lose rank, and no first-order bound holds.
         self.condition = self.weighed(self._roots)
 
@@ -86,13 +87,16 @@ class FitBounds:
 
     @cached_property
     def standard_errors(self) -> list[Ball]:
-        root_df, balls = Decimal(self.df).sqrt(), []
-        for root, g, null, turned in zip(self._roots, self._g, self._null_parts, self._turned_c):
-            drift = g + (null * turned / root if root else 0)
-            balls.append(
-                Ball(self._rho * root, self.epsilon * (root * self.s + self._rho * drift)) / root_df
+        # ρ·√Cᵢᵢ/√df, where √Cᵢᵢ is the length of row i of A⁺.
+        rows = zip(self._roots, self._g, self._null_parts)
+        return [
+            Ball(
+                self._rho * root,
+                self.epsilon * (root * self.s + self._rho * (g + null * self._c_norm)),
             )
-        return balls
+            / Decimal(self.df).sqrt()
+            for root, g, null in rows
+        ]
 
     @cached_property
     def rho(self) -> Ball:
@@ -108,9 +112,7 @@ class FitBounds:
             return self._g[i] * self._roots[k] + self._null_parts[i] * self._turned_c[k]
 
         # The second-order terms matter only for a column of zeros, where the others vanish.
-        second = (
-            self._null_parts[i] * self._null_parts[k] * total(x * x for row in self._c for x in row)
-        )
+        second = self._null_parts[i] * self._null_parts[k] * self._c_norm**2
         return Ball(self._c[i][k], self.epsilon * (half(i, k) + half(k, i) + self.epsilon * second))
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Reduces a factorization to what is unique about it: fixed signs, and the errors of its identities.
+"""Reduces a factorization to what is unique: fixed signs, and the errors of its identities.
 
 The errors are measured in 150 digits, so the measuring adds none of its own. A malformed answer
 raises ValueError, TypeError, LookupError or ArithmeticError.

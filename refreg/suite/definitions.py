@@ -91,8 +91,8 @@ def _fit(design: Any, y: Any, weights: Any) -> Fit:
     return fit(design, y, False, weights, precision=SECOND_ROUTE_DIGITS)
 
 
-def _influence(full: Fit, design: Any, y: Any, weights: Any, i: int) -> tuple[Any, ...]:
-    without = _fit(design, y, [*weights[:i], 0, *weights[i + 1 :]]) if weights[i] else full
+def _influence(full: Any, design: Any, y: Any, weights: Any, i: int) -> tuple[Any, ...]:
+    without: Any = _fit(design, y, [*weights[:i], 0, *weights[i + 1 :]]) if weights[i] else full
     if not weights[i] or without.rank < full.rank:
         return (None,) * len(INFLUENCE_OUTPUTS)
     mp, residual, leverage = full.rss.context, full.weighted_residuals[i], full.leverages[i]

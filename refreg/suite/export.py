@@ -150,13 +150,13 @@ def _as_c(cases: Sequence[Case]) -> dict[str, str]:
                 body = f"0, 0, NULL, NULL, NULL, {_c_string(str(value))}"
             else:
                 rows = len(value) if isinstance(value, list) else 1
-                body = f"{rows}, {len(list(leaves(value)))}, {', '.join(map(_c_array, [value, *tolerances]))}, NULL"
+                arrays = ", ".join(map(_c_array, [value, *tolerances]))
+                body = f"{rows}, {len(list(leaves(value)))}, {arrays}, NULL"
             lines.append(f"    {{{_c_string(name)}, {body}}},")
         lines.append("};")
         texts = ", ".join(map(_c_string, (case.id, case.operation, case.format)))
-        table.append(
-            f"    {{{texts}, {case.may_refuse:d}, {case.must_refuse:d}, {len(fields)}, refreg_fields_{k}}},"
-        )
+        flags = f"{case.may_refuse:d}, {case.must_refuse:d}"
+        table.append(f"    {{{texts}, {flags}, {len(fields)}, refreg_fields_{k}}},")
     lines += ["", "static const refreg_case refreg_cases[] = {", *table, "};"]
     lines += [f"#define REFREG_CASE_COUNT {len(cases)}", "#endif", ""]
     return {"refreg_vectors.h": "\n".join(lines)}

@@ -29,7 +29,7 @@ class Format:
 
     def backward_error(self, rows: int) -> Decimal:
         """K·u, where K grows as √rows beyond 100 rows."""
-        return K * max(Decimal(rows) / 100, Decimal(1)).sqrt() / 2**self.bits
+        return K * max(Decimal(rows) / 100, Decimal(1)).sqrt() / (1 << self.bits)
 
     @property
     def largest(self) -> Decimal:

@@ -64,7 +64,8 @@ def vector_from(
         stored = {case.id: case.stored() for case in existing}
         if stored.get(case_id, made) != made and not replace:
             raise InputError(
-                f"{path} already has another case {case_id}: choose a new name, or replace it (--replace)"
+                f"{path} already has another case {case_id}: choose a new name, or replace it "
+                "(--replace)"
             )
         write_atomically(
             path, family_text("fit", "user", _CATCHES, list((stored | {case_id: made}).values()))

@@ -17,6 +17,9 @@ _MISSING = frozenset(
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # thousands, or three decimals
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ \u00a0\u202f\u2009'’]\d{3})+(?:[.,]\d*)?", re.ASCII)
+_TO_ASCII = {0x2212: "-"} | {
+    0xFEE0 + code: chr(code) for code in b"0123456789+-.,"
+}  # minus, full width
 _OTHER = {".": ",", ",": "."}
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+(?:[{mark}]\d*)?", re.ASCII)
@@ -32,7 +35,7 @@ _PLAIN = {
 
 
 def _tidy(cell: str) -> str:
-    text = cell.strip().replace("\u2212", "-")
+    text = cell.strip().translate(_TO_ASCII)
     return re.sub(r"[^\d.,+-]", "", text) if _SPACED.fullmatch(text) else text
 
 
@@ -55,6 +58,10 @@ def is_missing(cell: str) -> bool:
 def looks_numeric(cell: str) -> bool:
     text = _tidy(cell[: limits.CELL_LENGTH])
     return bool(_marks(text) or _INFINITE.fullmatch(text))
+
+
+def is_text(cell: str) -> bool:
+    return not is_missing(cell) and not looks_numeric(cell)
 
 
 class NumberStyle:
@@ -87,7 +94,7 @@ class NumberStyle:
         self._usual = "," if delimiter == ";" else "."
 
     def plain_column(self, cells: Sequence[str]) -> list[Decimal] | None:
-        """The values, if one regular expression finds all of them plain. That is ten times as fast."""
+        """The fast path: the values, if one regular expression finds all of them plain."""
         text = "\n".join(cells) + "\n"
         if not _PLAIN[self.mark].fullmatch(text):
             return None
@@ -120,6 +127,7 @@ class NumberStyle:
         if numeral is None:
             word = "point" if self.mark == "." else "comma"
             raise InputError(
-                f"{quoted(text)} does not have the decimal {word} of the other cells: mend it, or give --decimal"
+                f"{quoted(text)} does not have the decimal {word} of the other cells: mend it, or "
+                "give --decimal"
             )
         return exact_value(numeral)

@@ -1,5 +1,7 @@
 """Turns a table into a regression's data: chooses the columns, and makes powers and indicators."""
 
+import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -18,9 +20,10 @@ from refreg.progress import Progress, silent
 from refreg.regression.data import Data, read_names, working_weights
 from refreg.tables.cells import is_missing
 from refreg.tables.records import Record
-from refreg.tables.table import TextTable
+from refreg.tables.table import TextTable, folded
 
 _BATCH_ROWS = 1_000
+_SUMMARY = re.compile(r"\s*((grand )?totals?|sum|mean|average):?\s*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -57,12 +60,13 @@ class Design:
         self._x = list(dict.fromkeys([*(listed or others), *factors]))
         if self._y is not None and self._y in (*self._x, self._weights):
             raise InputError(
-                f"the column {quoted(table.names[self._y])} cannot be the response and have another role"
+                f"the column {quoted(table.names[self._y])} cannot be the response and have "
+                "another role"
             )
         self._used = [j for j in (*self._x, self._y, self._weights) if j is not None]
         self._unused = [name for j, name in table.names.items() if j not in self._used]
         self.rows = self.dropped = 0
-        self._baselines: list[str] = []
+        self._remarks: list[str] = []
         self._levels = self._find_levels(factors)
         self.names = read_names([name for j in self._x for name in self._names_from(j)])
         check_width(len(self.names), "the model")
@@ -81,19 +85,20 @@ class Design:
         return None if self._y is None else self._table.names[self._y]
 
     def notes(self) -> list[str]:
-        """All that was decided on the user's behalf. It is complete once the rows have been read."""
+        """All that was decided on the user's behalf, once the rows have been read."""
         terms = ["intercept"] * self._intercept + list(self.names)
         matrix = f"The matrix has the columns {', '.join(terms[:20])}{', ...' * (len(terms) > 20)}."
         notes = [
             matrix if self._y is None else f"Response: {self.response}{self._why}.",
             *self._table.notes,
-            *self._baselines,
+            *self._remarks,
         ]
         if self._weights is not None:
             notes.append(f"Weights: {self._table.names[self._weights]}.")
         if (nist := self._table.nist) and nist.observations not in (None, self.rows + self.dropped):
             notes.append(
-                f"The header promises {nist.observations} observations, but the file has {self.rows + self.dropped}."
+                f"The header promises {nist.observations} observations, but the file has "
+                f"{self.rows + self.dropped}."
             )
         if self._unused:
             notes.append(f"Not used: {', '.join(self._unused)}.")
@@ -128,6 +133,7 @@ class Design:
     def _complete_rows(self) -> Iterator[list[Record]]:
         """Batches of the rows that lack nothing the model needs."""
         self.rows = self.dropped = 0
+        last = None
         for batch in self._table.batches(_BATCH_ROWS):
             if self._options.drop_missing:
                 whole = [
@@ -139,6 +145,10 @@ class Design:
             self._progress(f"{self._table.name}: {self.rows:,} rows")
             if batch:
                 yield batch
+            last = batch[-1] if batch else last
+        if last and any(map(_SUMMARY.fullmatch, last.cells)):
+            remark = f"Check line {last.line}: it looks like a summary, but was fitted as data."
+            self._remarks += [remark] * (remark not in self._remarks)
         if not self.rows:
             cause = (
                 "every row has a missing cell"
@@ -150,7 +160,8 @@ class Design:
     def _missing(self, record: Record, j: int) -> InputError:
         shown = f" ({quoted(record.cells[j].strip())})" if record.cells[j].strip() else ""
         return InputError(
-            f"{self._table.place(record.line, j)}: the value is missing{shown}; --drop-missing leaves such rows out"
+            f"{self._table.place(record.line, j)}: the value is missing{shown}; --drop-missing "
+            "leaves such rows out"
         )
 
     def _level(self, record: Record, j: int) -> Exact | str:
@@ -162,7 +173,7 @@ class Design:
             value = self._table.style.value(cell)
         except InputError:
             value = None
-        return cell if value is None else value
+        return unicodedata.normalize("NFC", cell) if value is None else value
 
     def _find_levels(self, factors: Sequence[int]) -> dict[int, dict[Exact | str, str]]:
         """For each factor, the levels that get an indicator, with their spellings."""
@@ -173,13 +184,21 @@ class Design:
                     levels.setdefault(self._level(record, j), record.cells[j].strip())
                 if len(levels) > limits.COLUMNS:
                     raise LimitError(
-                        f"--factor {quoted(self._table.names[j])} has over {limits.COLUMNS:,} levels, the limit on columns"
+                        f"--factor {quoted(self._table.names[j])} has over {limits.COLUMNS:,} "
+                        "levels, the limit on columns"
                     )
         for k, j in enumerate(j for j in self._x if j in found):
             order = sorted(found[j], key=lambda level: (isinstance(level, str), level))
+            alike: dict[str, str] = {}
+            for text in (level for level in order if isinstance(level, str)):
+                if (twin := alike.setdefault(folded(text).rstrip("."), text)) != text:
+                    self._remarks.append(
+                        f"Check the levels of {self._table.names[j]}: {twin} and {text} count as "
+                        "two."
+                    )
             # With a constant in the model, the indicators of all the levels would add up to it.
             if self._intercept or k:
-                self._baselines.append(
+                self._remarks.append(
                     f"The baseline of {self._table.names[j]} is {found[j][order.pop(0)]}."
                 )
             found[j] = {level: found[j][level] for level in order}
@@ -206,10 +225,12 @@ class Design:
         if value is None:
             advice = {self._y: "; --y chooses another response", self._weights: ""}.get(
                 j,
-                "; for a column of text or dates, make indicators with --factor or leave it out with --x",
+                "; for a column of text or dates, make indicators with --factor or leave it out "
+                "with --x",
             )
             raise InputError(
-                f"{self._table.place(record.line, j)}: {quoted(cell.strip())} is not a number{advice}"
+                f"{self._table.place(record.line, j)}: {quoted(cell.strip())} is not a "
+                f"number{advice}"
             )
         return value
 

@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from refreg import limits
@@ -12,7 +13,7 @@ from refreg.tables.cells import SPREADSHEET_ERRORS
 SPACES = " "  # the delimiter of aligned columns: any run of white space
 
 _COMMENT = re.compile(r"\s*(?:#+|%+|//+)")
-_RULE = re.compile(r"[\s|+:]*+[-=]{3}[-=\s|+:]*")
+_RULE = re.compile(r"[\s|+:]*+[-=]{3}[-=\s|+:]*|```\w*\s*")
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 
 
@@ -68,6 +69,19 @@ def split(
     except csv.Error as error:
         if "field limit" in str(error):
             raise LimitError(
-                f"{name}, line {start}: a cell is past the limit of {limits.CELL_LENGTH:,} characters, or a quote is not closed"
+                f"{name}, line {start}: a cell is past the limit of {limits.CELL_LENGTH:,} "
+                "characters, or a quote is not closed"
             ) from None
         raise InputError(f"{name}, line {start}: a quote is misplaced or not closed") from None
+
+
+def readable_records(sample: Sequence[str], delimiter: str) -> list[Record]:
+    """As many as can be split. What stops that is reported later, when the data are read."""
+    records: list[Record] = []
+    start = 0
+    while start < len(sample):
+        with suppress(InputError):
+            records += split(sample[start:], delimiter, "", start + 1)
+            break
+        start = max(start + 1, records[-1].line + 1 if records else 0)
+    return records

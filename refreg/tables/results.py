@@ -1,4 +1,4 @@
-"""Reads a file of claimed results: JSON, or a table of names and values. Numbers stay as printed."""
+"""Reads claimed results: JSON, or a table of names and values. Numbers stay as printed."""
 
 import re
 from typing import Any
@@ -50,7 +50,11 @@ def _pairs(lines: list[str], delimiter: str) -> list[Record]:
         ]
     except InputError:
         return []
-    if delimiter == SPACES:
+    if not any(map(_is_claim, rows)) and any(
+        _is_claim(Record(n, cells[::-1])) for n, cells in rows
+    ):
+        rows = [Record(n, cells[::-1]) for n, cells in rows]  # the values come first
+    elif delimiter == SPACES:
         for _, cells in rows:
             while len(cells) > 2 and not looks_numeric(cells[1]):
                 cells[:2] = [f"{cells[0]} {cells[1]}"]
@@ -77,13 +81,7 @@ def _table(lines: list[str], name: str, decimal: str | None) -> dict[str, Any]:
         tables, key=lambda d: sum(_is_claim(r) and not r.cells[0].endswith(",") for r in tables[d])
     )
     rows = tables[delimiter]
-    while (
-        rows
-        and not _is_claim(rows[0])
-        and not any(
-            map(looks_numeric, rows[0].cells[1:] if delimiter != SPACES else rows[0].cells[1:2])
-        )
-    ):
+    while rows and not _is_claim(rows[0]) and not re.search(r"\d", "".join(rows[0].cells[1:])):
         del rows[0]  # a title or a header
     if len(rows) > 1 and rows[0].cells == ["0"]:
         del rows[0]  # the header of a pandas Series
@@ -92,7 +90,8 @@ def _table(lines: list[str], name: str, decimal: str | None) -> dict[str, Any]:
     for row in rows:
         if not _is_claim(row):
             raise InputError(
-                f"{name}, line {row.line}: expected a name and one number, not {quoted(' '.join(row.cells))}"
+                f"{name}, line {row.line}: expected a name and one number, not "
+                f"{quoted(' '.join(row.cells))}"
             )
     style, pairs = NumberStyle(decimal, [[row.cells[1] for row in rows]], delimiter), []
     for line, (label, cell) in rows:

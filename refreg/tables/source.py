@@ -92,7 +92,8 @@ class Source:
                 ):
                     if len(line) > limits.LINE_LENGTH:
                         raise LimitError(
-                            f"{self.name}, line {number}: the limit is {limits.LINE_LENGTH:,} characters"
+                            f"{self.name}, line {number}: the limit is {limits.LINE_LENGTH:,} "
+                            "characters"
                         )
                     yield line.strip("\ufeff\x1a\0")  # a stray mark, and old end-of-file padding
             except UnicodeError:

@@ -44,7 +44,8 @@ class TextTable:
             found = [j for j, name in self.names.items() if same(name)]
             if len(found) > 1:
                 raise InputError(
-                    f"{self.name}: {quoted(wanted)} could be any of {len(found)} columns: give its exact spelling"
+                    f"{self.name}: {quoted(wanted)} could be any of {len(found)} columns: give "
+                    "its exact spelling"
                 )
             if found:
                 return found[0]
@@ -89,7 +90,8 @@ class TextTable:
         if stray or len(cells) <= max(self.names, default=0):
             count = max(j + 1 for j, cell in enumerate(cells) if cell.strip() or not stray)
             raise InputError(
-                f"{self.name}, line {record.line}: the rows are ragged: this one has {counted(count, 'cell')}, "
+                f"{self.name}, line {record.line}: the rows are ragged: this one has "
+                f"{counted(count, 'cell')}, "
                 f"but the table has {counted(width - len(empty), 'column')}"
             )
         return record

@@ -38,7 +38,10 @@ class Comparison(Displayed):
     digits: FrozenDict
 
     def _blocks(self) -> Iterator[Block]:
-        yield "The fewest correct digits in any coefficient, against the exact answer for the data as given."
+        yield (
+            "The fewest correct digits in any coefficient, against the exact answer for the data "
+            "as given."
+        )
         header = ["method", *(f"{p} digits" if isinstance(p, int) else p for p in self.precisions)]
         yield Table(
             header,
@@ -56,7 +59,7 @@ def compare(
     weights: Any = None,
     precisions: Sequence[Precision] = PRECISIONS,
 ) -> Comparison:
-    """Solve one problem by every method at every precision. With no data it takes a built-in example."""
+    """Solve one problem by every method at every precision. The default is a built-in one."""
     if x is None and y is None:
         x, y = QUADRATIC["x"], QUADRATIC["y"]
     data = read_data(x, y, intercept, weights)

@@ -1,5 +1,6 @@
 """Small built-in problems, made up for the purpose."""
 
+from fractions import Fraction
 from typing import Any
 
 MATRICES = {
@@ -8,24 +9,24 @@ MATRICES = {
     "givens": [[3, 1, 2], [0, 4, 1], [0, 0, 2], [4, 3, 1]],
 }
 
-# Rooms nearly repeat area, so they look good alone and add little once area is in.
+# Rooms stand in for both area and age: the best variable alone, and useless beside those two.
 HOUSES: dict[str, Any] = {
     "names": ["rooms", "age", "floor", "area"],
     "x": [
-        [2, 30, 1, 48],
-        [3, 5, 4, 62],
-        [3, 42, 2, 75],
-        [4, 12, 5, 81],
-        [4, 55, 3, 96],
-        [5, 8, 1, 104],
+        [3, 30, 1, 48],
+        [5, 5, 4, 62],
+        [4, 42, 2, 75],
+        [5, 12, 5, 81],
+        [3, 55, 3, 96],
+        [6, 8, 1, 104],
         [5, 35, 6, 123],
         [7, 20, 2, 140],
     ],
-    "y": [118, 186, 176, 231, 221, 296, 321, 382],
+    "y": [127, 214, 157, 227, 177, 283, 270, 329],
 }
 
-# A quadratic on x = 4…11, in numbers that even bfloat16 holds exactly.
+_POINTS = [Fraction(k, 10) for k in range(10, 21)]
 QUADRATIC: dict[str, Any] = {
-    "x": [[t, t * t] for t in range(4, 12)],
-    "y": [47, 57, 70, 85, 101, 121, 141, 165],
+    "x": [[t, t * t] for t in _POINTS],
+    "y": [1 + 2 * t + 3 * t * t for t in _POINTS],
 }

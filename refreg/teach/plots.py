@@ -13,7 +13,7 @@ from refreg.arithmetic.inputs import working_columns
 from refreg.display import plain
 from refreg.errors import InputError, NumericalError
 from refreg.judge.solvers import solver_name
-from refreg.judge.verification import verify
+from refreg.judge.verifying import verify
 from refreg.linalg.jacobi import jacobi_svd
 from refreg.regression.paths import Selection
 from refreg.regression.results import Fit
@@ -80,7 +80,7 @@ def _ladder(number_format: Format) -> Iterator[tuple[float, Rows, list[float]]]:
 def accuracy(
     solvers: Sequence[Any] | Mapping[str, Any] = USUAL_SOLVERS, format: str = "binary64"
 ) -> Figure:
-    """Correct digits against the condition number. `solvers` are as for `check`, or a mapping from labels."""
+    """Correct digits against the condition number. `solvers` may map labels to solvers."""
     problems = list(_ladder(format_named(format)))
     figure, (axes,) = _canvas(
         (

@@ -18,7 +18,7 @@ class ArrayAdapter:
         return self.array([[1.0] * intercept + row for row in x])
 
     def weighted_system(self, x: Any, y: Any, weights: Any, intercept: bool) -> tuple[Any, Any]:
-        """For routines that take no weights, the rows are scaled by their roots, as a user would."""
+        """For routines without weights: rows times their roots, as a user would do it."""
         a, b = self.design(x, intercept), self.array(y)
         if weights is None:
             return a, b

@@ -1,4 +1,4 @@
-"""numpy.linalg. It works in doubles whatever the input, and rounds its results to the input's type."""
+"""numpy.linalg. It always works in doubles, and rounds its results to the input's type."""
 
 from typing import Any
 

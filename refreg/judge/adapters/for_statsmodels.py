@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from statsmodels.regression.linear_model import OLS, WLS
 
 from refreg.judge.adapters.arrays import ArrayAdapter, Outputs
@@ -46,9 +45,7 @@ class Statsmodels(ArrayAdapter):
         self, x: Any, y: Any, weights: Any, intercept: bool, level: float, new_x: Any, **_: Any
     ) -> Outputs:
         results, alpha = self._results(x, y, weights, intercept), 1 - level
-        prediction = results.get_prediction(
-            self.design(new_x, intercept), weights=np.ones(len(new_x))
-        )
+        prediction = results.get_prediction(self.design(new_x, intercept), weights=1.0)
         outputs = {
             "rank": results.model.rank,
             "p_values": results.pvalues,

@@ -103,14 +103,22 @@ op_qr <- function(input) {
 
 op_svd <- function(input) with(svd(rows(input$a)), list(u = u, singular_values = vec(d), v = v))
 
-operations <- list(fit = op_fit, simple = op_simple, inference = op_inference, select = op_select, qr = op_qr, svd = op_svd)
+# Older versions of jsonlite write at most 15 digits, so doubles go out as strings of 17.
+all_digits <- function(values) {
+  if (is.double(values)) values[] <- sprintf("%.17g", values)
+  values
+}
+
+operations <- list(
+  fit = op_fit, simple = op_simple, inference = op_inference, select = op_select,
+  qr = op_qr, svd = op_svd)
 requests <- file("stdin", "r")
 while (length(line <- readLines(requests, 1))) {
   request <- parse_json(line)
   operation <- operations[[request$operation]]
   reply <- if (is.null(operation)) list(unsupported = TRUE) else tryCatch(
-    list(output = Filter(Negate(is.null), operation(request$input))),
+    list(output = lapply(Filter(Negate(is.null), operation(request$input)), all_digits)),
     error = function(e) list(refused = conditionMessage(e)))
-  cat(toJSON(c(list(id = request$id), reply), auto_unbox = TRUE, digits = I(17), na = "string"), "\n", sep = "")
+  cat(toJSON(c(list(id = request$id), reply), auto_unbox = TRUE), "\n", sep = "")
   flush(stdout())
 }

@@ -110,7 +110,7 @@ class Draw:
     def with_singular_values(
         self, m: int, sigma: Sequence[Fraction]
     ) -> tuple[Rows, list[Fraction]]:
-        """A matrix, and a unit vector that is orthogonal to its columns if m exceeds their number."""
+        """A tall matrix, and a unit vector that is orthogonal to its columns."""
         u, v = self.orthogonal(m), self.orthogonal(len(sigma))
         rows = [
             [sum(a * s * b for a, s, b in zip(left, sigma, right)) for right in v] for left in u

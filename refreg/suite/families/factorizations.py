@@ -90,7 +90,8 @@ def qr_basic(form: Format, draws: Draws) -> Inputs:
 
 @family(
     "qr/condition",
-    "a Q that loses orthogonality, as by Gram-Schmidt, or an R from the Cholesky factor of the cross-products",
+    "a Q that loses orthogonality, as by Gram-Schmidt, or an R from the Cholesky factor of the "
+    "cross-products",
 )
 def qr_condition(form: Format, draws: Draws) -> Inputs:
     return _qr(_ill_conditioned(form, draws))

@@ -3,9 +3,11 @@
 from fractions import Fraction
 from itertools import product
 from operator import mul
+from typing import Any
 
 from refreg.suite.families.draw import (
     Draws,
+    Rows,
     indicators,
     kahan,
     lauchli,
@@ -53,9 +55,11 @@ def condition(form: Format, draws: Draws) -> Inputs:
         x, outside = draw.with_singular_values(n, spectrum(shape, p, k))
         # Large is as large as still leaves a digit: the error grows as residual times condition².
         large = min(0, form.bits - 2 * k - 13)
-        residual = {"zero": 0, "small": power((large - form.bits) // 2), "large": power(large)}[
-            size
-        ]
+        residual = {
+            "zero": Fraction(0),
+            "small": power((large - form.bits) // 2),
+            "large": power(large),
+        }[size]
         slopes = draw.slopes(p)
         y = [sum(map(mul, row, slopes)) + residual * e for row, e in zip(x, outside)]
         yield name, problem(x, y, intercept=False)
@@ -69,7 +73,7 @@ def offset(form: Format, draws: Draws) -> Inputs:
             f"five-points-1e{k}",
             problem([[10**k + i] for (i,) in steps], draw.response(steps, Fraction(1, 50))),
         )
-        x = [[i, draw.number()] for i in range(16)]
+        x: Rows = [[i, draw.number()] for i in range(16)]
         yield (
             f"two-variables-1e{k}",
             problem([[10**k + i, other] for i, other in x], draw.response(x)),
@@ -93,7 +97,7 @@ def offset(form: Format, draws: Draws) -> Inputs:
 
 @family("fit/polynomial", "high terms that are dropped as if they were dependent")
 def polynomial(form: Format, draws: Draws) -> Inputs:
-    grids = {
+    grids: dict[str, tuple[list[Any], tuple[int, ...]]] = {
         "unit": ([Fraction(k, 24) for k in range(25)], form.pick((3, 5, 7, 9, 11, 13), (2, 3, 4))),
         "integers": (list(range(21)), form.pick((3, 5, 7, 9, 11), (2, 3, 4))),
         "negative": (
@@ -210,7 +214,8 @@ def structure(form: Format, draws: Draws) -> Inputs:
 
 @family(
     "fit/weights",
-    "a df that counts rows of weight zero, residuals divided by the root of a weight, misapplied weights",
+    "a df that counts rows of weight zero, residuals divided by the root of a weight, misapplied "
+    "weights",
 )
 def weighted(form: Format, draws: Draws) -> Inputs:
     tiny = form.pick(Fraction(1, 10**40), Fraction(1, 10**30))
@@ -252,7 +257,8 @@ def weighted(form: Format, draws: Draws) -> Inputs:
 
 @family(
     "fit/rank",
-    "rounding noise inverted as if it were a singular value, infinities, a solution that is not the shortest",
+    "rounding noise inverted as if it were a singular value, infinities, a solution that is not "
+    "the shortest",
 )
 def rank(form: Format, draws: Draws) -> Inputs:
     for count in 2, 3, 6:

@@ -95,7 +95,8 @@ def condition(form: Format, draws: Draws) -> Inputs:
 
 @family(
     "inference/rank",
-    "an estimate given for a function that is not estimable, a constraint that is not met, a df from the columns",
+    "an estimate given for a function that is not estimable, a constraint that is not met, a df "
+    "from the columns",
 )
 def rank(form: Format, draws: Draws) -> Inputs:
     for count, weighted in product((2, 4), (False, True)):

@@ -18,7 +18,8 @@ def _points(
 
 @family(
     "simple/basic",
-    "results in the wrong slot, wrong degrees of freedom, a lost sign, centred sums through the origin",
+    "results in the wrong slot, wrong degrees of freedom, a lost sign, centred sums through the "
+    "origin",
 )
 def basic(form: Format, draws: Draws) -> Inputs:
     for n, (trend, slope), intercept in product(

@@ -57,7 +57,8 @@ def options(form: Format, draws: Draws) -> Inputs:
 
 @family(
     "select/redundant",
-    "candidates ranked by their own correlation with y, or a dependent candidate that enters on rounding noise",
+    "candidates ranked by their own correlation with y, or a dependent candidate that enters on "
+    "rounding noise",
 )
 def redundant(form: Format, draws: Draws) -> Inputs:
     draw = draws("all")

@@ -1,1 +1,1 @@
-"""The true answer to each operation, by the exact route, with the balls that give its tolerances."""
+"""The true answer to each operation, by the exact route, with the balls for its tolerances."""

@@ -28,7 +28,8 @@ def _products(columns: Sequence[Sequence[float]]) -> CrossProducts:
 
 def _pivot_order(a: Any) -> list[int]:
     """Each time, the column that is furthest from those taken. The choice must be a clear one."""
-    order, rest = [], list(range(len(a[0])))
+    order: list[int] = []
+    rest = list(range(len(a[0])))
     while rest and len(order) < len(a):
         taken = [[row[k] for k in order] for row in a]
         distances = sorted((exact(taken, [row[j] for row in a], False).rss, j) for j in rest)
@@ -40,7 +41,7 @@ def _pivot_order(a: Any) -> list[int]:
 
 
 def qr_truth(number_format: Format, a: Any, pivoting: bool) -> list[Truth]:
-    """R is the Cholesky factor of AᵀA: row i of the elimination over the root of two of its pivots."""
+    """R is the Cholesky factor of AᵀA: the eliminated rows, over roots of the pivots."""
     m, n = len(a), len(a[0])
     order = _pivot_order(a) if pivoting else list(range(n))
     products, steps = _products([[row[j] for row in a] for j in order]), min(m, n)

@@ -1,4 +1,4 @@
-"""The truth about a sequence of updates: at each checkpoint, the exact fit of the data as it stands."""
+"""The truth about updates: at each checkpoint, the exact fit of the data as it stands."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
@@ -32,7 +32,7 @@ def checkpoints(
             case "drop_variable":
                 x = [row[: step["index"]] + row[step["index"] + 1 :] for row in x]
             case "fit":
-                # Rounding errors add up as a random walk, and 16 updates err like one factorization.
+                # Errors add up as a random walk, and 16 updates err like one factorization.
                 yield x, y, weights, allowance * (1 + Decimal(updates) / 16).sqrt()
                 continue
         updates += 1
