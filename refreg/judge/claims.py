@@ -13,7 +13,7 @@ from refreg.errors import InputError
 from refreg.regression.results import Fit
 from refreg.suite.reference import FIT_OUTPUTS, ROW_OUTPUTS
 
-QUANTITIES = (*FIT_OUTPUTS, "p_values", "f_p_value", *ROW_OUTPUTS)
+QUANTITIES = (*FIT_OUTPUTS, "p_values", "f_p_value", "condition_number", *ROW_OUTPUTS)
 BY_TERM = ("coefficients", "standard_errors", "t_values", "p_values", "covariance")
 
 _ALIASES = {name.replace("_", ""): name for name in QUANTITIES} | {
@@ -31,6 +31,8 @@ _ALIASES = {name.replace("_", ""): name for name in QUANTITIES} | {
     for alias in aliases.split()
 }
 _INTERCEPT_NAMES = ("intercept", "(intercept)", "const", "constant", "_cons")
+# What `refreg fit --json` prints beside the quantities.
+_DESCRIPTIONS = ("names", "observations", "response", "dropped", "notes", "anova")
 _INDEXED = re.compile(r"([^\[(]+)[\[(](.+)[\])]")
 
 
@@ -73,11 +75,22 @@ def _position(key: Any, quantity: str, size: int, fit: Fit) -> int:
     return found
 
 
+def descriptions(claimed: Any, fit: Fit) -> tuple[str, ...]:
+    """The labels that are not claims."""
+    pairs = claimed.items() if isinstance(claimed, Mapping) else ()
+    return tuple(
+        k for k, v in pairs if isinstance(v, bool) or (k in _DESCRIPTIONS and k not in fit.names)
+    )
+
+
 def read_claims(claimed: Any, fit: Fit) -> list[Claimed]:
     if not isinstance(claimed, Mapping):
         claimed = {"coefficients": claimed}
     found: list[Claimed] = []
+    passed_over = descriptions(claimed, fit)
     for label, value in claimed.items():
+        if label in passed_over:
+            continue
         label, indexed = str(label), _INDEXED.fullmatch(str(label).strip())
         # A column may well be called t, p or f, so a term's name wins over a short alias.
         if (

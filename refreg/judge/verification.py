@@ -21,6 +21,7 @@ class Verification(Displayed):
     read: str
     min_digits: float | None = None
     refusal: str = ""  # why a solver gave no answer
+    ignored: tuple[str, ...] = ()  # the labels among the claims that only describe
 
     @property
     def passed(self) -> bool:
@@ -87,6 +88,8 @@ class Verification(Displayed):
         )
 
     def _notes(self) -> Iterator[str]:
+        if self.ignored:
+            yield f"Not judged: {', '.join(self.ignored)}."
         if self.fit.rank < len(self.fit.names):
             yield "The rank is deficient: the true coefficients are those of minimum norm."
         if any(finding.printed and finding.printed < 15 for finding in self.findings):

@@ -7,7 +7,7 @@ from refreg.arithmetic import arithmetic_for
 from refreg.arithmetic.inputs import read_nonnegative
 from refreg.display import quoted
 from refreg.errors import InputError
-from refreg.judge.claims import QUANTITIES, read_claims
+from refreg.judge.claims import QUANTITIES, descriptions, read_claims
 from refreg.judge.findings import TRUE_DIGITS, measure, radii
 from refreg.judge.solvers import DEFAULT_TIMEOUT, running
 from refreg.judge.verification import Verification
@@ -97,7 +97,7 @@ def verify_chunks(
     findings = (
         measure(claim, fit, as_typed, radius, number_format, certified()) for claim in claims
     )
-    return Verification(tuple(findings), fit, read, least)
+    return Verification(tuple(findings), fit, read, least, ignored=descriptions(claimed, fit))
 
 
 def _ask(

@@ -97,11 +97,17 @@ class Factors:
         columns[p].append(arithmetic.norm([rho, *left]))
         return Factors.of(columns, exponents, self.observations + 1, arithmetic)
 
-    def without_row(self, values: Sequence[Number], weight: Number) -> "Downdate | None":
-        """Delete a row of [1 X y], in O(p²). None if rounding has left no way to."""
+    def without_row(
+        self, values: Sequence[Number], weight: Number, updates: int = 0
+    ) -> "Downdate | None":
+        """Delete a row of [1 X y], in O(p²). None if rounding has left no way to.
+
+        `updates` counts those since the factors were fresh, whose errors add up as a random walk.
+        """
         p, arithmetic = len(self.r), self.arithmetic
         columns, row, exponents, rho = self._open(values, weight)
         noise = rounding_level(p + 1, arithmetic) * arithmetic.norm([*columns[p], rho])
+        noise *= arithmetic.sqrt(arithmetic.number(1 + updates))
         outcome = rotate_out(columns, p, row, arithmetic)
         if outcome is None:
             return None

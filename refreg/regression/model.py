@@ -126,7 +126,7 @@ class Model:
         old = self._rows[index]
         factors: Factors | None = self._factors
         if old.weight:
-            downdate = self._factors.without_row(self._values(old), old.weight)
+            downdate = self._factors.without_row(self._values(old), old.weight, self._updates)
             factors = downdate.factors if downdate else None
             self._share *= float(downdate.design_share * downdate.rss_share) if downdate else 0
         del self._rows[index]

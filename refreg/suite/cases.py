@@ -59,7 +59,7 @@ def make_case(
         "input": dict(given),
         "expected": blocks[0],
     }
-    return case | ({"alternatives": blocks[1:]} if len(blocks) > 1 else {})
+    return case | ({"alternatives": tuple(blocks[1:])} if len(blocks) > 1 else {})
 
 
 def _confirm_paths(

@@ -1,5 +1,6 @@
 """The JSON Schema of a vector file, and the fields of each operation's input."""
 
+import sys
 from typing import Any
 
 from refreg.suite.formats import FORMATS
@@ -118,3 +119,30 @@ SCHEMA: Schema = {
         },
     },
 }
+
+
+_TYPES = {
+    "number": (int, float),
+    "integer": (int,),
+    "boolean": (bool,),
+    "array": (list,),
+    "object": (dict,),
+    "null": (type(None),),
+}
+
+
+def conforms(value: Any, schema: Schema) -> bool:
+    """Checks a field of `INPUTS`, since a full validator would be a run-time dependency."""
+    if "const" in schema:
+        return bool(value == schema["const"])
+    if "anyOf" in schema:
+        return any(conforms(value, option) for option in schema["anyOf"])
+    names = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
+    if not any(type(value) in _TYPES[name] for name in names):
+        return False
+    if isinstance(value, dict):
+        fields = schema["properties"]
+        return set(value) == set(fields) and all(conforms(value[k], fields[k]) for k in fields)
+    if isinstance(value, list):
+        return all(conforms(entry, schema["items"]) for entry in value)
+    return value is None or abs(value) <= sys.float_info.max

@@ -13,7 +13,7 @@ from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.files import PathLike, parse_json, read_text
 from refreg.suite.formats import FORMATS, format_named
-from refreg.suite.schema import ID_PATTERN, INPUTS, SCHEMA_VERSION
+from refreg.suite.schema import ID_PATTERN, INPUTS, SCHEMA_VERSION, conforms
 
 MANIFEST, SCHEMA_FILE = "manifest.json", "schema.json"
 
@@ -143,6 +143,10 @@ def read_family(path: Path, trusted: bool = False) -> Iterator[Case]:
             isinstance(given, dict) and set(given) == set(INPUTS[operation]),
             f"its input must have the fields {', '.join(INPUTS[operation])}",
         )
+        for name, schema in INPUTS[operation].items():
+            require(
+                trusted or conforms(given[name], schema), f"its input {name} is of the wrong type"
+            )
         require(isinstance(alternatives, list), "its alternatives must be a list")
         for answer in [case.get("expected"), *alternatives]:
             require(
@@ -164,7 +168,7 @@ def read_family(path: Path, trusted: bool = False) -> Iterator[Case]:
             input=given,
             expected=case["expected"],
             must_refuse=bool(case.get("must_refuse")),
-            alternatives=alternatives,
+            alternatives=tuple(alternatives),
         )
 
 

@@ -104,6 +104,8 @@ def find_layout(
         top, first_line = find_header(records, body, sample, delimiter, name)
     else:
         top, first_line = (records[0], records[0].line + 1) if header else (None, records[0].line)
+    # A quoted name may hold a line break, so the data need not start on the very next line.
+    first_line = next((r.line for r in records if r.line >= first_line), len(sample) + 1)
     rows = [record.cells for record in body if record.line >= first_line]
     empty = [j for j in range(width) if not any(row[j].strip() for row in rows)]
     names, notes = column_names(top, rows, width, empty, name)

@@ -56,6 +56,9 @@ def fit_recipes(result: Fit, bounds: FitBounds) -> Recipes:
     def total() -> Ball:
         return bounds.total_root.squared()
 
+    def spectrum() -> list[Ball]:
+        return [Ball(real(x), bounds.epsilon * bounds.frobenius) for x in result.singular_values]
+
     @cache
     def rows() -> list[tuple[Direction, Fraction, Fraction]]:
         return [(bounds.along(f), y, w) for f, y, w in result._observed]
@@ -80,9 +83,8 @@ def fit_recipes(result: Fit, bounds: FitBounds) -> Recipes:
             (bounds.explained / total() - 1) * result.anova.total.df / result.df + 1
         ),
         "f_value": lambda: bounds.explained / regression_df / bounds.variance,
-        "singular_values": lambda: [
-            Ball(real(x), bounds.epsilon * bounds.frobenius) for x in result.singular_values
-        ],
+        "singular_values": spectrum,
+        "condition_number": lambda: spectrum()[0] / spectrum()[-1],
         "fitted": fitted,
         "residuals": lambda: [
             Ball(real(r), ball.radius) for r, ball in zip(result.residuals, fitted())

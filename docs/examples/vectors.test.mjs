@@ -1,0 +1,46 @@
+// Tests a JavaScript solver against the vector files, with no Python:  node --test vectors.test.mjs
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import test from "node:test";
+import { fileURLToPath } from "node:url";
+
+const vectors = process.env.VECTORS ?? fileURLToPath(new URL("../../vectors", import.meta.url));
+const dot = (x, y) => x.reduce((sum, value, i) => sum + value * y[i], 0);
+
+// The solver under test: modified Gram-Schmidt with b as a last column, which is backward stable.
+function solve(rows, b) {
+  const columns = [...rows[0].map((_, j) => rows.map((row) => row[j])), b];
+  const p = columns.length - 1;
+  const r = Array.from({ length: p }, () => []);
+  for (let k = 0; k < p; k++) {
+    r[k][k] = Math.hypot(...columns[k]);
+    const q = columns[k].map((value) => value / r[k][k]);
+    for (let j = k + 1; j <= p; j++) {
+      r[k][j] = dot(q, columns[j]);
+      columns[j] = columns[j].map((value, i) => value - r[k][j] * q[i]);
+    }
+  }
+  const beta = Array(p).fill(0);
+  for (let k = p - 1; k >= 0; k--) {
+    beta[k] = (r[k][p] - dot(r[k].slice(k + 1, p), beta.slice(k + 1))) / r[k][k];
+  }
+  return beta;
+}
+
+for (const file of readdirSync(join(vectors, "fit"))) {
+  const { family, cases } = JSON.parse(readFileSync(join(vectors, "fit", file), "utf8"));
+  if (family === "rank" || family === "invalid") continue; // this solver promises neither
+  for (const { id, format, input, expected } of cases) {
+    if (format !== "binary64") continue;
+    test(id, () => {
+      const roots = input.y.map((_, i) => Math.sqrt(input.weights?.[i] ?? 1));
+      const rows = input.x.map((row, i) => (input.intercept ? [1, ...row] : row).map((v) => v * roots[i]));
+      const got = solve(rows, input.y.map((v, i) => v * roots[i]));
+      const { value, tolerance } = expected.coefficients;
+      value.forEach((text, j) => {
+        assert.ok(Math.abs(got[j] - Number(text)) <= tolerance[j], `${got[j]} should be ${text}`);
+      });
+    });
+  }
+}

@@ -1,0 +1,395 @@
+"""Deliberately faulty implementations. Each breaks one thing in a peer that otherwise passes."""
+
+import numpy as np
+from scipy import linalg, stats
+
+from tests.peers import Lapack
+
+FAULTS = []
+
+
+def fault(*families, replaces):
+    """Register a faulty replacement for one method, with the families that claim to catch it."""
+
+    def register(method):
+        FAULTS.append((type(method.__name__, (Lapack,), {replaces: method}), families))
+        return method
+
+    return register
+
+
+def gram_schmidt(a, modified):
+    q, r = a.copy(), np.zeros((a.shape[1],) * 2, a.dtype)
+    for j in range(a.shape[1]):
+        for i in range(j):
+            r[i, j] = q[:, i] @ (q[:, j] if modified else a[:, j])
+            q[:, j] -= r[i, j] * q[:, i]
+        r[j, j] = linalg.norm(q[:, j])
+        q[:, j] /= r[j, j]
+    return q, r
+
+
+def safe_sign(x):
+    return -1 if x < 0 else 1
+
+
+def householder(a, sign=safe_sign, norm=linalg.norm):
+    q, r = np.eye(len(a), dtype=a.dtype), a.copy()
+    for k in range(min(a.shape)):
+        v = r[k:, k].copy()
+        v[0] += sign(v[0]) * norm(v)
+        if v.any():
+            v /= norm(v)
+            r[k:] -= 2 * np.outer(v, v @ r[k:])
+            q[:, k:] -= 2 * np.outer(q[:, k:] @ v, v)
+    return q[:, : min(a.shape)], np.triu(r[: min(a.shape)])
+
+
+def naive_norm(v):
+    return np.sqrt(v @ v)
+
+
+def solved(q, r, b):
+    x = q.T @ b
+    for i in reversed(range(len(x))):
+        x[i] = (x[i] - r[i, i + 1 :] @ x[i + 1 :]) / r[i, i]
+    return x
+
+
+# fit
+
+
+@fault("fit/basic", replaces="design")
+def intercept_last(self, x, intercept):
+    return self.array([list(row) + [1.0] * intercept for row in x])
+
+
+@fault("fit/basic", "simple/basic", replaces="count")
+def one_degree_of_freedom_too_many(self, w):
+    return Lapack.count(self, w) + 1
+
+
+@fault("fit/basic", "simple/basic", replaces="is_centred")
+def centred_without_an_intercept(self, intercept):
+    return True
+
+
+@fault("fit/condition", "fit/offset", replaces="coefficients")
+def normal_equations(self, a, b, q, solve):
+    return np.linalg.solve(a.T @ a, a.T @ b)
+
+
+@fault("fit/condition", replaces="coefficients")
+def classical_gram_schmidt(self, a, b, q, solve):
+    return solved(*gram_schmidt(a, modified=False), b)
+
+
+@fault("fit/condition", replaces="coefficients")
+def modified_gram_schmidt_with_explicit_qtb(self, a, b, q, solve):
+    return solved(*gram_schmidt(a, modified=True), b)
+
+
+@fault("fit/offset", "fit/polynomial", "fit/scale", replaces="coefficients")
+def silent_eager_cut_off(self, a, b, q, solve):
+    return linalg.lstsq(a, b, cond=np.sqrt(self.eps))[0]
+
+
+@fault("fit/polynomial", replaces="coefficients")
+def drops_nearly_dependent_terms(self, a, b, q, solve):
+    kept = np.abs(np.diag(linalg.qr(a)[1])) > np.sqrt(self.eps) * 10 * linalg.norm(a, axis=0)
+    beta = np.zeros(a.shape[1])
+    beta[kept] = solved(*householder(a[:, kept]), b)
+    return beta
+
+
+@fault("fit/scale", replaces="fit")
+def absolute_guard_in_t(self, **case):
+    fit = Lapack.fit(self, **case)
+    return fit | {"t_values": fit["coefficients"] / (fit["standard_errors"] + self.eps)}
+
+
+@fault("fit/range", replaces="coefficients")
+def squares_that_overflow(self, a, b, q, solve):
+    return solved(*householder(a, norm=naive_norm), b)
+
+
+@fault("fit/structure", replaces="coefficients")
+def sign_of_zero_is_zero(self, a, b, q, solve):
+    return solved(*householder(a, sign=np.sign), b)
+
+
+@fault("fit/structure", replaces="fit")
+def residuals_by_way_of_deleted_ones(self, **case):
+    fit = Lapack.fit(self, **case)
+    slack = 1 - np.round(fit["leverages"], 5)
+    return fit | {
+        "weighted_residuals": fit["weighted_residuals"] / slack * slack
+    }  # 0/0 at leverage 1
+
+
+@fault("fit/weights", "simple/weights", "update/window", "select/options", replaces="count")
+def counts_rows_of_weight_zero(self, w):
+    return len(w)
+
+
+@fault("fit/weights", replaces="residuals")
+def residuals_divided_by_the_root_of_the_weight(self, design, y, beta, weighted, roots):
+    return np.where(roots > 0, weighted / roots, y - design @ beta)
+
+
+@fault("fit/weights", "simple/weights", "inference/influence", replaces="weights")
+def weights_squared(self, weights, n):
+    return Lapack.weights(self, weights, n) ** 2
+
+
+@fault("fit/rank", "update/rank", "select/redundant", replaces="rank")
+def inverts_noise(self, a):
+    return min(a.shape)
+
+
+@fault("fit/rank", replaces="coefficients")
+def divides_by_a_zero_singular_value(self, a, b, q, solve):
+    if a.any(axis=0).all():
+        return solve(q.T @ b)
+    u, sigma, vt = self.jacobi(a)
+    return vt.T @ (u.T @ b / sigma)
+
+
+@fault("fit/rank", replaces="coefficients")
+def shortest_in_scaled_units(self, a, b, q, solve):
+    lengths = np.maximum(linalg.norm(a, axis=0), 1e-30)
+    return linalg.lstsq(a / lengths, b, cond=100 * self.eps)[0] / lengths
+
+
+@fault("fit/invalid", "simple/invalid", "update/invalid", replaces="weights")
+def takes_the_size_of_a_negative_weight(self, weights, n):
+    return Lapack.weights(self, weights and list(map(abs, weights)), n)
+
+
+# simple
+
+
+@fault("simple/offset", "simple/range", replaces="simple")
+def one_pass_sums(self, x, y, weights, intercept):
+    x, y, n = self.array(x), self.array(y), len(x)
+    return {"slope": (x @ y - x.sum() * y.sum() / n) / (x @ x - x.sum() ** 2 / n)}
+
+
+@fault("simple/tight", replaces="simple")
+def rss_by_subtraction(self, **case):
+    line = Lapack.simple(self, **case)
+    return {"rss": line["total_ss"] * (1 - line["correlation"] ** 2)} if case["intercept"] else line
+
+
+# qr, svd and givens
+
+
+@fault("qr/basic", replaces="qr")
+def transposed_q(self, a, pivoting):
+    q, r = linalg.qr(self.array(a))
+    return {"q": q.T, "r": r}
+
+
+@fault("qr/condition", replaces="qr")
+def q_by_gram_schmidt(self, a, pivoting):
+    return dict(zip("qr", gram_schmidt(self.array(a), modified=True)))
+
+
+@fault("qr/condition", replaces="qr")
+def r_by_cholesky(self, a, pivoting):
+    return {"r": linalg.cholesky(self.array(a).T @ self.array(a))}
+
+
+@fault("qr/structure", replaces="qr")
+def the_sign_that_cancels(self, a, pivoting):
+    return dict(zip("qr", householder(self.array(a), sign=lambda x: -safe_sign(x))))
+
+
+@fault("qr/structure", replaces="qr")
+def reflector_with_sign_zero(self, a, pivoting):
+    return dict(zip("qr", householder(self.array(a), sign=np.sign)))
+
+
+@fault("qr/range", replaces="qr")
+def column_norm_that_overflows(self, a, pivoting):
+    return dict(zip("qr", householder(self.array(a), norm=naive_norm)))
+
+
+@fault("qr/pivoting", replaces="qr")
+def downdated_norms(self, a, pivoting):
+    a, order = self.array(a), []
+    squares = (a * a).sum(axis=0)
+    for k in range(a.shape[1]):
+        order.append(max(set(range(a.shape[1])) - set(order), key=squares.__getitem__))
+        squares -= (householder(a[:, order])[0][:, k] @ a) ** 2
+    return dict(zip("qr", householder(a[:, order]))) | {"permutation": order}
+
+
+@fault("svd/basic", replaces="svd")
+def v_transposed(self, a):
+    return dict(zip(("u", "singular_values", "v"), linalg.svd(self.array(a))))
+
+
+@fault("svd/condition", "svd/graded", replaces="svd")
+def eigenvalues_of_the_cross_products(self, a):
+    return {
+        "singular_values": np.sqrt(np.abs(linalg.eigvalsh(self.array(a).T @ self.array(a))))[::-1]
+    }
+
+
+@fault("svd/structure", replaces="svd")
+def u_by_dividing_by_sigma(self, a):
+    result = Lapack.svd(self, a)
+    return result | {"u": self.array(a) @ result["v"] / result["singular_values"]}
+
+
+@fault("svd/range", replaces="svd")
+def lengths_that_overflow(self, a):
+    return {"singular_values": list(map(naive_norm, (self.array(a) @ Lapack.svd(self, a)["v"]).T))}
+
+
+@fault("givens/basic", replaces="givens")
+def cosine_always_positive(self, f, g):
+    r = np.hypot(f, g)
+    return {"c": abs(f) / r, "s": g / r, "r": r} if r else {"c": 1, "s": 0, "r": 0}
+
+
+@fault("givens/graded", replaces="givens")
+def sine_from_the_cosine(self, f, g):
+    rotation = Lapack.givens(self, f, g)
+    return rotation | {"s": np.copysign(np.sqrt(1 - self.dtype(rotation["c"]) ** 2), rotation["s"])}
+
+
+@fault("givens/range", replaces="givens")
+def hypotenuse_that_overflows(self, f, g):
+    r = naive_norm(self.array([f, g]))
+    return {"c": f / r, "s": g / r, "r": r}
+
+
+# update
+
+
+@fault("update/outlier", replaces="needs_refactoring")
+def never_refactors(self, a, peak):
+    return False
+
+
+@fault("update/window", replaces="update")
+def first_row_counted_twice(self, x, y, weights, **case):
+    return Lapack.update(
+        self, [*x, x[-1]], [*y, y[-1]], weights and [*weights, weights[-1]], **case
+    )
+
+
+@fault("update/window", replaces="drop_row")
+def drops_the_neighbour(self, q, r, index):
+    return Lapack.drop_row(self, q, r, (index + 1) % len(q))
+
+
+@fault("update/long", replaces="update")
+def recursive_least_squares_drifts(self, x, y, weights, intercept, steps):
+    a = self.design(x, intercept)
+    inverse, rows, fits = np.linalg.inv(a.T @ a), list(zip(a, self.array(y))), []
+    beta = inverse @ (a.T @ self.array(y))
+    for step in steps:
+        if step["action"] == "fit":
+            fits.append(beta)
+            continue
+        if step["action"] == "add_observation":
+            rows.append((self.design([step["row"]], intercept)[0], self.dtype(step["y"])))
+        sign, (row, value) = (-1, rows.pop(step["index"])) if "index" in step else (1, rows[-1])
+        gain = inverse @ row / (sign + row @ inverse @ row)
+        beta, inverse = beta + gain * (value - row @ beta), inverse - np.outer(gain, row @ inverse)
+    return {"coefficients": fits}
+
+
+@fault("update/long", "update/outlier", replaces="update")
+def running_cross_products(self, x, y, weights, intercept, steps):
+    def term(row, value, weight):
+        z = self.design([[*row, value]], intercept)[0]
+        return self.dtype(weight) * np.outer(z, z)
+
+    terms = list(map(term, x, y, weights or [1] * len(y)))
+    total, fits = sum(terms), []
+    for step in steps:
+        if step["action"] == "add_observation":
+            terms.append(term(step["row"], step["y"], step["weight"]))
+            total = total + terms[-1]
+        elif step["action"] == "drop_observation":
+            total = total - terms.pop(step["index"])
+        else:
+            fits.append(np.linalg.solve(total[:-1, :-1], total[:-1, -1]))
+    return {"coefficients": fits}
+
+
+@fault("update/columns", replaces="drop_column")
+def leaves_a_hessenberg_matrix(self, q, r, index):
+    return q, np.delete(r, index, axis=1)
+
+
+# select
+
+
+@fault("select/order", replaces="select")
+def reports_positions_after_the_swaps(self, **case):
+    path, places, reported = Lapack.select(self, **case), list(range(len(case["x"][0]))), []
+    for k, variable in enumerate(path["selected"]):
+        reported.append(j := places.index(variable))
+        places[k], places[j] = places[j], places[k]
+    return path | {"selected": reported}
+
+
+@fault("select/redundant", replaces="candidates")
+def ranks_candidates_alone(self, fit_of, chosen, free):
+    return {j: fit_of([j])["rss"] for j in Lapack.candidates(self, fit_of, chosen, free)}
+
+
+@fault("select/ties", replaces="candidates")
+def takes_a_tie_for_no_winner(self, fit_of, chosen, free):
+    scores = Lapack.candidates(self, fit_of, chosen, free)
+    best = sorted(scores.values())[:2]
+    return {} if len(best) == 2 and np.isclose(*best) else scores
+
+
+@fault("select/options", replaces="f_to_enter")
+def f_on_the_old_degrees_of_freedom(self, drop, rss, df):
+    return drop * (df + 1) / rss
+
+
+@fault("select/endings", replaces="is_perfect")
+def selects_noise_after_a_perfect_fit(self, rss, y):
+    return False
+
+
+# inference
+
+
+@fault("inference/intervals", replaces="quantile")
+def normal_quantile(self, level, df):
+    return stats.norm.isf((1 - level) / 2)
+
+
+@fault("inference/tails", replaces="two_tails")
+def one_minus_the_distribution_function(self, t, df):
+    return 2 * (1 - self.array(stats.t.cdf(np.abs(t), df)))
+
+
+@fault("inference/influence", replaces="inference")
+def internal_for_external(self, **case):
+    outputs = Lapack.inference(self, **case)
+    return outputs | {"studentized_residuals": outputs["standardized_residuals"]}
+
+
+@fault("inference/condition", replaces="fit")
+def spread_from_the_cross_products(self, x, y, weights, intercept):
+    a, fit = self.design(x, intercept), Lapack.fit(self, x, y, weights, intercept)
+    half = linalg.inv(linalg.cholesky(a.T @ a))
+    return fit | {
+        "leverages": ((a @ half) ** 2).sum(axis=1),
+        "half_covariance": fit["residual_sd"] * half,
+    }
+
+
+@fault("inference/rank", replaces="estimable")
+def everything_is_estimable(self, design, f):
+    return True

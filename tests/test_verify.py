@@ -1,0 +1,149 @@
+import json
+import math
+import sys
+from fractions import Fraction
+
+import pytest
+
+import refreg
+
+# y = 1/2 + 13x/14, with rss = 9/14.
+X, Y, SLOPE = [1, 2, 4], [1, 3, 4], Fraction(13, 14)
+CSV = "dose,y\n1,1\n2,3\n4,4\n"
+
+
+def finding(claim, **options):
+    (only,) = refreg.verify(X, Y, {"x1": claim}, **options).findings
+    return only
+
+
+@pytest.mark.parametrize("k", [3, 8, 12])
+def test_digits_are_minus_log10_of_the_relative_error(k):
+    result = finding(float(SLOPE * (1 + Fraction(1, 10**k))))
+    assert (result.true, result.verdict) == (SLOPE, "inaccurate")
+    assert result.digits == pytest.approx(k, abs=1e-3)
+    assert 13 < result.owed < 15
+
+
+def test_a_printed_number_is_judged_to_its_digits():
+    assert (finding("0.928571").verdict, finding("0.928571").digits) == ("stable", 6)
+    assert finding("0.928572").verdict == finding(0.928571).verdict == "inaccurate"
+    assert finding("0." + "928571" + "428571" * 4).digits == 30
+    digits = refreg.verify(X, Y, {"coefficients": ["0.500000", "9.29D-1"], "rss": 9 / 14}).digits
+    assert digits["coefficients"] == (6, 3)
+    assert digits["rss"] > 15.9
+    assert refreg.verify(X, Y, {"intercept": "0.5"}).digits["coefficients[intercept]"] > 15.9
+
+
+@pytest.mark.parametrize("claim", [math.nan, math.inf, "NaN", None, "0"])
+def test_no_digit_of_nonsense_is_right(claim):
+    assert (finding(claim).digits, finding(claim).verdict) == (0, "inaccurate")
+
+
+def test_binary32_is_owed_fewer_digits():
+    assert finding(0.92857146, format="binary32").verdict == "stable"
+
+
+def test_rounding_the_data_has_its_own_cost():
+    y = ["1000000000000.1", "1000000000000.2", "1000000000000.4"]
+    (seen,) = refreg.verify(X, y, {"x1": 0.1}).findings
+    (typed,) = refreg.verify(X, y, {"x1": 0.1}, read="typed").findings
+    assert (seen.true, typed.true) == (
+        refreg.exact(X, map(float, y)).coefficients[1],
+        Fraction(1, 10),
+    )
+    assert seen.typed_digits == pytest.approx(-math.log10(abs(seen.true * 10 - 1)), abs=1e-3)
+
+
+def test_a_true_zero_and_an_infinite_f():
+    report = refreg.verify(
+        X, [2, 4, 8], {"coefficients": [1e-16, 2.0], "rss": 1e-31, "f_value": 1e32}
+    )
+    assert [f.verdict for f in report.findings] == ["stable", "stable", "stable", "unjudged"]
+    assert report.passed
+    assert not refreg.verify(X, [2, 4, 8], {"intercept": 1e-9}).passed
+    assert not refreg.verify(X, [2, 4, 8], {"f_value": 1.0}).passed
+
+
+def test_a_solver_in_place_of_claims():
+    x, y = [[1e6 + k] for k in range(9)], [k * k % 7 + 0.1 for k in range(9)]
+    assert refreg.verify(x, y, solver="refreg").passed
+    assert refreg.verify(x, y, solver="numpy-qr").passed
+    assert not refreg.verify([[1e6 + k / 7] for k in range(9)], y, solver="normal").passed
+    for solver in (lambda a, b: 1 / 0), (lambda a, b: [1]):
+        assert "no answer" in str(report := refreg.verify(x, y, solver=solver))
+        assert not report.passed
+
+
+@pytest.mark.parametrize(
+    ("claimed", "message"),
+    [
+        ({"coefficients": [1]}, "has 1 value, but the fit has 2"),
+        ({"slope": 1}, "neither a term"),
+        ({"coefficients": {"z": 1}}, "no entry 'z'"),
+        ({"rss": "many"}, "not a number"),
+        ({}, "nothing is claimed"),
+        (None, "either"),
+    ],
+)
+def test_bad_claims(claimed, message):
+    with pytest.raises(refreg.InputError, match=message):
+        refreg.verify(X, Y, claimed)
+
+
+@pytest.mark.parametrize(
+    "results",
+    [
+        '{"coefficients": [0.500000, 0.928571], "rss": 0.642857}',
+        '{"Coef": {"(Intercept)": "0.500000", "DOSE": "9.28571e-1"}, "rss": 0.642857}'.encode(
+            "utf-16"
+        ),
+        "term,estimate\nintercept,0.500000\ndose,0.928571\nrss,0.642857\n",
+        "const;0,500000\r\ndose;0,928571\r\nRSS;0,642857\r\n",
+        "My results\n\nB0 = 0.500000\nB1 = 0.928571\nrss = 0.642857\n",
+        "coefficients[0]\t0.500000\ncoefficients[dose]\t0.928571\nrss\t0.642857\n",
+        "0.500000, intercept\n0.928571, dose\n0.642857, rss\n",
+    ],
+)
+def test_each_form_of_results_file(cli, write, results):
+    words = "verify", write(CSV), "--claimed", write(results, "results")
+    report = cli(*words, "--json").json
+    assert (report["passed"], report["digits"]["coefficients"], report["digits"]["rss"]) == (
+        True,
+        [6, 6],
+        6,
+    )
+    assert [cli(*words, "--min-digits", n).status for n in (6, 7)] == [0, 1]
+
+
+@pytest.mark.parametrize(
+    "results",
+    ["intercept,(0.5)\ndose,0.9\n", "dose,0.9\ndose,0.8\n", '{"rss": 1, "rss": 2}', "{", ""],
+)
+def test_a_bad_results_file_loses_no_claim_silently(cli, write, results):
+    assert cli("verify", write(CSV), "--claimed", write(results, "results")).status == 2
+
+
+def test_min_digits_alone_decides_the_status(cli, write):
+    words = "verify", write(CSV), "--claimed", write("dose 0.92857000\n", "results")
+    assert [cli(*words, *more).status for more in ((), ("--min-digits", 5))] == [1, 0]
+
+
+@pytest.mark.parametrize("precision", ["exact", "double"])
+def test_the_json_of_fit_is_a_file_of_results(cli, write, precision):
+    data = write(CSV)
+    results = write(
+        json.dumps(cli("fit", data, "--json", "--precision", precision).json), "results"
+    )
+    report = cli("verify", data, "--claimed", results, "--json").json
+    assert report["passed"]
+    assert {"coefficients", "leverages", "p_values"} <= set(report["digits"])
+
+
+def test_a_program_as_the_solver(cli, write):
+    program = "import json; case = json.loads(input());"
+    program += "print(json.dumps({'id': case['id'], 'output': {'rss': 9 / 14}}))"
+    assert (
+        cli("verify", write(CSV), "--min-digits", 15, "--", sys.executable, "-c", program).status
+        == 0
+    )
