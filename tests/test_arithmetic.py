@@ -102,6 +102,14 @@ def test_the_mpmath_kernels_round_the_exact_result_once(pairs, scalar):
     ]
 
 
+def test_the_mpmath_kernels_round_ties_as_mpmath_does():
+    arithmetic = arithmetic_for(1)
+    with mpmath.workprec(arithmetic.bits):
+        assert all(
+            arithmetic.compose(k, -3)._mpf_ == mpmath.mpf((k, -3))._mpf_ for k in range(-1100, 1100)
+        )
+
+
 @pytest.mark.parametrize("precision", PRECISIONS[:4])
 @pytest.mark.parametrize("end", ["smallest", "largest"])
 def test_a_norm_neither_overflows_nor_underflows(precision, end):

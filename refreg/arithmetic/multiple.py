@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any
 
 import mpmath
-from mpmath.libmp import MPZ, from_man_exp, mpf_shift
+from mpmath.libmp import MPZ, mpf_shift
 
 from refreg.arithmetic.base import Arithmetic, Number, Vector
 from refreg.arithmetic.values import Exact
@@ -42,11 +42,27 @@ class Multiple(Arithmetic):
         return [convert(x) if type(x) is float else self.number(x) for x in values]
 
     def compose(self, mantissa: int, exponent: int) -> Number:
-        return self._make(from_man_exp(MPZ(mantissa), exponent, self.bits, "n"))
+        """It also rounds a mantissa that is too long, as mpmath would but with fewer calls."""
+        size = abs(mantissa)
+        if (extra := size.bit_length() - self.bits) > 0:
+            # Adding just under a half, and one more if the part that stays is odd, sends ties to
+            # even.
+            size = (size + (1 << extra - 1) - 1 + (size >> extra & 1)) >> extra
+            exponent += extra
+        if not size & 1:  # mpmath's mantissas are odd
+            if not size:
+                return self._context.zero
+            zeros = (size & -size).bit_length() - 1
+            size, exponent = size >> zeros, exponent + zeros
+        return self._make((1 if mantissa < 0 else 0, MPZ(size), exponent, size.bit_length()))
 
     def exponent(self, x: Number) -> int:
         _, _, exponent, bit_count = x._mpf_
         return int(exponent + bit_count)
+
+    def normalize(self, x: Vector) -> tuple[Vector, int]:
+        exponent = max(map(self.exponent, filter(None, x)), default=0)
+        return self.shift(x, -exponent), exponent
 
     def ldexp(self, x: Number, exponent: int) -> Number:
         return self._make(mpf_shift(x._mpf_, exponent))
@@ -73,7 +89,7 @@ class Multiple(Arithmetic):
 
     def axpy(self, a: Number, x: Vector, y: Vector) -> Vector:
         a_sign, a_mantissa, a_exponent, _ = a._mpf_
-        make, bits, result = self._make, self.bits, []
+        compose, result = self.compose, []
         for p, q in zip(x, y):
             p_sign, p_mantissa, p_exponent, _ = p._mpf_
             q_sign, addend, q_exponent, _ = q._mpf_
@@ -82,10 +98,9 @@ class Multiple(Arithmetic):
                 addend = -addend
             gap = a_exponent + p_exponent - q_exponent
             if gap < 0:
-                parts = from_man_exp(product + (addend << -gap), q_exponent + gap, bits, "n")
+                result.append(compose(product + (addend << -gap), q_exponent + gap))
             else:
-                parts = from_man_exp((product << gap) + addend, q_exponent, bits, "n")
-            result.append(make(parts))
+                result.append(compose((product << gap) + addend, q_exponent))
         return result
 
 

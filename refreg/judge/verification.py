@@ -7,9 +7,10 @@ from typing import Any
 from refreg.arithmetic.decimals import show
 from refreg.display import Block, Displayed, Marked, Table, counted
 from refreg.judge.claims import BY_TERM
-from refreg.judge.digits import show_digits
+from refreg.judge.digits import most_digits, show_digits
 from refreg.judge.findings import Finding
 from refreg.regression.results import Fit
+from refreg.suite.formats import FORMATS
 
 _ROWS_SHOWN = 25
 
@@ -79,12 +80,12 @@ class Verification(Displayed):
         yield from self._notes()
         fewest = min(self.findings, key=lambda finding: finding.digits)
         wrong = sum(finding.verdict == "inaccurate" for finding in self.findings)
-        wanted = "" if self.min_digits is None else f", and {self.min_digits:g} are required"
+        test = f"{wrong:,} of {counted(len(self.findings), 'number')} inaccurate"
+        if self.min_digits is not None:
+            test = f"{self.min_digits:g} digits are required"
         yield (
-            f"{'PASSED' if self.passed else 'FAILED'}: {wrong:,} of "
-            f"{counted(len(self.findings), 'number')} "
-            f"inaccurate; the fewest correct digits are {show_digits(fewest.digits)}, in "
-            f"{fewest.label}{wanted}"
+            f"{'PASSED' if self.passed else 'FAILED'}: {test}; the fewest correct digits are "
+            f"{show_digits(fewest.digits)}, in {fewest.label}"
         )
 
     def _notes(self) -> Iterator[str]:
@@ -101,12 +102,11 @@ class Verification(Displayed):
             )
         agreeing = [f for f in self.findings if f.typed_digits is not None]
         if self.read == "typed":
-            yield "The true values are for the data exactly as typed."
+            yield "The truth is for the data exactly as typed."
         elif agreeing:
             worst = min(agreeing, key=lambda finding: finding.typed_digits or 0)
             left = worst.typed_digits or 0
-            yield (
-                f"The true values are for the data rounded to {self.read}. That rounding alone "
-                "leaves "
-                f"{show_digits(left)} digits of the answer for the data as typed, in {worst.label}."
-            )
+            cost = f"That rounding alone leaves {show_digits(left)} digits, in {worst.label}."
+            if left >= most_digits(FORMATS[self.read].bits):
+                cost = "That rounding costs no digit here."
+            yield f"The truth is for the data rounded to {self.read}. {cost}"

@@ -30,6 +30,10 @@ class CrossProducts:
     def add(self, columns: Sequence[Sequence[Any]], weights: Sequence[Any] | None = None) -> None:
         integers, scales = zip(*map(as_integers, columns))
         whole_weights, weight_scale = (None, 1) if weights is None else as_integers(weights)
+        if not self.rows:
+            # Elimination will cost at least this, so a hopeless problem is refused at once.
+            squares = [sum(map(mul, column, column)) for column in integers[:-1]]
+            check_work([square // (square & -square or 1) for square in squares], len(columns[0]))
         products = _lower_products(integers, whole_weights)
         # Bring the old sums and the new ones to common denominators.
         common = list(map(math.lcm, self.scales, scales))
@@ -71,19 +75,17 @@ def _lower_products(
     weighted = (
         columns if weights is None else [list(map(mul, weights, column)) for column in columns]
     )
-    # By Cauchy and Schwarz no sum is larger than the largest on the diagonal.
-    diagonal = [sum(map(mul, left, right)) for left, right in zip(weighted, columns)]
-    # The elimination will cost at least this, so a hopeless problem is refused on its first chunk.
-    check_work([d // (d & -d or 1) for d in diagonal[:-1]], len(columns[0]))
-    slot = max(diagonal).bit_length() + 1
+    # Bit lengths ignore signs, and no sum exceeds the rows times the largest weight and square.
+    entry_bits = max(max(map(int.bit_length, column), default=0) for column in columns)
+    slot = 2 * entry_bits + max(weights or [1]).bit_length() + len(columns[0]).bit_length() + 1
     half, mask = 1 << (slot - 1), (1 << slot) - 1
-    products, packed = [diagonal[:1]], columns[0]
-    for i in range(1, len(columns)):
-        total, row = sum(map(mul, weighted[i], packed)), [diagonal[i]]
-        for _ in range(i):
+    products, packed = [], columns[0]
+    for i, column in enumerate(columns):
+        if i:
+            packed = list(map(add, map(lshift, packed, repeat(slot)), column))
+        total, row = sum(map(mul, weighted[i], packed)), []
+        for _ in range(i + 1):
             row.append(((total + half) & mask) - half)  # the lowest slot, with its sign
             total = (total - row[-1]) >> slot
         products.append(row[::-1])
-        if i + 1 < len(columns):
-            packed = list(map(add, map(lshift, packed, repeat(slot)), columns[i]))
     return products

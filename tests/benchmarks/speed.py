@@ -87,14 +87,14 @@ def against_flint():
 
 
 def large_files(folder):
-    rng, found = random.Random(1), []
-    for n in 100_000, 1_000_000:
-        with Path(folder, "data.csv").open("w") as file:
+    rng, paths = random.Random(1), {n: Path(folder, f"{n}.csv") for n in (100_000, 1_000_000)}
+    for n, path in paths.items():
+        with path.open("w") as file:
             for _ in range(n):
                 row = [rng.gauss(0, 1) for _ in range(10)]
                 print(*map(repr, [*row, sum(row) + rng.gauss(0, 1)]), sep=",", file=file)
-        found.append(command("fit", file.name))
-    (small, _), (large, peak) = found
+    runs = [[command("fit", path) for path in paths.values()] for _ in range(3)]
+    (small, _), (large, peak) = map(min, zip(*runs))
     ratio = f"{large / small:.1f} times the time, in {peak:.0f} MB"
     yield (
         "refreg fit, a CSV of 1,000,000 x 10",

@@ -35,7 +35,7 @@ def basic(form: Format, draws: Draws) -> Inputs:
         draw = draws(name := f"{n}x{p}-{_THROUGH[intercept]}")
         x = draw.matrix(n, p)
         yield name, problem(x, draw.response(x), intercept=intercept)
-    for mean, p in product((10, 1000), (1, 3)):
+    for mean, p in (10, 1), (1000, 1), (20, 2), (10, 3):
         draw = draws(name := f"origin-mean{mean}-{p}")
         x = [[mean + value for value in row] for row in draw.matrix(12, p)]
         yield name, problem(x, [3 * mean + value for value in draw.vector(12)], intercept=False)

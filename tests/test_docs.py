@@ -1,0 +1,77 @@
+import argparse
+import doctest
+import re
+
+import pytest
+
+import refreg
+from refreg import limits
+from refreg.cli.dispatch import _parser
+from tests.pages import FENCE, PAGES, examples
+from tests.support import ROOT, need_gsl, need_node
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def text_of(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+@each_page
+def test_every_example_prints_what_the_page_says(page, tmp_path):
+    text = page.read_text(encoding="utf-8")
+    for command, need in ("$ cc ", need_gsl), ("$ node ", need_node):
+        if command in text:
+            need()
+    # The README's two shell commands are run by .ci/run, and no other block may go unrun.
+    kinds = [kind for kind, _ in FENCE.findall(text)]
+    assert set(kinds) <= {"console", "python", "text", "sh"}
+    assert kinds.count("sh") == 2 * (page.name == "README.md")
+    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    for source, stated, real in examples(page, tmp_path):
+        assert doctest.OutputChecker().check_output(stated, real, flags), f"{source}\n{real}"
+    for picture in tmp_path.glob("*.png"):
+        assert f"pictures/{picture.name}" in text
+
+
+@each_page
+def test_every_link_leads_somewhere(page):
+    prose = FENCE.sub("", page.read_text(encoding="utf-8"))
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_references_cover_every_public_name_and_option():
+    def options(parser):
+        for action in parser._actions:
+            yield from action.option_strings[:1]
+            if isinstance(action, argparse._SubParsersAction):
+                for name, command in action.choices.items():
+                    yield from (name, *options(command))
+
+    public = [*refreg.__all__, *refreg.linalg.__all__, *refreg.plots.__all__, *refreg.teach.__all__]
+    public += [name for name in dir(refreg.Fit) if not name.startswith("_")]
+    for page, words in (
+        ("python.md", public),
+        ("nag.md", refreg.nag.__all__),
+        ("commands.md", set(options(_parser())) - {"-h"}),
+    ):
+        assert [
+            word for word in words if not re.search(rf"(?<![\w-]){word}\b", text_of(page))
+        ] == []
+
+
+def test_the_stated_limits_are_the_real_ones():
+    for value in (
+        limits.DIGITS,
+        limits.CELL_LENGTH,
+        limits.LINE_LENGTH,
+        limits.COLUMNS,
+        limits.DEGREE,
+        limits.SUBSET_VARIABLES,
+    ):
+        assert f"| {value:,}" in text_of("performance.md")
