@@ -26,7 +26,7 @@ def test_every_example_prints_what_the_page_says(page, tmp_path):
     # The README's two shell commands are run by .ci/run, and no other block may go unrun.
     kinds = [kind for kind, _ in FENCE.findall(text)]
     assert set(kinds) <= {"console", "python", "text", "sh"}
-    assert kinds.count("sh") == 2 * (page.name == "README.md")
+    assert kinds.count("sh") == 2 * (page == ROOT / "README.md")
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
     for source, stated, real in examples(page, tmp_path):
         assert doctest.OutputChecker().check_output(stated, real, flags), f"{source}\n{real}"

@@ -81,10 +81,10 @@ def influence(form: Format, draws: Draws) -> Inputs:
     "inference/condition", "a leverage or an interval taken from the inverse of the cross-products"
 )
 def condition(form: Format, draws: Draws) -> Inputs:
-    ticks = [[i] for i in range(10)]
+    # Thirds make the cross-products inexact, and with no trend the errors of β do not mask theirs.
     for k in form.pick((4, 6, 8, 10), (2, 3)):
-        y = draws(f"offset{k}").response(ticks, Fraction(1, 2))
-        yield f"offset-1e{k}", _ask([[10**k + i] for (i,) in ticks], y, [[10**k + 4], [10**k + 15]])
+        x, y = [[10**k + Fraction(i, 3)] for i in range(10)], draws(f"offset{k}").vector(10)
+        yield f"offset-1e{k}", _ask(x, y, [[10**k + 1], [10**k + 5]])
     for degree in form.pick((4, 7), (2,)):
         x = powers([2 + Fraction(k, 8) for k in range(17)], degree)
         yield (
