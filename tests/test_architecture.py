@@ -47,7 +47,7 @@ def test_the_exact_route_takes_only_records_and_checks_from_the_other():
         for name in used_by("rational")
         if name.startswith(("refreg.linalg", "refreg.regression"))
     }
-    assert borrowed == {"refreg.regression.data", "refreg.regression.results"}
+    assert borrowed == {f"refreg.regression.{name}" for name in ("data", "results", "solution")}
 
 
 def test_other_libraries_appear_only_in_adapters_and_pictures():

@@ -213,3 +213,10 @@ def test_the_report_is_printed_even_if_a_file_cannot_be_written(cli, tmp_path):
         True,
         True,
     )
+
+
+def test_a_misspelt_output_is_pointed_out():
+    right = off_by(EASY, 0)(None, None)
+    assert "spelling: RSS" in str(
+        refreg.check(lambda a, b: {"coefficients": right, "RSS": -1}, only=EASY)
+    )

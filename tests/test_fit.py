@@ -223,3 +223,17 @@ def test_numbers_that_the_format_cannot_hold():
     with pytest.raises(refreg.InputError, match=r"weights\[0\].*too small for double"):
         refreg.fit(X, Y, weights=["1e-400", *[1] * 5])
     assert to_fraction(refreg.fit(None, ["1e400"], precision=20).coefficients[0]) > 10**399
+
+
+@pytest.mark.parametrize(
+    ("x", "y"),
+    [
+        ([[a * 2**40, -a, 2 - 4 * a, -a] for a in (3, 1, -4, 4)], [-6, 3, 4, 3]),
+        ([[a * 2.0**-600, a * 2.0**600] for a in (1, 2, 3)], [2.0**1000 * v for v in (1, 2, 4)]),
+    ],
+)
+def test_each_minimum_norm_coefficient_is_right_however_far_apart_the_units(x, y):
+    got, true = refreg.fit(x, y), refreg.exact(x, y)
+    for pair in zip(got.coefficients + got.t_values, true.coefficients + true.t_values):
+        assert_close(*pair, 1e-12)
+    assert not got.estimate([0] * len(x[0]) + [1]).estimable

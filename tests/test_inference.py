@@ -2,6 +2,7 @@ import math
 from fractions import Fraction
 
 import mpmath
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,7 +10,7 @@ from scipy import stats
 
 import refreg
 from refreg.regression.distributions import f_tail, t_quantile
-from tests.support import assert_close, problems
+from tests.support import assert_close, matrices, problems
 
 GROUPS = [[1, 0, 0], [0, 1, 0], [0, 0, 1]] * 2
 Y = [1, 5, 12, 3, 7, 14]  # the group means are 2, 6 and 13, and s² = 2
@@ -47,10 +48,14 @@ def test_a_tail_far_below_the_range_of_doubles():
 
 @pytest.mark.parametrize("level", ["1e-30", "0.5", "0.95", "0.999999999999"])
 def test_quantiles_match_closed_forms(level):
-    with mpmath.workdps(90):
-        p = mpmath.mpf(level)
-        assert_close(t_quantile(Fraction(level), 1, 50), mpmath.tan(mpmath.pi * p / 2), 1e-48)
-        assert_close(t_quantile(Fraction(level), 2, 50), p * mpmath.sqrt(2 / (1 - p * p)), 1e-48)
+    for digits in 50, 300:
+        with mpmath.workdps(digits + 40):
+            p = mpmath.mpf(level)
+            for df, true in (
+                (1, mpmath.tan(mpmath.pi * p / 2)),
+                (2, p * mpmath.sqrt(2 / (1 - p * p))),
+            ):
+                assert_close(t_quantile(Fraction(level), df, digits), true, Fraction(1, 10**digits))
 
 
 @pytest.mark.parametrize("route", ROUTES)
@@ -106,3 +111,53 @@ def test_a_heavier_new_observation_has_a_narrower_interval():
     fit = refreg.exact(GROUPS, Y)
     reach = stats.t.ppf(0.975, 3) * math.sqrt(2 * (1 / 2 + 1 / 4))
     assert_close(fit.prediction_intervals(GROUPS[:1], weights=[4]), [[2 - reach, 2 + reach]])
+
+
+@given(problems(6, 5), st.lists(st.integers(-60, 60), min_size=5, max_size=5))
+def test_a_fits_own_rows_are_estimable(problem, exponents):
+    x = [[math.ldexp(v, e) for v, e in zip(row, exponents)] for row in problem["x"]]
+    fit, weights = refreg.fit(**problem | {"x": x}), problem["weights"] or [1] * len(x)
+    assert all(fit.estimate([1] * fit.intercept + row).estimable for row, w in zip(x, weights) if w)
+
+
+@given(problems(5, 4), st.data())
+def test_both_routes_accept_the_same_constraints(problem, data):
+    true = refreg.exact(**problem)
+    constraints = data.draw(
+        matrices(len(true.names) - true.rank, len(true.names), st.integers(-1, 1))
+    )
+    try:
+        wanted = true.constrain(constraints).coefficients
+    except refreg.InputError:
+        with pytest.raises(refreg.InputError):
+            refreg.fit(**problem).constrain(constraints)
+    else:
+        assert_close(
+            refreg.fit(**problem).constrain(constraints).coefficients, wanted, 1e-9, scale=1
+        )
+
+
+def test_constraints_whose_sum_is_estimable_are_refused():
+    fit = refreg.fit([[3, 0, 3], [-3, 0, -3], [2, 0, 2], [4, 0, 4]], [0, 8, -9, 2], False)
+    with pytest.raises(refreg.InputError, match="constraint 1"):
+        fit.constrain([[1, -1, 0], [0, 1, 1]])
+
+
+@pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.parametrize("outlier", [1e3, 1e6, 1e8])
+def test_a_gross_outlier_is_studentized_against_the_other_rows(route, outlier):
+    x, y = [1, 2, 3, 4, 5], [2.01, 4, 6.01, 8, outlier]
+    others = refreg.exact(x[:4], y[:4])
+    prediction = others.estimate([1, 5])
+    true = (outlier - prediction.value) / math.hypot(prediction.standard_error, others.residual_sd)
+    assert_close(route(x, y).studentized_residuals[4], true, 1e-13 * outlier)
+
+
+def test_a_frames_columns_are_matched_by_name():
+    frame = pd.DataFrame({"a": [1, 2, 4, 7], "b": [3, 1, 5, 2]})
+    fit, model = refreg.exact(frame, Y[:4]), refreg.Model(frame[:3], Y[:3])
+    assert fit.predict(frame[["b", "a"]].assign(c=0)) == fit.fitted
+    model.add_observation(frame.iloc[3][["b", "a"]], Y[3])
+    assert_close(model.fit().coefficients, fit.coefficients)
+    with pytest.raises(refreg.InputError, match="no column 'b'"):
+        fit.predict(frame.rename(columns={"b": "c"}))

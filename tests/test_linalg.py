@@ -143,3 +143,17 @@ def test_updates_that_cannot_be_trusted_raise():
 def test_bad_input(call, message):
     with pytest.raises(refreg.InputError, match=message):
         call()
+
+
+def test_a_triangular_solve_keeps_small_entries_and_survives_large_products():
+    assert linalg.solve_triangular([[1, 0], [0, 1]], [1e-200, 1e200]) == (1e-200, 1e200)
+    assert linalg.solve_triangular([[1, 1e200], [0, 1e-200]], [0, 1e-200]) == (-1e200, 1)
+    big = 2.0**1000
+    assert linalg.solve_triangular([[1 / big, big], [0, big]], [0, 1 / big]) == (-1, 0)
+    assert linalg.solve_triangular([[big, big], [0, 2.0**-30]], [0, 1]) == (-(2**30), 2**30)
+
+
+def test_a_subnormal_column_does_not_spoil_u():
+    assert_orthonormal(
+        linalg.svd([[-2, -0.5, -1280], [2, 0.5, 1280], [2, 0.5, 1280]], "half").u, 0.01
+    )

@@ -2,6 +2,7 @@ import math
 import pickle
 import random
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -165,3 +166,7 @@ def test_a_bad_update_leaves_the_model_unchanged(update, message):
     with pytest.raises(refreg.InputError, match=message):
         update(model)
     assert pickle.dumps(model) == before
+
+
+def test_an_empty_array_keeps_its_columns():
+    assert refreg.Model(np.empty((0, 2)), []).names == ("x1", "x2")

@@ -204,3 +204,11 @@ def test_g02dc_raises_when_a_deletion_would_lose_the_digits(outlier):
 def test_g02ca_puts_the_largest_number_where_f_would_overflow():
     result = nag.g02ca([0, 1, 2, 3], [7, 5, 3, 1]).result
     assert (result[9], result[14]) == (-sys.float_info.max, sys.float_info.max)
+
+
+def test_updates_keep_the_rss_of_a_deficient_fit():
+    fit = nag.g02da("M", [[1, 0]] * 3 + [[0, 1]] * 3, [1, 1], 3, [1, 2, 4, 7, 9, 8])
+    assert_close(nag.g02df(fit.q, 3, fit.rss).rss, 20 / 3)
+    q, rss, _ = nag.g02dc("A", "M", [1, 1], fit.q, [1, 0], 1, 3, fit.rss)
+    assert_close(rss, 7)
+    assert_close(nag.g02dc("A", "M", [1, 1], q, [1, 1], 1, 50, rss).rss, 7)  # it restores the rank

@@ -298,3 +298,27 @@ def test_fuzzed_files_give_a_result_or_a_clear_error(cli, write, seed):
         )
         statuses.add(outcome.status)
     assert statuses == {0, 2}
+
+
+@pytest.mark.parametrize("header", ["part,x,y\n", ""])
+def test_rows_whose_labels_start_with_a_hash_are_data(cli, write, header):
+    path = write(header + "#1,1,2\n#2,2,4\nA3,3,6\n# a remark\nA4,4,9\n")
+    fit = cli("fit", path, "--x", "2", "--json").json
+    assert (fit["observations"], fit["notes"].count("Skipped 1 comment line among the rows.")) == (
+        4,
+        1,
+    )
+
+
+def test_a_chosen_baseline_and_the_roles_of_whole_columns(cli, write):
+    path = write("day,site,y\nMon,a,1\nTue,b,10\nWed,a,3\nThu,b,14\nFri,c,5\n")
+    words = path, "--factor", "site", "--baseline", "site=b", "--json"
+    assert coefficients(cli("fit", *words, "--x", "site")) == [12, -10, -7]
+    assert cli("select", *words, "--forced", "site", "--excluded", "day").json["selected"] == [
+        "site=a",
+        "site=c",
+    ]
+    assert (
+        "no level 'z'"
+        in cli("fit", path, "--x", "site", "--factor", "site", "--baseline", "site=z").err
+    )

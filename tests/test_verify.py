@@ -3,7 +3,9 @@ import math
 import sys
 from fractions import Fraction
 
+import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 
 import refreg
 
@@ -147,3 +149,85 @@ def test_a_program_as_the_solver(cli, write):
         cli("verify", write(CSV), "--min-digits", 15, "--", sys.executable, "-c", program).status
         == 0
     )
+
+
+R_SUMMARY = """Call:
+lm(formula = y ~ dose)
+
+Coefficients:
+            Estimate Std. Error t value Pr(>|t|)
+(Intercept)   0.5000     0.9820   0.509    0.700
+dose          0.9286     0.3712   2.502    < 0.3 .
+---
+Residual standard error: 0.8018 on 1 degrees of freedom
+"""
+
+
+@pytest.mark.parametrize(
+    ("results", "count"),
+    [
+        ("const    0.5000\ndose     0.9286\ndtype: float64\n", 2),
+        ("[0.5000 0.9286]\n", 2),
+        ("[0.5000, 0.9286]\n", 2),
+        ("5.000e-01\n9.286e-01\n", 2),
+        (",0\n0,0.5000\n1,0.9286\n", 2),
+        ("(Intercept)        dose \n     0.5000      0.9286 \n", 2),
+        ('"","x"\n"(Intercept)",0.5000\n"dose",0.9286\n', 2),
+        ('{"(Intercept)": [0.5000], "dose": [0.9286], "r_squared": [0.8622]}', 3),
+        ('"","Estimate","Std. Error"\n"(Intercept)",0.5000,0.9820\n"dose",0.9286,0.3712\n', 4),
+        (R_SUMMARY, 7),
+    ],
+)
+def test_results_as_programs_print_them(cli, write, results, count):
+    report = cli("verify", write(CSV), "--claimed", write(results, "results"), "--json").json
+    assert (report["passed"], report["digits"]["coefficients"], len(report["findings"])) == (
+        True,
+        [4, 4],
+        count,
+    )
+    assert (
+        cli(
+            "verify", write(CSV), "--claimed", write(results.replace("286", "296"), "results")
+        ).status
+        == 1
+    )
+
+
+def test_a_statsmodels_summary_with_its_own_names_for_the_terms(cli, write):
+    frame = pd.DataFrame(
+        {"site": list("abcabcabcabc") * 2, "dose": range(24), "y": [k * k % 11 for k in range(24)]}
+    )
+    summary = smf.ols("y ~ C(site) + dose + I(dose ** 2)", frame).fit().summary()
+    words = (
+        "verify",
+        write(frame.to_csv()),
+        "--factor",
+        "site",
+        "--degree",
+        2,
+        "--claimed",
+        write(str(summary), "results"),
+    )
+    report = cli(*words, "--json").json
+    assert (report["passed"], len(report["findings"])) == (True, 20)
+    assert "Not judged: the column [0.025" in cli(*words).out
+
+
+@pytest.mark.parametrize(
+    "first", [",0\nIntercept,", "intercept,-nan(ind)", "intercept,********", "rss,?!"]
+)
+def test_a_garbled_first_claim_is_not_taken_for_a_title(cli, write, first):
+    for delimiter in ", "[: 1 + (not first.endswith(","))]:
+        results = write(f"{first}\ndose,0.9286\n".replace(",", delimiter), "results")
+        assert cli("verify", write(CSV), "--claimed", results).status in (1, 2)
+
+
+def test_a_column_that_is_named_as_a_quantity():
+    with pytest.raises(refreg.InputError, match="could be a quantity or a coefficient"):
+        refreg.verify(X, Y, {"rank": "0.9286"}, names=["rank"])
+    assert refreg.verify(X, Y, {"coefficients[rank]": "0.9286", "rank": 2}, names=["rank"]).passed
+
+
+def test_reversed_coefficients_are_pointed_out():
+    assert "reversed" in str(refreg.verify(X, Y, [13 / 14, 0.5]))
+    assert "reversed" not in str(refreg.verify(X, Y, [0.5, 0.92]))

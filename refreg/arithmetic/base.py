@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any, Protocol
 
 from refreg.arithmetic.decimals import to_fraction
-from refreg.arithmetic.values import Exact
+from refreg.arithmetic.values import Exact, times_power_of_two
 from refreg.errors import NumericalError
 
 Number = Any
@@ -171,3 +171,18 @@ class Arithmetic(ABC):
         """`normalize` for the entries xᵢ·2^exponentsᵢ, which may be out of range themselves."""
         top = max((self.exponent(a) + e for a, e in zip(x, exponents) if a), default=0)
         return [self.ldexp(a, e - top) for a, e in zip(x, exponents)], top
+
+    def normalize_exact(
+        self, x: Sequence[Fraction], exponents: Sequence[int]
+    ) -> tuple[Vector, int]:
+        """`normalize_each` for exact entries, which are rounded once they are in range."""
+        sizes = (
+            a.numerator.bit_length() - a.denominator.bit_length() + e
+            for a, e in zip(x, exponents)
+            if a
+        )
+        top = max(sizes, default=0) + 1
+        return [
+            self.number(times_power_of_two(a, e - top)) if a else self.zero
+            for a, e in zip(x, exponents)
+        ], top

@@ -43,7 +43,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     words, program = list(sys.argv[1:] if argv is None else argv), None
     if "--" in words and words[0] in _TAKE_A_PROGRAM:
         words, program = words[: words.index("--")], words[words.index("--") + 1 :]
-    arguments = _parser().parse_args(words or ["--help"], argparse.Namespace(program=program))
+    parser = _parser()
+    arguments, extra = parser.parse_known_args(
+        words or ["--help"], argparse.Namespace(program=program)
+    )
+    if extra:
+        hint = "; a program and its arguments go after --" * (words[0] in _TAKE_A_PROGRAM)
+        parser.error(f"unrecognized arguments: {' '.join(extra)}{hint}")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     if argv is None and threading.current_thread() is threading.main_thread():

@@ -31,7 +31,7 @@ def run(arguments: Namespace) -> int:
     given: dict[str, Any] = {"pivoting": True} if arguments.pivoting else {}
     if arguments.pivoting and arguments.topic != "qr":
         raise InputError("--pivoting is for qr")
-    notes = []
+    notes, design = [], None
     if arguments.file:
         data, design = options.whole_data(arguments, as_matrix=not selecting)
         notes = design.notes()
@@ -41,7 +41,7 @@ def run(arguments: Namespace) -> int:
             else {"x": options.design_matrix(data)}
         )
     if selecting:
-        given |= options.roles(arguments, given.get("names", HOUSES["names"])) | {
+        given |= options.roles(arguments, given.get("names", HOUSES["names"]), design) | {
             "f_in": arguments.f_in,
             "f_out": arguments.f_out,
         }

@@ -1,7 +1,7 @@
 """The options that several commands share, and what is read by them."""
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -49,6 +49,13 @@ def add_file_options(parser: ArgumentParser, optional: bool = False, read: str =
         action="append",
         default=[],
         help="make indicator columns of it; may be repeated",
+    )
+    model.add_argument(
+        "--baseline",
+        metavar="COL=LEVEL",
+        action="append",
+        default=[],
+        help="the level of a factor that gets no indicator (default: the first)",
     )
     model.add_argument("--no-intercept", action="store_true")
     model.add_argument(
@@ -143,21 +150,27 @@ def add_selection_options(parser: ArgumentParser) -> None:
     parser.add_argument("--f-out", metavar="F", help="remove a variable whose F falls below this")
 
 
-def roles(arguments: Namespace, names: Any) -> dict[str, Any]:
-    """`forced` and `excluded`, with names in any letter case and lists split at commas."""
+def roles(arguments: Namespace, names: Sequence[str], design: Design | None) -> dict[str, Any]:
+    """`forced` and `excluded`. A name may be in any letter case, or be a factor's or a column's."""
 
-    def spelled(word: str) -> str:
-        found = [name for name in names if folded(name) == folded(word)]
-        return found[0] if len(found) == 1 else word
-
-    def variables(values: list[str]) -> list[str]:
-        return [
-            spelled(word)
-            for value in values
-            for word in ([value] if spelled(value) in names else value.split(","))
+    def meaning(word: str) -> list[str] | None:
+        found = [name for name in names if name == word] or [
+            name for name in names if folded(name) == folded(word)
         ]
+        return found if len(found) == 1 else design.terms_of(word) if design else None
 
-    return {"forced": variables(arguments.forced), "excluded": variables(arguments.excluded)}
+    def variables(values: list[str]) -> Iterator[str]:
+        for value in values:
+            for word in [value] if meaning(value) is not None else value.split(","):
+                found = meaning(word)
+                yield from [word] if found is None else found
+
+    forced = list(variables(arguments.forced))
+    if any(
+        meaning(word) == [] for value in arguments.forced for word in (value, *value.split(","))
+    ):
+        raise InputError("--forced names a column that is not among the predictors")
+    return {"forced": forced, "excluded": list(variables(arguments.excluded))}
 
 
 def chosen_solver(name: str | None, arguments: Namespace) -> Any:
@@ -199,6 +212,8 @@ def opened_design(arguments: Namespace, as_matrix: bool = False) -> Iterator[Des
             arguments.no_intercept or plain_matrix,
             arguments.degree,
             arguments.drop_missing,
+            tuple(arguments.baseline),
+            tuple(getattr(arguments, "excluded", ())),
             plain_matrix,
         )
         yield Design(table, options, progress)

@@ -49,7 +49,7 @@ def run(arguments: Namespace) -> int:
     elif picture == "convergence":
         figure = plots.convergence(data and options.design_matrix(data), arguments.precision)
     elif picture == "selection":
-        given |= options.roles(arguments, given["names"])
+        given |= options.roles(arguments, given["names"], design)
         figure = plots.selection(
             forward_selection(**given, f_in=arguments.f_in, f_out=arguments.f_out)
         )

@@ -23,7 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     digits = arithmetic_for(arguments.precision).digits
     data, design = options.whole_data(arguments)
-    given = options.fit_arguments(data) | options.roles(arguments, data.names)
+    given = options.fit_arguments(data) | options.roles(arguments, data.names, design)
     given |= {"names": data.names, "precision": arguments.precision}
     result: Selection | Subsets
     if arguments.all_subsets:

@@ -47,20 +47,24 @@ def _quantity(label: str) -> str | None:
     return _ALIASES.get(re.sub(r"[\W_]", "", label.casefold().replace("²", "2")))
 
 
+def _spelling(label: str) -> str:
+    """What site=north, R's sitenorth and statsmodels' C(site)[T.north] have in common."""
+    return re.sub(r"\b(?:C|I|factor)\(|\[T\.|[\W_]", "", label).casefold()
+
+
 def _term(label: str, fit: Fit) -> int | None:
-    """By its name in any case, or as B0, B1, … where B0 is the intercept."""
-    if label in fit.names:
-        return fit.names.index(label)
+    """By its name, however another program spells it, or as B0, B1, … where B0 is the intercept."""
+    for same in str, str.casefold, _spelling:
+        found = [j for j, name in enumerate(fit.names) if same(name) == same(label)]
+        if len(found) == 1 and same(label):
+            return found[0]
     folded = label.strip().casefold()
-    if len(found := [j for j, name in enumerate(fit.names) if name.casefold() == folded]) == 1:
-        return found[0]
     if fit.intercept and folded in _INTERCEPT_NAMES:
         return 0
-    if re.fullmatch(r"b\d{1,6}", folded, re.ASCII) and 0 <= (
-        j := int(folded[1:]) - (not fit.intercept)
-    ) < len(fit.names):
-        return j
-    return None
+    if not re.fullmatch(r"b?\d{1,6}", folded, re.ASCII):
+        return None
+    j = int(folded[1:]) - (not fit.intercept) if folded.startswith("b") else int(folded)
+    return j if 0 <= j < len(fit.names) else None
 
 
 def _position(key: Any, quantity: str, size: int, fit: Fit) -> int:
@@ -75,12 +79,49 @@ def _position(key: Any, quantity: str, size: int, fit: Fit) -> int:
     return found
 
 
+class Unread(str):
+    """The value of a line that a reader took for a title, or of a column that it does not know."""
+
+
 def descriptions(claimed: Any, fit: Fit) -> tuple[str, ...]:
-    """The labels that are not claims."""
+    """The labels that are not claims. A title must not be what is left of a broken claim."""
+
+    def describes(label: Any, value: Any) -> bool:
+        if isinstance(value, Unread):
+            quantity = _quantity(label)
+            return _term(label, fit) is None and (quantity is None or quantity in BY_TERM)
+        return isinstance(value, bool) or (label in _DESCRIPTIONS and label not in fit.names)
+
     pairs = claimed.items() if isinstance(claimed, Mapping) else ()
-    return tuple(
-        k for k, v in pairs if isinstance(v, bool) or (k in _DESCRIPTIONS and k not in fit.names)
+    return tuple(label for label, value in pairs if describes(label, value))
+
+
+def _meaning(label: str, value: Any, fit: Fit, has_coefficients: bool) -> tuple[str, Any]:
+    """The quantity that a label is about, and its value in that quantity's shape."""
+    quantity, single = (
+        _quantity(label),
+        not isinstance(value, Mapping) and not is_sequence(_unboxed(value)),
     )
+    if single and _term(label, fit) is not None and not (quantity and has_coefficients):
+        if label in QUANTITIES:
+            raise InputError(
+                f"the claim {quoted(label)} could be a quantity or a coefficient: list the "
+                "coefficients as coefficients[NAME]"
+            )
+        return "coefficients", {label: value}  # a column may well be called t, p or f
+    if quantity:
+        return quantity, value
+    if (indexed := _INDEXED.fullmatch(label.strip())) and (quantity := _quantity(indexed[1])):
+        return quantity, {indexed[2]: value}
+    raise InputError(
+        f"the claim {quoted(label)} is neither a term ({', '.join(map(quoted, fit.names[:20]))}) "
+        f"nor a quantity ({', '.join(QUANTITIES)})"
+    )
+
+
+def _unboxed(value: Any) -> Any:
+    """R writes a number as a list of one."""
+    return value[0] if isinstance(value, list) and len(value) == 1 else value
 
 
 def read_claims(claimed: Any, fit: Fit) -> list[Claimed]:
@@ -88,28 +129,13 @@ def read_claims(claimed: Any, fit: Fit) -> list[Claimed]:
         claimed = {"coefficients": claimed}
     found: list[Claimed] = []
     passed_over = descriptions(claimed, fit)
+    has_coefficients = any(
+        _quantity(re.split(r"[\[(]", str(label))[0]) == "coefficients" for label in claimed
+    )
     for label, value in claimed.items():
         if label in passed_over:
             continue
-        label, indexed = str(label), _INDEXED.fullmatch(str(label).strip())
-        # A column may well be called t, p or f, so a term's name wins over a short alias.
-        if (
-            label not in QUANTITIES
-            and not is_sequence(value)
-            and not isinstance(value, Mapping)
-            and _term(label, fit) is not None
-        ):
-            quantity, value = "coefficients", {label: value}
-        elif name := _quantity(label):
-            quantity = name
-        elif indexed and (name := _quantity(indexed[1])):
-            quantity, value = name, {indexed[2]: value}
-        else:
-            raise InputError(
-                f"the claim {quoted(label)} is neither a term "
-                f"({', '.join(map(quoted, fit.names[:20]))}) "
-                f"nor a quantity ({', '.join(QUANTITIES)})"
-            )
+        quantity, value = _meaning(str(label), value, fit, has_coefficients)
         truth = getattr(fit, quantity)
         if truth is None and value is not None:
             raise InputError(
@@ -128,6 +154,7 @@ def _entries(
     if truth is None:
         return
     if not isinstance(truth, Sequence):
+        value = _unboxed(value)
         yield Claimed(quantity, place, _number(value, label), isinstance(value, str | Decimal))
         return
     if isinstance(value, Mapping):

@@ -153,4 +153,4 @@ def _printed_digits(
     digits = float(count) if rounds_right else correct_digits(error, size, count)
     # A program that prints a double in its shortest form writes 2.0 or 0.25 and means every bit.
     shortest = number.as_tuple().digits[-1] != 0 or number.as_tuple().exponent in (0, -1)
-    return max(digits, as_double) if shortest and as_double >= 14 else digits
+    return max(digits, as_double) if shortest and count < 14 <= as_double else digits

@@ -37,6 +37,7 @@ class Result:
     usage: float | None = None  # the largest error, as a share of its tolerance
     normwise_usage: float | None = None
     outputs: tuple[str, ...] = ()  # those that were judged
+    ignored: tuple[str, ...] = ()  # those that were returned, but are not stored in this case
     catches: str = ""
     stderr: str = ""
     known: bool = False  # listed as a known failure
@@ -106,7 +107,7 @@ def _verdict(case: Case, answer: Answer) -> Result:
     if not answer.outputs:
         return replace(blank, detail="it returned no output")
     answers = [case.expected, *case.alternatives]
-    wanted = {"q", "r", "u", "v", "c", "s", *(name for expected in answers for name in expected)}
+    wanted = {*"qruvcs", "permutation", *(name for expected in answers for name in expected)}
     outputs = {name: plain_tree(value) for name, value in answer.outputs.items() if name in wanted}
     if detail := _lower_rank(case.expected.get("rank"), outputs.get("rank")):
         return replace(blank, verdict="refused", detail=detail)
@@ -120,6 +121,7 @@ def _verdict(case: Case, answer: Answer) -> Result:
         _compare(blank, expected, outputs, FORMATS[case.format].bits) for expected in answers
     ]
     best = min(results, key=lambda result: (VERDICTS.index(result.verdict), result.usage is None))
+    best = replace(best, ignored=tuple(str(name) for name in answer.outputs if name not in wanted))
     if best.verdict == "unsupported":
         given, known = (", ".join(map(str, names)) for names in (answer.outputs, case.expected))
         return replace(best, detail=f"it returned {given[:200]}, but this case has {known}")

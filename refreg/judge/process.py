@@ -16,7 +16,7 @@ from refreg.errors import InputError
 from refreg.judge.answers import Answer, Runner
 from refreg.suite.store import Case
 
-_STDERR_BYTES = 2_000
+_STDERR_BYTES = 4_000
 
 # A program that has never answered is not tried on every case: give up after so many failures.
 _HANGS_BEFORE_GIVING_UP, _CRASHES_BEFORE_GIVING_UP = 3, 25

@@ -113,7 +113,12 @@ class Report(Displayed):
         rows = [[result.verdict, result.id], ["what", result.detail]]
         if result.verdict != "crashed":
             rows.append(["suspect", result.catches])
-        rows += [["stderr", line] for line in result.stderr.splitlines()[-8:]]
+        # Some languages put the error first and some last.
+        lines = list(filter(str.strip, result.stderr.splitlines()))
+        rows += [
+            ["stderr", line]
+            for line in (lines if len(lines) < 14 else [*lines[:7], "...", *lines[-6:]])
+        ]
         return Table(["", ""], [*rows, ["rerun", self.rerun(result)]], left=(0, 1))
 
     def _blocks(self) -> Iterator[Block]:
@@ -122,6 +127,9 @@ class Report(Displayed):
             yield self.family_table()
         if outputs := dict.fromkeys(name for result in self.judged for name in result.outputs):
             yield "Outputs judged: " + ", ".join(outputs)
+        returned = dict.fromkeys(name for result in self.judged for name in result.ignored)
+        if unknown := [name for name in returned if name not in outputs]:
+            yield f"Returned but never judged, so check the spelling: {', '.join(unknown)[:500]}"
         if failures := self.failures:
             yield Heading("The worst failures (counts that fail are marked above)")
             # One from each family first: a second from the same family seldom says more.

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from refreg.arithmetic.decimals import show
@@ -91,6 +92,12 @@ class Verification(Displayed):
     def _notes(self) -> Iterator[str]:
         if self.ignored:
             yield f"Not judged: {', '.join(self.ignored)}."
+        betas = self._groups().get("coefficients", [])
+        if any(f.verdict == "inaccurate" for f in betas) and all(
+            a.claimed.is_finite() and abs(Fraction(a.claimed) - b.true) < abs(b.true) / 100
+            for a, b in zip(betas, betas[::-1])
+        ):
+            yield "The coefficients look reversed: the intercept and the lowest power come first."
         if self.fit.rank < len(self.fit.names):
             yield "The rank is deficient: the true coefficients are those of minimum norm."
         if any(finding.printed and finding.printed < 15 for finding in self.findings):

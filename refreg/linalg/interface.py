@@ -48,7 +48,9 @@ def svd(a: Any, precision: Precision = "double") -> SVD:
     columns, exponent = _scaled_together(working_columns(a, "a", arithmetic), arithmetic)
     wide = len(columns) > len(columns[0])
     u, sigma, v = jacobi_svd([list(row) for row in zip(*columns)] if wide else columns, arithmetic)
-    u = fill_basis(u, sum(map(bool, sigma)), arithmetic)
+    # A column among the subnormal numbers has too few bits left to have a direction.
+    resolved = sum(value > arithmetic.smallest / arithmetic.unit_roundoff for value in sigma)
+    u = fill_basis(u, resolved, arithmetic)
     if wide:
         u, v = v, u
     return SVD(as_rows(u), tuple(arithmetic.shift(sigma, exponent)), as_rows(v))
@@ -70,17 +72,19 @@ def solve_triangular(
 ) -> tuple[Number, ...]:
     """Solve Rx = b, or Rᵀx = b, for an upper triangular R."""
     arithmetic = arithmetic_for(precision)
-    columns, exponents = _scaled_apart(_triangle(r, arithmetic), arithmetic)
+    columns = _triangle(r, arithmetic)
     right = working_vector(b, "b", arithmetic, len(columns))
     for j, column in enumerate(columns):
         if not column[j]:
-            raise InputError(f"r is singular in {arithmetic.name}: see r[{j}][{j}]")
-    if transpose:
-        right, exponent = arithmetic.normalize_each(right, [-e for e in exponents])
-        return tuple(arithmetic.shift(forward_substitute(columns, right, arithmetic), exponent))
-    right, exponent = arithmetic.normalize(right)
-    x = back_substitute(columns, right, arithmetic)
-    return tuple(arithmetic.ldexp(entry, exponent - e) for entry, e in zip(x, exponents))
+            raise InputError(f"r is singular in {arithmetic.name}: r[{j}][{j}] is zero")
+    solve = forward_substitute if transpose else back_substitute
+    x, least = solve(columns, right, arithmetic), arithmetic.smallest / arithmetic.unit_roundoff
+    if not least or all(least < abs(entry) < arithmetic.infinity for entry in x):
+        return tuple(x)
+    # A step may have left the range, and no one scaling suits every system. mpmath has no range.
+    wide = arithmetic_for(arithmetic.digits)
+    x = solve(list(map(wide.vector, columns)), wide.vector(right), wide)
+    return tuple(arithmetic.vector(list(map(wide.exact, x))))
 
 
 def add_row(r: Any, row: Any, precision: Precision = "double") -> Matrix:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from refreg.arithmetic import Arithmetic, Number, Precision, Vector, arithmetic_for
 from refreg.nag.arguments import Call
 from refreg.nag.layouts import Rows, load_p_star, packed, unpacked
-from refreg.regression.constraints import exact_dot, projector
+from refreg.regression.constraints import projector
+from refreg.regression.solution import NullVector, exact_dot, is_estimable
 from refreg.regression.statistics import influence, t_value
 
 
@@ -45,12 +46,12 @@ def _p_star(call: Call, p: Any, size: int) -> list[list[Fraction]]:
     return load_p_star(values, size, call.arithmetic)
 
 
-def _vanishes_on(
-    null: Sequence[Sequence[Fraction]], f: Sequence[Fraction], tol: Fraction, arithmetic: Arithmetic
-) -> bool:
-    """Whether P₀ᵀf is within tol·‖f‖ of zero. A tol of 0 or less means √u."""
-    limit = tol * tol if tol > 0 else arithmetic.exact(arithmetic.unit_roundoff)
-    return all(exact_dot(vector, f) ** 2 <= limit * exact_dot(f, f) for vector in null)
+def _null_space(
+    rows: Sequence[list[Fraction]], tol: Fraction, arithmetic: Arithmetic
+) -> list[NullVector]:
+    """P₀, with each entry trusted to within tol. A tol of 0 or less means √u."""
+    doubt = tol if tol > 0 else arithmetic.exact(arithmetic.sqrt(arithmetic.unit_roundoff))
+    return [NullVector(row, [doubt] * len(row)) for row in rows]
 
 
 def g02dk(
@@ -77,12 +78,7 @@ def g02dk(
     )
     call.require(fits, None, "the number of constraints must be ip - irank")
     with call.failing():
-        rows = projector(
-            size,
-            p_star[rank:],
-            constraints,
-            lambda f: _vanishes_on(p_star[rank:], f, Fraction(0), arithmetic),
-        )
+        rows = projector(size, _null_space(p_star[rank:], Fraction(0), arithmetic), constraints)
     half = [[exact_dot(row, vector) for vector in p_star[:rank]] for row in rows]  # A·P₁D⁻¹
     covariance = [[rss / idf * exact_dot(left, right) for right in half] for left in half]
     return ConstrainedResult(
@@ -108,7 +104,8 @@ def g02dn(
         1 <= irank <= size, None, f"irank must be between 1 and ip = {size}, but is {irank}"
     )
     call.require(len(cov) >= size * (size + 1) // 2, None, f"cov is too short for ip = {size}")
-    if irank < size and not _vanishes_on(_p_star(call, p, size)[irank:], f, tol, arithmetic):
+    null = _null_space(_p_star(call, p, size)[irank:], tol, arithmetic) if irank < size else []
+    if not is_estimable(f, null):
         return EstimateResult(False, None, None, None, 0)
     value = exact_dot(f, beta)
     variance = max(exact_dot(f, [exact_dot(row, f) for row in unpacked(cov, size)]), Fraction(0))
@@ -145,8 +142,8 @@ def g02fa(
     rows = []
     for i, (residual, leverage) in enumerate(zip(residuals[:count], leverages)):
         call.require(0 <= leverage < 1, None, f"h[{i}] must be at least 0 and below 1")
-        call.require(
-            residual**2 < (n - ip) * rms * (1 - leverage), None, f"res[{i}] is too large for rms"
-        )
-        rows.append(list(influence(residual, rms, leverage, n - ip, ip, arithmetic)))
+        rss = (n - ip) * rms
+        others = rss - residual**2 / (1 - leverage)
+        call.require(others > 0, None, f"res[{i}] is too large for rms")
+        rows.append(list(influence(residual, leverage, (rss, others), n - ip, ip, arithmetic)))
     return InfluenceResult(rows, 0)

@@ -1,14 +1,18 @@
 """g02dc, g02de and g02df: an observation in or out, a variable in, a variable out."""
 
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
-from refreg.arithmetic import Number, Precision, Vector, arithmetic_for
+from refreg.arithmetic import Arithmetic, Columns, Number, Precision, Vector, arithmetic_for
 from refreg.display import quoted
 from refreg.linalg.updates import is_dependent
 from refreg.nag.arguments import Call, effective_count
 from refreg.nag.fitting import DEFAULT_TOL
 from refreg.nag.layouts import Rows, load, padded, store_triangle, stored_c, stored_column, to_rows
-from refreg.regression.factors import Weighting
+from refreg.regression.factors import Factors, Weighting
+from refreg.regression.floating import FloatingSolution
+from refreg.regression.rank import scaled_deficiency
 
 
 class UpdateResult(NamedTuple):
@@ -22,6 +26,20 @@ class AddVariableResult(NamedTuple):
     p: Vector
     rss: Number
     ifail: int
+
+
+def _rss(factors: Factors) -> Fraction:
+    """At deficient rank the rss includes the part of c₁ along the dropped directions."""
+    # How many rows and updates lie behind `q` is not known, so there is room for many of each.
+    factors = replace(factors, observations=len(factors.r) + 1)
+    return FloatingSolution(
+        factors, scaled_deficiency(factors, 1 << factors.arithmetic.bits // 6)
+    ).rss
+
+
+def _load_triangle(q: Columns, ip: int, rss: Fraction, arithmetic: Arithmetic) -> Factors:
+    dropped = _rss(load(q, ip, ip, arithmetic, rss=Fraction(0)))
+    return load(q, ip, ip, arithmetic, rss=max(rss - dropped, Fraction(0)))
 
 
 def g02dc(
@@ -66,7 +84,7 @@ def g02dc(
     if not weight:
         return UpdateResult(to_rows(columns), arithmetic.number(rss), 0)
 
-    factors = load(columns, ip, ip, arithmetic, rss=rss)
+    factors = _load_triangle(columns, ip, rss, arithmetic)
     if action == "A":
         factors = factors.with_row(row, weight)
     else:
@@ -77,10 +95,11 @@ def g02dc(
             None,
             "deleting this observation would lose over half the digits: its leverage is near 1, "
             "it holds "
-            "nearly all of rss, or it was never in the model; fit the other rows afresh",
+            "nearly all of rss, R is singular, or it was never in the model; fit the other rows "
+            "afresh",
         )
         factors = downdate.factors if downdate else factors
-    return UpdateResult(store_triangle(factors, columns), arithmetic.number(factors.rss), 0)
+    return UpdateResult(store_triangle(factors, columns), arithmetic.number(_rss(factors)), 0)
 
 
 def g02de(
@@ -155,7 +174,7 @@ def g02df(
     call.require(1 <= indx <= ip, None, f"indx must be between 1 and ip = {ip}, but is {indx}")
     call.require(rss >= 0, None, "rss is negative")
 
-    factors = load(columns, ip, ip, arithmetic, rss=rss).without_column(indx - 1)
+    factors = _load_triangle(columns, ip, rss, arithmetic).without_column(indx - 1)
     columns[0][ip - 1] = stored_c(factors)[ip - 1]  # it joins the tail, so that c still gives rss
     columns[1 : ip + 1] = [arithmetic.zeros(len(columns[0]))] * ip  # the reflectors are no longer Q
-    return UpdateResult(store_triangle(factors, columns), arithmetic.number(factors.rss), 0)
+    return UpdateResult(store_triangle(factors, columns), arithmetic.number(_rss(factors)), 0)

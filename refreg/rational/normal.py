@@ -15,6 +15,7 @@ from refreg.rational.crossproducts import CrossProducts
 from refreg.rational.elimination import Elimination, IntegerMatrix, check_work
 from refreg.rational.integers import as_integers
 from refreg.rational.spectrum import Spectrum
+from refreg.regression.solution import NullVector
 
 
 def _dot(x: Sequence[int], y: Sequence[int]) -> int:
@@ -82,6 +83,10 @@ class IntegerEstimator:
         top = _congruence(self._adjugate, [integers])[0][0]
         return Fraction(top * self._weight_scale, denominator**2 * self.determinant)
 
+    def covariance(self, f: Sequence[Number], g: Sequence[Number]) -> Fraction:
+        (tops, bottom), (integers, denominator) = self.sensitivities(f), as_integers(g)
+        return Fraction(_dot(tops, integers), bottom * denominator)
+
     def sensitivities(self, f: Sequence[Number]) -> tuple[list[int], int]:
         """Cf, as integers over one denominator."""
         integers, denominator = self._integers(f)
@@ -122,20 +127,15 @@ class ExactSolution:
         products = self.products
         return products[-1, -1] - (products[0, -1] ** 2 / products[0, 0] if centred else 0)
 
-    def null_space(self) -> list[list[Fraction]]:
-        return self._null_space
-
     @cached_property
-    def _null_space(self) -> list[list[Fraction]]:
+    def null_space(self) -> list[NullVector]:
         elimination, scales, null = self.basic.elimination, self.products.scales, []
         for j in sorted(set(range(self._count)) - set(elimination.pivots)):
             gamma = elimination.solve(self.products.matrix[j][:-1])
             gamma[j] = -elimination.determinant
-            null.append([Fraction(x * s, gamma[j] * scales[j]) for x, s in zip(gamma, scales)])
+            entries = [Fraction(x * s, gamma[j] * scales[j]) for x, s in zip(gamma, scales)]
+            null.append(NullVector(entries, [Fraction(0)] * self._count))
         return null
-
-    def is_estimable(self, f: Sequence[Number]) -> bool:
-        return not any(sum(map(mul, map(Fraction, f), vector)) for vector in self.null_space())
 
     @cached_property
     def _spectrum(self) -> Spectrum:

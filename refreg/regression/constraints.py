@@ -4,31 +4,22 @@ With N a basis of the null space, that is Tβ for any solution β, where T = I -
 The few numbers involved are combined exactly.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from operator import mul
 
 from refreg.arithmetic import Number, Rounding
 from refreg.arithmetic.decimals import to_fraction
 from refreg.display import counted
 from refreg.errors import InputError
-from refreg.regression.solution import Estimator
-
-Rows = list[list[Fraction]]
-
-
-def exact_dot(x: Sequence[Fraction], y: Sequence[Fraction]) -> Fraction:
-    return sum(map(mul, x, y), Fraction(0))
+from refreg.regression.solution import Estimator, NullVector, Rows, exact_dot
 
 
 def _less(x: list[Fraction], multiplier: Fraction, y: list[Fraction]) -> list[Fraction]:
     return [a - multiplier * b for a, b in zip(x, y)]
 
 
-def projector(
-    size: int, null: Rows, constraints: Rows, is_estimable: Callable[[list[Fraction]], bool]
-) -> Rows:
+def projector(size: int, null: Sequence[NullVector], constraints: Rows) -> Rows:
     """The rows of T. Each constraint in turn uses up one direction of the null space."""
     if len(constraints) != len(null):
         raise InputError(
@@ -37,19 +28,32 @@ def projector(
         )
     rows = [[Fraction(i == j) for j in range(size)] for i in range(size)]
     for k, constraint in enumerate(constraints):
-        # What the constraint asks, once the earlier ones hold.
-        remaining = [exact_dot(constraint, column) for column in zip(*rows)]
-        direction = max(null, key=lambda vector: abs(exact_dot(remaining, vector)))
-        reach = exact_dot(remaining, direction)
-        if not reach or is_estimable(remaining):
+        reaches = [vector.reach(constraint) for vector in null]
+        clear = [i for i, (value, doubt) in enumerate(reaches) if abs(value) > doubt]
+        if not clear:
             raise InputError(
                 f"constraint {k} does not help to fix the solution: with those before it, "
                 "it restricts an estimable function or says nothing new"
             )
-        rows = [_less(row, x / reach, remaining) for row, x in zip(rows, direction)]
-        null = [
-            _less(n, exact_dot(remaining, n) / reach, direction) for n in null if n is not direction
-        ]
+        best = min(clear, key=lambda i: reaches[i][1] / abs(reaches[i][0]))
+        direction, (reach, reach_doubt) = null[best], reaches[best]
+        asked = [
+            exact_dot(constraint, column) for column in zip(*rows)
+        ]  # once the earlier ones hold
+        rows = [_less(row, x / reach, asked) for row, x in zip(rows, direction.entries)]
+        # The other directions are mixed with this one until they leave the constraint alone.
+        others = [(vector, *reaches[i]) for i, vector in enumerate(null) if i != best]
+        null = []
+        for vector, value, doubt in others:
+            share = abs(value / reach)
+            share_doubt = (doubt + share * reach_doubt) / abs(reach)
+            uncertainty = [
+                own + share * e + share_doubt * abs(x)
+                for own, x, e in zip(vector.uncertainty, *direction)
+            ]
+            null.append(
+                NullVector(_less(vector.entries, value / reach, direction.entries), uncertainty)
+            )
     return rows
 
 
@@ -82,3 +86,6 @@ class ProjectedEstimator:
 
     def variance(self, f: Sequence[Number]) -> Fraction:
         return self.inner.variance(self._pulled_back(f))
+
+    def covariance(self, f: Sequence[Number], g: Sequence[Number]) -> Fraction:
+        return self.inner.covariance(self._pulled_back(f), self._pulled_back(g))

@@ -95,7 +95,9 @@ def read_chunks(
         names = [x.name]
     given = {"y": y, "x": x, "weights": weights}
     sources = {k: iter(iterate(v, k)) for k, v in given.items() if v is not None or k == "y"}
-    first_row, width = 0, None
+    shape: Sequence[int] = getattr(x, "shape", ())
+    first_row = 0
+    width = shape[1] if len(shape) == 2 else None
     while True:
         parts = {name: list(islice(source, size)) for name, source in sources.items()}
         count = len(parts["y"])
@@ -133,6 +135,20 @@ def read_chunks(
         if not count:
             return
         first_row += count
+
+
+def by_name(values: Any, names: Sequence[str]) -> Any:
+    """A frame, or one row of a frame, with its columns in this order, if it uses these names."""
+    is_row = hasattr(values, "iloc") and not hasattr(values, "columns") and len(names) > 1
+    labels = {
+        str(label): label for label in (values.index if is_row else getattr(values, "columns", ()))
+    }
+    missing = [name for name in names if name not in labels]
+    if len(missing) == len(names):
+        return values
+    if missing:
+        raise InputError(f"the frame has no column {quoted(missing[0])}")
+    return values[[labels[name] for name in names]]
 
 
 def read_names(names: Any) -> tuple[str, ...]:

@@ -30,7 +30,9 @@ def t_quantile(level: Fraction, df: int, digits: int) -> Decimal:
     # A small level is a small difference of tails near 1, which costs this many digits.
     working = digits + _WORKING_DIGITS + int(1 / level).bit_length() // 3
     with localcontext(context(working)):
-        target, t = to_decimal(1 - level, working), Decimal(0)
+        # Each step doubles the correct digits, so the early ones need not be made at full length.
+        t = t_quantile(level, df, digits // 2 + 5) if digits > 80 else Decimal(0)
+        target = to_decimal(1 - level, working)
         peak = 2 / (Decimal(df).sqrt() * _beta(df, 1, working))
         # The tail is convex in t, so Newton's method rises from 0 to the root and never overshoots.
         while True:
@@ -38,7 +40,7 @@ def t_quantile(level: Fraction, df: int, digits: int) -> Decimal:
             density = peak * (1 + t * t / df).sqrt() ** -(df + 1)
             step = (tail - target) / density
             t += step
-            if step <= t.scaleb(-digits):
+            if abs(step) <= t.scaleb(-digits // 2 - 5):
                 return t
 
 

@@ -20,6 +20,7 @@ from refreg.linalg.updates import (
     rounding_level,
 )
 from refreg.regression.data import Data
+from refreg.regression.solution import Rows
 
 
 class Weighting:
@@ -167,13 +168,13 @@ class Factors:
             transform.apply(c, self.arithmetic)
         return replace(self, c=c, exponents=[*self.exponents[:-1], exponent])
 
-    def restricted(self, basis: Columns) -> "Factors":
+    def restricted(self, basis: Rows) -> "Factors":
         """The factors of the design AZ, where Z has these columns: the regression for β = Zt."""
         p, arithmetic = len(self.r), self.arithmetic
         columns, exponents = [], []
         for z in basis:
-            used = [x if any(column) else arithmetic.zero for x, column in zip(z, self.r)]
-            multipliers, exponent = arithmetic.normalize_each(used, self.exponents)
+            used = [x * any(column) for x, column in zip(z, self.r)]
+            multipliers, exponent = arithmetic.normalize_exact(used, self.exponents)
             columns.append([arithmetic.dot(multipliers, list(row)) for row in zip(*self.r)])
             exponents.append(exponent)
         columns.append(self.c[:p])

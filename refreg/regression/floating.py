@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from operator import mul
 
 from refreg.arithmetic import Columns, Number, Vector
 from refreg.errors import NumericalError
@@ -19,12 +18,13 @@ from refreg.regression.rank import (
     truncation_if_needed,
     unscaled_r,
 )
+from refreg.regression.solution import Rows, exact_dot
 
 
 class TriangularEstimator:
     """β = R⁻¹c or, given a basis Z, the best β of the form Zt."""
 
-    def __init__(self, factors: Factors, basis: Columns | None = None) -> None:
+    def __init__(self, factors: Factors, basis: Rows | None = None) -> None:
         self._arithmetic, self._basis, self._count = factors.arithmetic, basis, len(factors.r)
         self.factors = factors if basis is None else factors.restricted(basis)
         if not all(column[j] for j, column in enumerate(self.factors.r)):
@@ -33,17 +33,13 @@ class TriangularEstimator:
 
     def _scaled(self, f: Sequence[Number]) -> tuple[Vector, int]:
         """Zᵀf in the units of the stored R, over the power of two that is returned."""
-        arithmetic, entries = self._arithmetic, list(f)
         exponents = [-e for e in self.factors.exponents[:-1]]
-        if self._basis is not None:
-            entries = []
-            for k, z in enumerate(self._basis):
-                part, exponent = arithmetic.normalize(
-                    [x if used else used for x, used in zip(f, z)]
-                )
-                entries.append(arithmetic.dot(z, part))
-                exponents[k] += exponent
-        return arithmetic.normalize_each(entries, exponents)
+        if self._basis is None:
+            return self._arithmetic.normalize_each(list(f), exponents)
+        entries = list(map(self._arithmetic.exact, f))
+        return self._arithmetic.normalize_exact(
+            [exact_dot(z, entries) for z in self._basis], exponents
+        )
 
     def _whitened(self, f: Sequence[Number]) -> tuple[Vector, int]:
         """R⁻ᵀZᵀf, whose squared length is fᵀCf."""
@@ -64,6 +60,10 @@ class TriangularEstimator:
         w, exponent = self._whitened(f)
         return self._arithmetic.exact(self._arithmetic.dot(w, w), 2 * exponent)
 
+    def covariance(self, f: Sequence[Number], g: Sequence[Number]) -> Fraction:
+        (v, e), (w, k) = self._whitened(f), self._whitened(g)
+        return self._arithmetic.scaled_dot(v, w, e + k)
+
     def coefficients(self) -> list[Fraction]:
         return [self.estimate(f) for f in self._identity()]
 
@@ -81,6 +81,7 @@ class FloatingSolution:
         )
         if deficiency and deficiency.row_space != deficiency.basic:
             self.shortest = TriangularEstimator(factors, deficiency.row_space)
+        self.null_space = deficiency.null_space if deficiency else []
         self.observations = factors.observations
         self.rank = len(self.basic.factors.r)
         # With no degrees of freedom the fit is exact, whatever rounding has left over.
@@ -96,23 +97,6 @@ class FloatingSolution:
         # The intercept comes first, so the first entry of Qᵀy holds all of y's mean.
         return self._factors.squares(int(centred), len(self._factors.r)) + self._factors.rss
 
-    def _exact(self, vectors: Sequence[Sequence[Number]]) -> list[list[Fraction]]:
-        return [list(map(self._factors.arithmetic.exact, vector)) for vector in vectors]
-
-    def null_space(self) -> list[list[Fraction]]:
-        return self._exact(self._deficiency.null_space) if self._deficiency else []
-
-    def is_estimable(self, f: Sequence[Number]) -> bool:
-        if not self._deficiency:
-            return True
-        (entries,) = self._exact([f])
-        return all(
-            abs(sum(map(mul, entries, null))) <= sum(map(mul, map(abs, entries), uncertainty))
-            for null, uncertainty in zip(
-                self.null_space(), self._exact(self._deficiency.uncertainty)
-            )
-        )
-
     def singular_values(self, digits: int) -> list[Fraction]:
         arithmetic, factors = self._factors.arithmetic, self._factors
         zeros = [Fraction(0)] * (len(factors.r) - self.rank)
@@ -120,7 +104,10 @@ class FloatingSolution:
             return zeros
         if self._deficiency:
             # Noise from long dependent columns can exceed a true singular value, so leave it out.
-            factors = factors.restricted(jacobi_svd(self._deficiency.row_space, arithmetic)[0])
+            basis, _, _ = jacobi_svd(
+                list(map(arithmetic.vector, self._deficiency.row_space)), arithmetic
+            )
+            factors = factors.restricted([list(map(arithmetic.exact, z)) for z in basis])
         r, exponent = unscaled_r(factors)
         return [arithmetic.exact(value, exponent) for value in jacobi_svd(r, arithmetic)[1]] + zeros
 

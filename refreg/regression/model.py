@@ -23,6 +23,7 @@ from refreg.regression.data import (
     INTERCEPT,
     Data,
     Observation,
+    by_name,
     check_observations,
     find_variable,
     joined,
@@ -110,7 +111,10 @@ class Model:
         """Append a row."""
         arithmetic = self._arithmetic
         entries = working_vector(
-            row if is_sequence(row) else [row], "row", arithmetic, len(self._names)
+            by_name(row, self._names) if is_sequence(row) else [row],
+            "row",
+            arithmetic,
+            len(self._names),
         )
         checked = read_weights([weight], lambda _: "weight")
         (working,) = working_weights(checked, lambda _: "weight", arithmetic)

@@ -13,7 +13,7 @@ REASONS = {
     "f_in": "no candidate's F exceeds the F-to-enter",
     "exhausted": "no free variable is left",
     "dependent": "every free variable is a linear combination of those in the model",
-    "perfect_fit": "the fit is perfect",
+    "perfect_fit": "the fit is perfect, to within rounding error",
     "degrees_of_freedom": "one more variable would leave no degrees of freedom",
     "max_steps": "the limit on steps was reached",
     "cycle": "the search came back to a model that it had left",

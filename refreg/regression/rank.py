@@ -11,16 +11,21 @@ from refreg.linalg.jacobi import jacobi_svd
 from refreg.linalg.triangular import inverse_norm
 from refreg.linalg.updates import rounding_level
 from refreg.regression.factors import Factors
+from refreg.regression.solution import NullVector, Rows
 
 
 @dataclass(frozen=True)
 class Deficiency:
-    """Bases in the user's units."""
+    """Bases in the user's units. They are Fractions, since the units may lie any distance apart."""
 
-    null_space: Columns
-    uncertainty: Columns  # how far each entry of the null space may be off
-    row_space: Columns  # the minimum-norm solution lies here
-    basic: Columns  # a well conditioned way to reach the same fitted values
+    null_space: list[NullVector]
+    row_space: Rows  # the minimum-norm solution lies here
+    basic: Rows  # a well conditioned way to reach the same fitted values
+
+
+# The estimate of a null vector's error leaves out the rounding in the SVD and in the elimination.
+# Zeroing an entry needs some room for those. Calling a function not estimable needs more.
+_NOISE_MARGIN, _DOUBT_MARGIN = 2, 4
 
 
 def unit_columns(factors: Factors) -> tuple[Columns, Vector]:
@@ -34,10 +39,10 @@ def scaled_inverse_norm(factors: Factors) -> Number:
     return inverse_norm(unit_columns(factors)[0], factors.arithmetic)
 
 
-def scaled_deficiency(factors: Factors) -> Deficiency | None:
-    """Cut the singular values of the unit columns that rounding alone could explain."""
+def scaled_deficiency(factors: Factors, wear: int = 1) -> Deficiency | None:
+    """Cut the singular values of the unit columns that rounding, times `wear`, could explain."""
     arithmetic, p = factors.arithmetic, len(factors.r)
-    level = rounding_level(p, arithmetic)
+    level = wear * rounding_level(p, arithmetic)
     if scaled_inverse_norm(factors) * level < 1:
         return None
     columns, lengths = unit_columns(factors)
@@ -46,30 +51,33 @@ def scaled_deficiency(factors: Factors) -> Deficiency | None:
     if rank == p:
         return None
     # An error E in the matrix moves a null vector v by A⁺Ev: entry j by ‖row j of A⁺‖ times ‖E‖.
-    noise = [level * arithmetic.norm([v[k][j] / sigma[k] for k in range(rank)]) for j in range(p)]
+    inverse_rows = ([v[k][j] / sigma[k] for k in range(rank)] for j in range(p))
+    noise = [_NOISE_MARGIN * level * arithmetic.norm(row) for row in inverse_rows]
     scales = [arithmetic.exact(length, e) for length, e in zip(lengths, factors.exponents)]
 
-    def in_user_units(vector: Vector, pivot: int, size: Number) -> Vector:
-        unit = scales[pivot] / arithmetic.exact(size)
-        return [arithmetic.number(arithmetic.exact(x) * unit / d) for x, d in zip(vector, scales)]
+    def in_user_units(pivot: int, vector: Vector, growth: Number) -> NullVector:
+        unit = scales[pivot] / arithmetic.exact(vector[pivot])
+        doubt = _DOUBT_MARGIN * abs(unit) * arithmetic.exact(growth)
+        return NullVector(
+            [arithmetic.exact(x) * unit / d for x, d in zip(vector, scales)],
+            [arithmetic.exact(e) * doubt / d * bool(x) for x, e, d in zip(vector, noise, scales)],
+        )
 
     # Pivoting in the user's units makes the short columns the dependent ones. The minimum-norm
     # solution gives them tiny coefficients, which then come from products, not from differences.
-    echelon = _echelon(v[rank:], noise, scales, arithmetic)
-    null = {j: in_user_units(vector, j, vector[j]) for j, vector, _ in echelon}
-    uncertainty = [
-        in_user_units([growth * e if x else x for x, e in zip(vector, noise)], j, abs(vector[j]))
-        for j, vector, growth in echelon
-    ]
-    identity = [arithmetic.unit_vector(p, j) for j in range(p)]
+    null = {
+        j: in_user_units(j, x, growth)
+        for j, x, growth in _echelon(v[rank:], noise, scales, arithmetic)
+    }
+    identity = [[Fraction(i == j) for i in range(p)] for j in range(p)]
     row_space = [
-        [-null[j][b] if j in null else identity[b][j] for j in range(p)]
+        [-null[j].entries[b] if j in null else identity[b][j] for j in range(p)]
         for b in range(p)
         if b not in null
     ]
     spare = {j for j, _, _ in _echelon(v[rank:], noise, [Fraction(1)] * p, arithmetic)}
     basic = [identity[j] for j in range(p) if j not in spare]
-    return Deficiency(list(null.values()), uncertainty, row_space, basic)
+    return Deficiency(list(null.values()), row_space, basic)
 
 
 def _echelon(
@@ -145,8 +153,9 @@ class Truncation:
         if rank == p:
             return None
         neglected = max(sigma[rank], arithmetic.exact(rounding_level(p, arithmetic)) * sigma[0])
-        angle = arithmetic.number(neglected / sigma[rank - 1] if rank else 0)
-        return Deficiency(self.v[rank:], [[angle] * p] * (p - rank), self.v[:rank], self.v[:rank])
+        angle = _DOUBT_MARGIN * neglected / sigma[rank - 1] if rank else Fraction(0)
+        v = [list(map(arithmetic.exact, column)) for column in self.v]
+        return Deficiency([NullVector(x, [angle] * p) for x in v[rank:]], v[:rank], v[:rank])
 
 
 def truncation_if_needed(factors: Factors, tol: Fraction) -> Truncation | None:

@@ -13,8 +13,8 @@ from refreg.display import Block, Displayed, quoted
 from refreg.errors import InputError
 from refreg.regression import statistics
 from refreg.regression.constraints import ProjectedEstimator, projector
-from refreg.regression.data import Observation
-from refreg.regression.solution import Estimator, Solution
+from refreg.regression.data import Observation, by_name
+from refreg.regression.solution import Estimator, Solution, is_estimable
 from refreg.regression.statistics import Influence, Interval
 from refreg.regression.summary import summary_blocks
 
@@ -260,13 +260,30 @@ class Fit(Displayed):
 
     @cached_property
     def _influences(self) -> list[Influence]:
-        variance, least = self._variance, self._solution.resolution
-        return [
-            statistics.influence(r, variance / w, h, self.df, self.rank, self._rounding)
-            if w and variance and 1 - h > least
-            else Influence()
-            for (*_, w), r, h in zip(self._observed, self._residuals, self._leverages)
-        ]
+        rss, measures = self._solution.rss, []
+        for i, ((*_, w), r, h) in enumerate(zip(self._observed, self._residuals, self._leverages)):
+            if not (w and rss and 1 - h > self._solution.resolution):
+                measures.append(Influence())
+                continue
+            others = rss - w * r * r / (1 - h)
+            if 16 * others < rss and self.df > 1:  # the subtraction has cancelled: an outlier
+                others = self._rss_without(i)
+            measures.append(
+                statistics.influence(
+                    r, h, (rss / w, others / w), self.df, self.rank, self._rounding
+                )
+            )
+        return measures
+
+    def _rss_without(self, i: int) -> Fraction:
+        """From the residuals that the other rows would have without the pull of row i."""
+        (row, _, weight), covariance = self._observed[i], self._solution.basic.covariance
+        pull = weight * self._residuals[i] / (1 - self._leverages[i])
+        pairs = enumerate(zip(self._observed, self._residuals))
+        return sum(
+            (w * (r + covariance(f, row) * pull) ** 2 for k, ((f, _, w), r) in pairs if k != i),
+            Fraction(0),
+        )
 
     @cached_property
     def standardized_residuals(self) -> Numbers | None:
@@ -287,10 +304,13 @@ class Fit(Displayed):
 
     # Inference
 
+    def _is_estimable(self, f: Sequence[Number]) -> bool:
+        return is_estimable(f, self._solution.null_space)
+
     def estimate(self, function: Any) -> Estimate:
         """fᵀβ, where f has an entry for each coefficient."""
         f = working_vector(function, "function", self._rounding, len(self.names))
-        if not self._solution.is_estimable(f):
+        if not self._is_estimable(f):
             return Estimate(estimable=False)
         value, rounding = self._solution.basic.estimate(f), self._rounding
         if not self.df:
@@ -306,9 +326,7 @@ class Fit(Displayed):
             list(map(to_fraction, working_vector(row, f"constraints[{k}]", rounding, size)))
             for k, row in enumerate(iterate(constraints, "constraints"))
         ]
-        transform = projector(
-            size, solution.null_space(), rows, lambda f: solution.is_estimable(rounding.vector(f))
-        )
+        transform = projector(size, solution.null_space, rows)
         estimator = ProjectedEstimator(solution.basic, transform, rounding)
         return make_fit(
             self.names, self.intercept, Origin(solution, estimator, rounding, self._rows)
@@ -316,7 +334,10 @@ class Fit(Displayed):
 
     def _new_rows(self, x: Any) -> list[Sequence[Number]]:
         width = len(self.names) - self.intercept
-        rows = (row if is_sequence(row) else [row] for row in iterate(x, "x"))
+        rows = (
+            row if is_sequence(row) else [row]
+            for row in iterate(by_name(x, self.names[self.intercept :]), "x")
+        )
         return [
             self._design_row(working_vector(row, f"x[{i}]", self._rounding, width))
             for i, row in enumerate(rows)
@@ -327,7 +348,7 @@ class Fit(Displayed):
         solution = self._solution
         return tuple(
             self._rounding.number(
-                (solution.basic if solution.is_estimable(f) else self._estimator).estimate(f)
+                (solution.basic if self._is_estimable(f) else self._estimator).estimate(f)
             )
             for f in self._new_rows(x)
         )
@@ -372,7 +393,7 @@ class Fit(Displayed):
             statistics.interval(
                 basic.estimate(f), self._variance * (basic.variance(f) + own), df, level, rounding
             )
-            if self._solution.is_estimable(f)
+            if self._is_estimable(f)
             else None
             for f, own in zip(rows, own_variances)
         )

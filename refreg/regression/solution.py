@@ -5,11 +5,33 @@ of what it computed from a floating-point one. Statistics are then formed with n
 no limit of range, and rounded once.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from refreg.arithmetic import Number
+from refreg.arithmetic.decimals import to_fraction
+
+Rows = list[list[Fraction]]
+
+
+def exact_dot(x: Iterable[Fraction], y: Iterable[Fraction]) -> Fraction:
+    return sum((a * b for a, b in zip(x, y) if a and b), Fraction(0))
+
+
+class NullVector(NamedTuple):
+    entries: list[Fraction]
+    uncertainty: list[Fraction]  # how far each entry may be off
+
+    def reach(self, f: Sequence[Fraction]) -> tuple[Fraction, Fraction]:
+        """fᵀn, and how far that may be off."""
+        return exact_dot(f, self.entries), exact_dot(map(abs, f), self.uncertainty)
+
+
+def is_estimable(f: Sequence[Number], null_space: Sequence[NullVector]) -> bool:
+    """Whether fᵀβ is the same for every solution: f has no part in the null space."""
+    reaches = (vector.reach(list(map(to_fraction, f))) for vector in null_space)
+    return all(abs(value) <= doubt for value, doubt in reaches)
 
 
 class Estimator(Protocol):
@@ -25,6 +47,9 @@ class Estimator(Protocol):
 
     def variance(self, f: Sequence[Number]) -> Fraction:
         """fᵀCf."""
+
+    def covariance(self, f: Sequence[Number], g: Sequence[Number]) -> Fraction:
+        """fᵀCg."""
 
 
 class Solution(Protocol):
@@ -46,9 +71,8 @@ class Solution(Protocol):
 
     def total_squares(self, centred: bool) -> Fraction: ...
 
-    def null_space(self) -> list[list[Fraction]]: ...
-
-    def is_estimable(self, f: Sequence[Number]) -> bool: ...
+    @property
+    def null_space(self) -> Sequence[NullVector]: ...
 
     def singular_values(self, digits: int) -> list[Fraction]:
         """Of the weighted design, largest first, one a column. `digits` are wanted."""

@@ -59,21 +59,20 @@ class Influence(NamedTuple):
 
 def influence(
     residual: Fraction,
-    variance: Fraction,
     leverage: Fraction,
+    rss: tuple[Fraction, Fraction],
     df: int,
     rank: int,
     rounding: Rounding,
 ) -> Influence:
-    """For an observation with a leverage below 1, whose error has the variance s²/w."""
+    """`rss` is that with the observation and that without it, both over its weight."""
     odds = leverage / (1 - leverage) / rank if rank else None
-    square = residual * residual / (variance * (1 - leverage))
+    square = residual * residual * df / (rss[0] * (1 - leverage))
     standardized = signed_root(square, residual, rounding)
     cooks_distance = None if odds is None else rounding.number(square * odds)
     if df < 2:
         return Influence(standardized, None, cooks_distance, None)
-    # Without this observation, s² would be multiplied by (df - square)/(df - 1).
-    deleted = max(df - square, Fraction(0)) / (df - 1) * variance * (1 - leverage)
+    deleted = rss[1] / (df - 1) * (1 - leverage)
     atkinson_t = t_value(residual, deleted / (df * odds), rounding) if odds else None
     if odds == 0 and deleted:
         atkinson_t = rounding.number(0)

@@ -12,6 +12,7 @@ from operator import mul
 
 from refreg.arithmetic import Number
 from refreg.rational.normal import ExactSolution
+from refreg.regression.solution import is_estimable
 from refreg.suite.balls import Ball, real
 
 
@@ -49,7 +50,7 @@ class FitBounds:
 
     def _null_part(self, f: Sequence[Number]) -> Decimal:
         """Σ|Nf|ⱼdⱼ, where N = I - CAᵀA projects on the null space."""
-        if self._solution.is_estimable(f):
+        if is_estimable(f, self._solution.null_space):
             return Decimal(0)
         entries, products = list(map(Fraction, f)), self._solution.products
         image = [sum(products[i, j] * x for j, x in enumerate(entries) if x) for i in range(len(f))]

@@ -35,6 +35,8 @@ class ModelOptions:
     no_intercept: bool = False
     degree: int | None = None
     drop_missing: bool = False
+    baselines: Sequence[str] = ()  # each is COL=LEVEL
+    left_out: Sequence[str] = ()  # of these, any that are columns are not read
     no_response: bool = False  # the columns are a plain matrix
 
 
@@ -57,7 +59,10 @@ class Design:
         listed = self._several(options.x, "--x")
         self._y, self._why = self._response([self._weights, *factors, *listed])
         others = [j for j in table.names if j not in (self._y, self._weights)]
-        self._x = list(dict.fromkeys([*(listed or others), *factors]))
+        left_out = [
+            table.find(name) for value in options.left_out for name in (value, *value.split(","))
+        ]
+        self._x = [j for j in dict.fromkeys([*(listed or others), *factors]) if j not in left_out]
         if self._y is not None and self._y in (*self._x, self._weights):
             raise InputError(
                 f"the column {quoted(table.names[self._y])} cannot be the response and have "
@@ -100,6 +105,8 @@ class Design:
                 f"The header promises {nist.observations} observations, but the file has "
                 f"{self.rows + self.dropped}."
             )
+        if self._table.comments:
+            notes.append(f"Skipped {counted(self._table.comments, 'comment line')} among the rows.")
         if self._unused:
             notes.append(f"Not used: {', '.join(self._unused)}.")
         if self._options.drop_missing:
@@ -178,6 +185,10 @@ class Design:
     def _find_levels(self, factors: Sequence[int]) -> dict[int, dict[Exact | str, str]]:
         """For each factor, the levels that get an indicator, with their spellings."""
         found: dict[int, dict[Exact | str, str]] = {j: {} for j in factors}
+        pairs = (value.partition("=") for value in self._options.baselines)
+        baselines = {self._table.column(name, "--baseline"): level for name, _, level in pairs}
+        if not set(baselines) <= set(factors) or any(map(is_missing, baselines.values())):
+            raise InputError("--baseline takes COL=LEVEL, where COL is also given to --factor")
         for batch in self._complete_rows() if factors else ():
             for j, levels in found.items():
                 for record in batch:
@@ -196,6 +207,14 @@ class Design:
                         f"Check the levels of {self._table.names[j]}: {twin} and {text} count as "
                         "two."
                     )
+            if j in baselines:
+                wanted = self._level(Record(0, [baselines[j]] * (j + 1)), j)
+                if wanted not in order:
+                    raise InputError(
+                        f"--baseline: {quoted(self._table.names[j])} has no level "
+                        f"{quoted(baselines[j])}"
+                    )
+                order.insert(0, order.pop(order.index(wanted)))
             # With a constant in the model, the indicators of all the levels would add up to it.
             if self._intercept or k:
                 self._remarks.append(
@@ -203,6 +222,11 @@ class Design:
                 )
             found[j] = {level: found[j][level] for level in order}
         return found
+
+    def terms_of(self, name: str) -> list[str] | None:
+        """The variables that were made from a column, or None if there is no such column."""
+        j = self._table.find(name)
+        return None if j is None else self._names_from(j) if j in self._x else []
 
     def _names_from(self, j: int) -> list[str]:
         name = self._table.names[j]

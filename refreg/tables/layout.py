@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from refreg import limits
-from refreg.display import counted
+from refreg.display import counted, quoted
 from refreg.errors import InputError, LimitError
 from refreg.tables.cells import is_missing, is_text, looks_numeric
 from refreg.tables.header import column_names, find_header
@@ -93,7 +93,12 @@ def find_layout(
     body = _body(records)
     if not body:
         list(split(sample, delimiter, name))  # a bad quote would be the cause, and this names it
-        raise InputError(f"{name} has no data: it is empty, or no row holds a number")
+        if len(records) < 2:
+            raise InputError(f"{name} has no data: it is empty, or has only a header")
+        number, cells = records[-1]
+        raise InputError(
+            f"{name} has no data: no cell is a number, such as {quoted(cells[-1])} in line {number}"
+        )
     width = len(body[0].cells)
     if width > 10 * limits.COLUMNS:
         raise LimitError(
@@ -104,8 +109,13 @@ def find_layout(
         top, first_line = find_header(records, body, sample, delimiter, name)
     else:
         top, first_line = (records[0], records[0].line + 1) if header else (None, records[0].line)
-    # A quoted name may hold a line break, so the data need not start on the very next line.
-    first_line = next((r.line for r in records if r.line >= first_line), len(sample) + 1)
+    if top:  # a quoted name may hold a line break
+        first_line += sum(cell.count("\n") for cell in top.cells)
+    elif first_line == records[0].line:  # the first row may be one that looks like a comment
+        first_line = 1 + max(
+            (i + 1 for i, line in enumerate(sample[: first_line - 1]) if not line.strip()),
+            default=0,
+        )
     rows = [record.cells for record in body if record.line >= first_line]
     empty = [j for j in range(width) if not any(row[j].strip() for row in rows)]
     names, notes = column_names(top, rows, width, empty, name)

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -33,15 +33,19 @@ def comment_text(line: str) -> str | None:
 
 
 def split(
-    lines: Iterable[str], delimiter: str, name: str, first_line: int = 1, comments: bool = True
+    lines: Iterable[str],
+    delimiter: str,
+    name: str,
+    first_line: int = 1,
+    on_comment: Callable[[str], bool] = lambda line: True,
 ) -> Iterator[Record]:
-    """The rows that are not blank, ruled or, with `comments`, commented out."""
+    """The rows that are not blank, ruled, or comments for which `on_comment` is true."""
     padded_quote = re.compile(rf'(?<=") +(?={re.escape(delimiter)}|$)')
 
     def cleaned() -> Iterator[str]:
         for line in lines:
             if not line[:1].isalnum() and (
-                _RULE.fullmatch(line) or (comments and comment_text(line) is not None)
+                _RULE.fullmatch(line) or (comment_text(line) is not None and on_comment(line))
             ):
                 yield "\n"  # blanked and not dropped, so that the lines keep their numbers
             else:

@@ -10,7 +10,7 @@ from refreg.errors import InputError
 from refreg.tables.cells import NumberStyle, looks_numeric
 from refreg.tables.layout import find_layout
 from refreg.tables.nist import read_nist_header
-from refreg.tables.records import SPACES, Record, comment_text, split
+from refreg.tables.records import SPACES, Record, readable_records, split
 from refreg.tables.source import Source
 
 
@@ -36,6 +36,7 @@ class TextTable:
             layout = find_layout(source.lines(), source.name, delimiter, header, skip)
         self._layout, self.notes = layout, source.notes + layout.notes
         self.names = {j: name for j, name in enumerate(layout.names) if name is not None}
+        self.comments = 0  # the lines among the rows that were skipped as comments
         self.style = NumberStyle(decimal, zip(*layout.sample), layout.delimiter)
 
     def find(self, wanted: str) -> int | None:
@@ -67,17 +68,19 @@ class TextTable:
     def batches(self, size: int) -> Iterator[list[Record]]:
         layout = self._layout
         lines = islice(self._source.lines(), layout.first_line - 1, None)
-        records = split(
-            lines, layout.delimiter, self.name, layout.first_line, comments=not layout.labelled
-        )
-        width = len(layout.names)
-        if layout.labelled:
-            records = (
-                r
-                for r in records
-                if comment_text(r.cells[0]) is None
-                or (len(r.cells) == width and any(map(looks_numeric, r.cells)))
-            )
+        width, self.comments = len(layout.names), 0
+
+        def is_comment(line: str) -> bool:
+            """Where rows start with a label, a whole row is data even if it starts with #."""
+            for _, cells in (
+                readable_records([line.lstrip("#%/ ")], layout.delimiter) if layout.labelled else ()
+            ):
+                if len(cells) == width and any(map(looks_numeric, cells[1:])):
+                    return False
+            self.comments += 1
+            return True
+
+        records = split(lines, layout.delimiter, self.name, layout.first_line, is_comment)
         while batch := list(islice(records, size)):
             yield [
                 r if len(r.cells) == width and not layout.empty else self._checked(r) for r in batch

@@ -82,10 +82,11 @@ def influence(form: Format, draws: Draws) -> Inputs:
 )
 def condition(form: Format, draws: Draws) -> Inputs:
     # Thirds make the cross-products inexact, and with no trend the errors of β do not mask theirs.
-    for k in form.pick((4, 6, 8, 10), (2, 3)):
-        x, y = [[10**k + Fraction(i, 3)] for i in range(10)], draws(f"offset{k}").vector(10)
-        yield f"offset-1e{k}", _ask(x, y, [[10**k + 1], [10**k + 5]])
-    for degree in form.pick((4, 7), (2,)):
+    for m, k in form.pick([(1, 4), (1, 6), (1, 8), (1, 10)], [(1, 2), (5, 2), (1, 3), (2, 3)]):
+        draw, offset = draws(name := f"offset-{m}e{k}"), m * 10**k
+        x = [[offset + Fraction(i, 3)] for i in range(10)]
+        yield name, _ask(x, draw.vector(10), [[offset + 1], [offset + 5]])
+    for degree in form.pick((4, 7), (2, 3)):
         x = powers([2 + Fraction(k, 8) for k in range(17)], degree)
         yield (
             f"polynomial{degree}",

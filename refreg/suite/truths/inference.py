@@ -120,7 +120,7 @@ def _intervals(result: Fit, bounds: FitBounds, level: float, new_x: Any) -> Reci
 
 
 def _functions(result: Fit, bounds: FitBounds, functions: Any, constraints: Any) -> Recipes:
-    rows = [bounds.along(f) if result._solution.is_estimable(f) else None for f in functions]
+    rows = [bounds.along(f) if result._is_estimable(f) else None for f in functions]
     recipes: Recipes = {
         "estimates": lambda: [row and row.estimate() for row in rows],
         "estimate_standard_errors": lambda: [
