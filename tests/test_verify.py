@@ -1,5 +1,6 @@
 import json
 import math
+import random
 import sys
 from fractions import Fraction
 
@@ -231,3 +232,36 @@ def test_a_column_that_is_named_as_a_quantity():
 def test_reversed_coefficients_are_pointed_out():
     assert "reversed" in str(refreg.verify(X, Y, [13 / 14, 0.5]))
     assert "reversed" not in str(refreg.verify(X, Y, [0.5, 0.92]))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_fuzzed_results_give_a_verdict_or_a_clear_error(cli, write, seed):
+    rng, data, statuses = random.Random(seed), write(CSV), set()
+    samples = [
+        R_SUMMARY,
+        "term;value\nconst;0,5\ndose;0,9286\n",
+        '{"coef": [0.5, 0.9286], "rss": [0.6], "p": {"dose": 0.2}}',
+        "[0.5 0.9286]",
+    ]
+    pieces = [
+        *',; \t"\n#.-e0[]{}()<',
+        "",
+        "NaN",
+        "inf",
+        "1e999",
+        "null",
+        "true",
+        "0x1p3",
+        "se(dose)",
+    ]
+    for _ in range(200):
+        text = rng.choice(samples)
+        for _ in range(rng.randint(1, 3)):
+            i = rng.randrange(len(text) + 1)
+            text = text[:i] + rng.choice(pieces) + text[i + rng.choice([0, 1, 3, 9]) :]
+        outcome = cli(
+            "verify", data, "--claimed", write(text, "results"), *rng.choice([[], ["--json"]])
+        )
+        assert outcome.err.startswith("refreg: error: ") == (outcome.status == 2)
+        statuses.add(outcome.status)
+    assert statuses == {0, 1, 2}

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from refreg.cli import options
+from refreg.cli import loading, options
 from refreg.cli.output import print_json
 from refreg.errors import InputError
 from refreg.files import write_atomically
@@ -37,7 +37,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    solver = options.chosen_solver(arguments.solver, arguments)
+    solver = loading.chosen_solver(arguments.solver, arguments)
     if solver is None:
         raise InputError(
             f"give a solver: one of {', '.join(KNOWN)}; or module:function; or -- COMMAND"

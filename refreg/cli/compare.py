@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from refreg.cli import options
+from refreg.cli import loading, options
 from refreg.cli.output import print_blocks, print_json
 from refreg.teach.comparison import PRECISIONS, compare
 
@@ -20,9 +20,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    data, design = options.whole_data(arguments) if arguments.file else (None, None)
+    data, design = loading.whole_data(arguments) if arguments.file else (None, None)
     result = compare(
-        **(options.fit_arguments(data) if data else {}),
+        **(loading.fit_arguments(data) if data else {}),
         precisions=arguments.precision or PRECISIONS,
     )
     if arguments.json:

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from refreg.cli import options
+from refreg.cli import loading, options
 from refreg.display import render
 from refreg.errors import InputError
 from refreg.teach.examples import HOUSES
@@ -33,15 +33,15 @@ def run(arguments: Namespace) -> int:
         raise InputError("--pivoting is for qr")
     notes, design = [], None
     if arguments.file:
-        data, design = options.whole_data(arguments, as_matrix=not selecting)
+        data, design = loading.whole_data(arguments, as_matrix=not selecting)
         notes = design.notes()
         given |= (
-            options.fit_arguments(data) | {"names": data.names}
+            loading.fit_arguments(data) | {"names": data.names}
             if selecting
-            else {"x": options.design_matrix(data)}
+            else {"x": loading.design_matrix(data)}
         )
     if selecting:
-        given |= options.roles(arguments, given.get("names", HOUSES["names"]), design) | {
+        given |= loading.roles(arguments, given.get("names", HOUSES["names"]), design) | {
             "f_in": arguments.f_in,
             "f_out": arguments.f_out,
         }

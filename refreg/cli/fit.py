@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 from refreg.arithmetic import arithmetic_for, read_digits
 from refreg.arithmetic.decimals import show
-from refreg.cli import options
+from refreg.cli import loading, options
 from refreg.cli.output import fit_fields, jsonable, print_blocks, print_json
 from refreg.display import Block, Table
 from refreg.errors import InputError
@@ -45,8 +45,8 @@ def run(arguments: Namespace) -> int:
         if arguments.tol is not None:
             raise InputError("--tol needs --precision: the exact rank needs no cut-off")
         digits = digits or (_JSON_DIGITS if arguments.json else _TABLE_DIGITS)
-        with options.opened_design(arguments) as design:
-            chunks = design.chunks(options.cell_rounding(arguments))
+        with loading.opened_design(arguments) as design:
+            chunks = design.chunks(loading.cell_rounding(arguments))
             start = list(islice(chunks, 2))
             by_row = arguments.residuals or (
                 arguments.json and sum(len(chunk.y) for chunk in start) <= _JSON_ROWS
@@ -57,7 +57,7 @@ def run(arguments: Namespace) -> int:
             )
     else:
         arithmetic, tol = arithmetic_for(arguments.precision), read_tol(arguments.tol)
-        data, design = options.whole_data(arguments)
+        data, design = loading.whole_data(arguments)
         fit, digits = fit_data(data, arithmetic, tol), digits or arithmetic.digits
         by_row = arguments.residuals or (arguments.json and len(data.y) <= _JSON_ROWS)
     if arguments.json:

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from refreg.cli import options
+from refreg.cli import loading, options
 from refreg.cli.output import print_blocks
 from refreg.errors import InputError
 from refreg.files import write_atomically
@@ -34,12 +34,12 @@ def run(arguments: Namespace) -> int:
     if arguments.file and picture in ("accuracy", "orthogonality"):
         raise InputError(f"the picture {picture} makes its own problems, and takes no FILE")
     data, design = (
-        options.whole_data(arguments, as_matrix=picture == "convergence")
+        loading.whole_data(arguments, as_matrix=picture == "convergence")
         if arguments.file
         else (None, None)
     )
     given: dict[str, Any] = (
-        options.fit_arguments(data) | {"names": data.names} if data else dict(HOUSES)
+        loading.fit_arguments(data) | {"names": data.names} if data else dict(HOUSES)
     )
     given["precision"] = arguments.precision
     if picture == "accuracy":
@@ -47,9 +47,9 @@ def run(arguments: Namespace) -> int:
     elif picture == "orthogonality":
         figure = plots.orthogonality(arguments.format)
     elif picture == "convergence":
-        figure = plots.convergence(data and options.design_matrix(data), arguments.precision)
+        figure = plots.convergence(data and loading.design_matrix(data), arguments.precision)
     elif picture == "selection":
-        given |= options.roles(arguments, given["names"], design)
+        given |= loading.roles(arguments, given["names"], design)
         figure = plots.selection(
             forward_selection(**given, f_in=arguments.f_in, f_out=arguments.f_out)
         )

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from refreg.arithmetic import arithmetic_for
-from refreg.cli import options
+from refreg.cli import loading, options
 from refreg.cli.output import jsonable, print_blocks, print_json
 from refreg.regression.paths import Selection
 from refreg.regression.selection import forward_selection
@@ -22,8 +22,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     digits = arithmetic_for(arguments.precision).digits
-    data, design = options.whole_data(arguments)
-    given = options.fit_arguments(data) | options.roles(arguments, data.names, design)
+    data, design = loading.whole_data(arguments)
+    given = loading.fit_arguments(data) | loading.roles(arguments, data.names, design)
     given |= {"names": data.names, "precision": arguments.precision}
     result: Selection | Subsets
     if arguments.all_subsets:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from refreg.arithmetic.decimals import show
-from refreg.cli import options
+from refreg.cli import loading, options
 from refreg.cli.output import print_blocks, print_json
 from refreg.display import Table, counted, plain, quoted, render
 from refreg.errors import InputError
@@ -137,7 +137,7 @@ def _make(arguments: Namespace) -> None:
     """Make a vector, with its tolerances, from your own data."""
     if arguments.read == "typed":
         raise InputError("a vector's inputs are binary floats, so --read typed does not apply")
-    data, design = options.whole_data(arguments)
+    data, design = loading.whole_data(arguments)
     stem = Path(arguments.file.removesuffix(".gz")).stem
     name = (
         arguments.name or re.sub(r"[^\w.-]+", "-", stem, flags=re.ASCII).strip(".-")[:100] or "data"

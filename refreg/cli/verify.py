@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from functools import partial
 
-from refreg.cli import options
+from refreg.cli import loading, options
 from refreg.cli.output import jsonable, print_blocks, print_json
 from refreg.errors import InputError
 from refreg.judge.verifying import verify_chunks
@@ -27,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    solver, claimed = options.chosen_solver(arguments.solver, arguments), None
+    solver, claimed = loading.chosen_solver(arguments.solver, arguments), None
     if (solver is None) == (arguments.claimed is None):
         raise InputError("give one of --claimed RESULTS, --solver SOLVER and -- COMMAND")
     if arguments.claimed == arguments.file == "-":
@@ -35,8 +35,8 @@ def run(arguments: Namespace) -> int:
     if arguments.claimed is not None:
         with open_source(arguments.claimed) as source:
             claimed = read_results(source, options.DECIMAL_MARKS.get(arguments.decimal))
-    with options.opened_design(arguments) as design:
-        rounding = options.cell_rounding(arguments)
+    with loading.opened_design(arguments) as design:
+        rounding = loading.cell_rounding(arguments)
         report = verify_chunks(
             partial(design.chunks, rounding),
             design.chunks if rounding else None,

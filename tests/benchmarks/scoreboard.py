@@ -26,7 +26,8 @@ from refreg.judge.report import fewest_digits
 from refreg.regression.data import joined
 from refreg.suite.families import FAMILIES
 from refreg.suite.store import matches
-from refreg.tables.design import Design, ModelOptions
+from refreg.tables.design import Design
+from refreg.tables.roles import ModelOptions
 from refreg.tables.source import open_source
 from refreg.tables.table import TextTable
 from tests.benchmarks import direct

@@ -1,0 +1,117 @@
+"""Opens the file, and finds the variables and the solver, that a command's options name."""
+
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from refreg.arithmetic import Arithmetic, arithmetic_for
+from refreg.cli.options import DECIMAL_MARKS
+from refreg.display import quoted
+from refreg.errors import InputError
+from refreg.progress import progress_line
+from refreg.regression.data import Data, check_observations, joined
+from refreg.suite.formats import FORMATS
+from refreg.tables.design import Design
+from refreg.tables.roles import ModelOptions
+from refreg.tables.source import open_source
+from refreg.tables.table import TextTable, folded
+
+_DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|"}
+
+
+def roles(arguments: Namespace, names: Sequence[str], design: Design | None) -> dict[str, Any]:
+    """`forced` and `excluded`. A name may be in any letter case, or be a factor's or a column's."""
+
+    def meaning(word: str) -> list[str] | None:
+        found = [name for name in names if name == word] or [
+            name for name in names if folded(name) == folded(word)
+        ]
+        return found if len(found) == 1 else design.terms_of(word) if design else None
+
+    def variables(values: list[str]) -> Iterator[str]:
+        for value in values:
+            for word in [value] if meaning(value) is not None else value.split(","):
+                found = meaning(word)
+                yield from [word] if found is None else found
+
+    forced = list(variables(arguments.forced))
+    if any(
+        meaning(word) == [] for value in arguments.forced for word in (value, *value.split(","))
+    ):
+        raise InputError("--forced names a column that is not among the predictors")
+    return {"forced": forced, "excluded": list(variables(arguments.excluded))}
+
+
+def chosen_solver(name: str | None, arguments: Namespace) -> Any:
+    if name is not None and arguments.program is not None:
+        raise InputError("give a solver or -- COMMAND, not both")
+    return name if arguments.program is None else arguments.program
+
+
+@contextmanager
+def opened_table(arguments: Namespace) -> Iterator[TextTable]:
+    delimiter = _DELIMITERS.get(arguments.delimiter, arguments.delimiter)
+    if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n\0'):
+        raise InputError(
+            "--delimiter must be one character or one of comma, semicolon, tab, space, pipe, not "
+            f"{quoted(delimiter)}"
+        )
+    if not 0 <= arguments.skip <= 10**6:
+        raise InputError("--skip must be between 0 and 1,000,000")
+    with open_source(arguments.file, arguments.encoding) as source:
+        yield TextTable(
+            source,
+            delimiter,
+            DECIMAL_MARKS.get(arguments.decimal),
+            arguments.header,
+            arguments.skip,
+        )
+
+
+@contextmanager
+def opened_design(arguments: Namespace, as_matrix: bool = False) -> Iterator[Design]:
+    """With `as_matrix`, a file for which no response is known is taken as it stands."""
+    with opened_table(arguments) as table, progress_line() as progress:
+        plain_matrix = as_matrix and arguments.y is None and not table.nist
+        options = ModelOptions(
+            y=arguments.y,
+            x=tuple(arguments.x),
+            weights=arguments.weights,
+            factors=tuple(arguments.factor),
+            baselines=tuple(arguments.baseline),
+            left_out=tuple(getattr(arguments, "excluded", ())),
+            no_intercept=arguments.no_intercept or plain_matrix,
+            degree=arguments.degree,
+            drop_missing=arguments.drop_missing,
+            no_response=plain_matrix,
+        )
+        yield Design(table, options, progress)
+
+
+def cell_rounding(arguments: Namespace) -> Arithmetic | None:
+    if arguments.read == "typed":
+        return None
+    return arithmetic_for(FORMATS[getattr(arguments, "format", "binary64")].precision)
+
+
+def whole_data(arguments: Namespace, as_matrix: bool = False) -> tuple[Data, Design]:
+    with opened_design(arguments, as_matrix) as design:
+        data = joined(design.chunks(cell_rounding(arguments)))
+    check_observations(len(data.y), sum(map(bool, data.weights or [1])))
+    return data, design
+
+
+def fit_arguments(data: Data) -> dict[str, Any]:
+    return {
+        "x": [row for row, _, _ in data],
+        "y": data.y,
+        "intercept": data.intercept,
+        "weights": data.weights,
+    }
+
+
+def design_matrix(data: Data) -> list[list[Any]]:
+    if data.weights is not None:
+        raise InputError("--weights does not apply to a plain matrix")
+    return [[1] * data.intercept + list(row) for row, _, _ in data]
