@@ -52,6 +52,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def subscripted(name: str, keys: Iterable[object]) -> str:
+    """An entry's label, such as covariance[1][0]."""
+    return name + "".join(f"[{key}]" for key in keys)
+
+
 def _width(text: str) -> int:
     wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
     return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))

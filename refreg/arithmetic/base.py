@@ -8,6 +8,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Protocol
 
 from refreg.arithmetic.decimals import to_fraction
@@ -89,6 +90,11 @@ class Arithmetic(ABC):
     @abstractmethod
     def infinity(self) -> Number: ...
 
+    @cached_property
+    def root_roundoff(self) -> Fraction:
+        """√u as this arithmetic rounds it: the relative error that leaves half the digits."""
+        return self.exact(self.sqrt(self.unit_roundoff))
+
     def is_finite(self, x: Number) -> bool:
         return bool(abs(x) < self.infinity)
 
@@ -166,6 +172,11 @@ class Arithmetic(ABC):
         """Write x as v·2^e with the largest |vᵢ| in [½, 1), and return v and e."""
         exponent = self.exponent(max(map(abs, x), default=self.zero))
         return self.shift(x, -exponent), exponent
+
+    def normalize_columns(self, columns: Columns) -> tuple[Columns, list[int]]:
+        """`normalize` for each column on its own."""
+        pairs = [self.normalize(column) for column in columns]
+        return [column for column, _ in pairs], [exponent for _, exponent in pairs]
 
     def normalize_each(self, x: Vector, exponents: Sequence[int]) -> tuple[Vector, int]:
         """`normalize` for the entries xᵢ·2^exponentsᵢ, which may be out of range themselves."""

@@ -59,15 +59,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         status: int = arguments.run(arguments)
         sys.stdout.flush()
-    except RefregError as error:
-        print(f"refreg: error: {plain(error)}", file=sys.stderr)
-        return 2
     except BrokenPipeError:
-        os.dup2(
-            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
-        )  # or the exit would flush again
+        # Otherwise the exit would try to flush again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    except OSError as error:
+    except (RefregError, OSError) as error:
         print(f"refreg: error: {plain(error)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:

@@ -11,7 +11,7 @@ from typing import Any
 from refreg.arithmetic.decimals import show
 from refreg.cli import loading, options
 from refreg.cli.output import print_blocks, print_json
-from refreg.display import Table, counted, plain, quoted, render
+from refreg.display import Table, counted, plain, quoted, render, subscripted
 from refreg.errors import InputError
 from refreg.progress import progress_line
 from refreg.suite.build import build, differences
@@ -104,7 +104,7 @@ def _show(arguments: Namespace) -> None:
         return
     rows = [
         [
-            name + "".join(f"[{i}]" for i in place),
+            subscripted(name, place),
             str(value),
             *("" if t is None else show(t, 2) for t in tolerances),
         ]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from refreg.arithmetic.decimals import to_decimal
 from refreg.arithmetic.inputs import is_sequence, iterate, read_number
-from refreg.display import counted, quoted
+from refreg.display import counted, quoted, subscripted
 from refreg.errors import InputError
 from refreg.regression.results import Fit
 from refreg.suite.reference import FIT_OUTPUTS, ROW_OUTPUTS
@@ -150,7 +150,7 @@ def read_claims(claimed: Any, fit: Fit) -> list[Claimed]:
 def _entries(
     quantity: str, place: tuple[int, ...], value: Any, truth: Any, fit: Fit
 ) -> Iterator[Claimed]:
-    label = quantity + "".join(f"[{i}]" for i in place)
+    label = subscripted(quantity, place)
     if truth is None:
         return
     if not isinstance(truth, Sequence):

@@ -10,6 +10,7 @@ from typing import Any
 
 from refreg.arithmetic import Number
 from refreg.arithmetic.decimals import context, to_decimal
+from refreg.display import subscripted
 from refreg.judge.claims import BY_TERM, Claimed
 from refreg.judge.digits import correct_digits, most_digits
 from refreg.regression.results import Fit
@@ -48,7 +49,7 @@ def radii(fit: Fit, number_format: Format) -> Radii:
     @cache
     def recipes(normwise: bool) -> dict[str, Any]:
         bounds = bounds_of(fit, number_format.backward_error(fit.observations), normwise)
-        if 2 * bounds.epsilon * bounds.condition >= 1 or (normwise and not holds(bounds)):
+        if not bounds.keeps_rank or (normwise and not holds(bounds)):
             return {}
         return fit_recipes(fit, bounds) | p_value_recipes(fit, bounds, number_format)
 
@@ -120,7 +121,7 @@ def measure(
             else correct_digits(_distance(_decimal(other), value), _decimal(other) or size, most)
         )
     keys = [fit.names[i] if claim.quantity in BY_TERM else str(i) for i in claim.place]
-    label = claim.quantity + "".join(f"[{key}]" for key in keys)
+    label = subscripted(claim.quantity, keys)
     known = _entry(certified.get(claim.quantity), claim.place)
     return Finding(
         claim.quantity,

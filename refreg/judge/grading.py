@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from refreg.arithmetic.decimals import context, show, to_decimal
 from refreg.arithmetic.inputs import is_sequence, iterate
 from refreg.arithmetic.values import exact_value
-from refreg.display import counted, quoted
+from refreg.display import counted, quoted, subscripted
 from refreg.errors import InputError
 from refreg.judge.answers import Answer
 from refreg.judge.digits import correct_digits, most_digits
@@ -60,7 +60,7 @@ class _Entry(NamedTuple):
         return error / tolerance if tolerance else _INFINITY if error else error
 
     def describe(self) -> str:
-        label = self.name + "".join(f"[{i}]" for i in self.place)
+        label = subscripted(self.name, self.place)
         return (
             f"{label} is {show(self.got, 17)}, but should be {show(self.value, 17)} "
             f"within {show(self.tolerance, 2)}"
@@ -176,14 +176,12 @@ def _compare(
         return replace(
             blank, verdict="stable" if {"selected", "estimable"} & set(names) else "unsupported"
         )
-    usage = max(entry.share(entry.tolerance) for entry in entries)
-    normwise_usage = max(entry.share(entry.normwise_tolerance) for entry in entries)
+    stable_shares = [entry.share(entry.tolerance) for entry in entries]
+    normwise_shares = [entry.share(entry.normwise_tolerance) for entry in entries]
+    usage, normwise_usage = max(stable_shares), max(normwise_shares)
     verdict = "stable" if usage <= 1 else "normwise" if normwise_usage <= 1 else "inaccurate"
     # The first output that is out of bounds is usually the cause of the others.
-    shares = [
-        (e.share(e.tolerance if verdict == "normwise" else e.normwise_tolerance), e)
-        for e in entries
-    ]
+    shares = list(zip(stable_shares if verdict == "normwise" else normwise_shares, entries))
     first = next((entry.name for share, entry in shares if share > 1), None)
     worst = max((pair for pair in shares if pair[1].name == first), default=(0, None))[1]
     digits, owed = _digits(entries, bits)
@@ -217,9 +215,7 @@ def _entries(
         wanted = (
             counted(len(value), "value") if isinstance(value, list) else show(Decimal(value), 17)
         )
-        raise _Mismatch(
-            f"{name}{''.join(f'[{i}]' for i in place)} is {found}, but should be {wanted}"
-        )
+        raise _Mismatch(f"{subscripted(name, place)} is {found}, but should be {wanted}")
 
 
 def _digits(entries: list[_Entry], bits: int) -> tuple[float | None, float | None]:

@@ -32,7 +32,7 @@ def qr(a: Any, pivoting: bool = False, precision: Precision = "double") -> QR:
         columns, exponent = _scaled_together(columns, arithmetic)
         exponents = [exponent] * len(columns)
     else:
-        columns, exponents = _scaled_apart(columns, arithmetic)
+        columns, exponents = arithmetic.normalize_columns(columns)
     reflectors, order = triangularize(columns, steps, arithmetic, pivoting)
     r = _unscaled([column[:steps] for column in columns], exponents, arithmetic)
     return QR(r, tuple(order), precision, reflectors)
@@ -127,7 +127,7 @@ def add_column(factors: QR, column: Any, tol: Any = None) -> QR:
     arithmetic, q = arithmetic_for(factors.precision), factors._reflectors
     entries = working_vector(column, "column", arithmetic, len(q[0].v))
     limit = None if tol is None else arithmetic.number(read_nonnegative(tol, "tol"))
-    columns, exponents = _scaled_apart([*map(list, zip(*factors.r)), entries], arithmetic)
+    columns, exponents = arithmetic.normalize_columns([*map(list, zip(*factors.r)), entries])
     new, p = columns.pop(), len(columns)
     if p >= len(new) or not all(columns[j][j] for j in range(p)):
         raise NumericalError("the columns would be dependent: R is singular, or no row is left")
@@ -153,13 +153,8 @@ def _triangle_and_row(
 ) -> tuple[Columns, Vector, list[int]]:
     columns = _triangle(r, arithmetic)
     entries = working_vector(row, "row", arithmetic, len(columns))
-    columns, exponents = _scaled_apart([[*c, x] for c, x in zip(columns, entries)], arithmetic)
+    columns, exponents = arithmetic.normalize_columns([[*c, x] for c, x in zip(columns, entries)])
     return columns, [column.pop() for column in columns], exponents
-
-
-def _scaled_apart(columns: Columns, arithmetic: Arithmetic) -> tuple[Columns, list[int]]:
-    pairs = [arithmetic.normalize(column) for column in columns]
-    return [column for column, _ in pairs], [exponent for _, exponent in pairs]
 
 
 def _scaled_together(columns: Columns, arithmetic: Arithmetic) -> tuple[Columns, int]:

@@ -50,7 +50,7 @@ def _null_space(
     rows: Sequence[list[Fraction]], tol: Fraction, arithmetic: Arithmetic
 ) -> list[NullVector]:
     """P₀, with each entry trusted to within tol. A tol of 0 or less means √u."""
-    doubt = tol if tol > 0 else arithmetic.exact(arithmetic.sqrt(arithmetic.unit_roundoff))
+    doubt = tol if tol > 0 else arithmetic.root_roundoff
     return [NullVector(row, [doubt] * len(row)) for row in rows]
 
 
@@ -68,10 +68,7 @@ def g02dk(
     call.require(rss >= 0 and idf > 0, None, "rss must not be negative, and idf must be positive")
     p_star = _p_star(call, p, size)
     # The rows of P₀ᵀ have length 1 and the others 1/σ, which shows the rank.
-    sigma, close = (
-        _exact(call, p, "p")[size : 2 * size],
-        arithmetic.exact(arithmetic.sqrt(arithmetic.unit_roundoff)),
-    )
+    sigma, close = _exact(call, p, "p")[size : 2 * size], arithmetic.root_roundoff
     scales = [s * s if k < rank else 1 for k, s in enumerate(sigma)]
     fits = all(
         abs(exact_dot(row, row) * scale - 1) <= 8 * close for row, scale in zip(p_star, scales)

@@ -69,7 +69,7 @@ def load(
 ) -> Factors:
     """The factors of p terms and n rows. Given `rss`, it stands in for the tail of c."""
     c = q[0][:n] if rss is None else [*q[0][:p], arithmetic.root(rss)]
-    pairs = [arithmetic.normalize(column) for column in (*(q[j + 1][: j + 1] for j in range(p)), c)]
+    columns, exponents = arithmetic.normalize_columns([*(q[j + 1][: j + 1] for j in range(p)), c])
     reflectors = None
     if zetas is not None:
         reflectors = tuple(
@@ -80,9 +80,7 @@ def load(
             )
             for k, zeta in enumerate(zetas[:p])
         )
-    return Factors.of(
-        [column for column, _ in pairs], [e for _, e in pairs], n, arithmetic, reflectors
-    )
+    return Factors.of(columns, exponents, n, arithmetic, reflectors)
 
 
 def packed(matrix: Sequence[Sequence[Number]]) -> Vector:

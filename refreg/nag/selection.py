@@ -164,8 +164,7 @@ def g02ee(
         else (Fraction(0), search.factors().rss)
     )
     call.require(
-        not istep
-        or drop <= rss * (1 + arithmetic.exact(arithmetic.sqrt(arithmetic.unit_roundoff))),
+        not istep or drop <= rss * (1 + arithmetic.root_roundoff),
         7,
         "the change in the sum of squares exceeds the rss that was given",
     )
@@ -218,8 +217,8 @@ def _resumed(call: Call, q: Columns, variables: list[int], size: int, count: int
         "q must be as the last step left it",
     )
     carried = [column[:count] for column in (*q[size + 1 : len(variables) + 1], q[0])]
-    columns, exponents = zip(*map(arithmetic.normalize, triangle + carried))
-    return Search(arithmetic, list(columns), list(exponents), variables, count, size)
+    columns, exponents = arithmetic.normalize_columns(triangle + carried)
+    return Search(arithmetic, columns, exponents, variables, count, size)
 
 
 def g02ea(

@@ -89,14 +89,12 @@ def g02dc(
         factors = factors.with_row(row, weight)
     else:
         downdate = factors.without_row(row, weight)
-        least = arithmetic.exact(arithmetic.sqrt(arithmetic.unit_roundoff))
         call.require(
-            downdate and downdate.design_share * downdate.rss_share >= least,
+            downdate and downdate.design_share * downdate.rss_share >= arithmetic.root_roundoff,
             None,
             "deleting this observation would lose over half the digits: its leverage is near 1, "
-            "it holds "
-            "nearly all of rss, R is singular, or it was never in the model; fit the other rows "
-            "afresh",
+            "it holds nearly all of rss, R is singular, or it was never in the model; fit the "
+            "other rows afresh",
         )
         factors = downdate.factors if downdate else factors
     return UpdateResult(store_triangle(factors, columns), arithmetic.number(_rss(factors)), 0)

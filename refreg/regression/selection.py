@@ -116,7 +116,7 @@ class Selector:
             return None
         costs, rss = search.removal_costs(), search.factors().rss
         # Of the variables that cost the least, to half the working digits, the last in x leaves.
-        margin = 1 + self._arithmetic.exact(self._arithmetic.sqrt(self._arithmetic.unit_roundoff))
+        margin = 1 + self._arithmetic.root_roundoff
         least = min(costs[j] for j in optional)
         weakest = [j for j in optional if costs[j] <= least * margin][-1]
         cost = costs[weakest]

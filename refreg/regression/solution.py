@@ -30,7 +30,10 @@ class NullVector(NamedTuple):
 
 def is_estimable(f: Sequence[Number], null_space: Sequence[NullVector]) -> bool:
     """Whether fᵀβ is the same for every solution: f has no part in the null space."""
-    reaches = (vector.reach(list(map(to_fraction, f))) for vector in null_space)
+    if not null_space:
+        return True
+    entries = list(map(to_fraction, f))
+    reaches = (vector.reach(entries) for vector in null_space)
     return all(abs(value) <= doubt for value, doubt in reaches)
 
 

@@ -42,6 +42,11 @@ class FitBounds:
         # At ε times this, the perturbed design could lose rank, and no first-order bound holds.
         self.condition = self.weighed(self._roots)
 
+    @property
+    def keeps_rank(self) -> bool:
+        """Whether every perturbation of up to twice ε leaves the design its rank."""
+        return 2 * self.epsilon * self.condition < 1
+
     def weighed(self, vector: Iterable[Decimal]) -> Decimal:
         """Σ|vⱼ|dⱼ."""
         return total(abs(x) * d for x, d in zip(vector, self.d))

@@ -69,6 +69,9 @@ def _confirm_paths(
         raise NumericalError(f"{case_id}: the routes disagree on the variables selected")
     for block in blocks:
         path = block["selected"]
+        if path == second["selected"]:
+            confirm(block, second, case_id)
+            continue
         designs = (
             [[row[j] for j in path[:size]] for row in given["x"]]
             for size in range(len(given["forced"]), len(path) + 1)
@@ -77,11 +80,7 @@ def _confirm_paths(
             fit(x, given["y"], given["intercept"], given["weights"], precision=SECOND_ROUTE_DIGITS)
             for x in designs
         ]
-        confirm(
-            block,
-            second if path == second["selected"] else path_outputs(fits) | {"selected": path},
-            case_id,
-        )
+        confirm(block, path_outputs(fits) | {"selected": path}, case_id)
 
 
 def make_invalid_case(

@@ -6,8 +6,10 @@ and constraints by fitting with them as extra rows.
 """
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
+from refreg.regression.distributions import t_quantile
 from refreg.regression.fitting import fit
 from refreg.regression.results import Fit
 from refreg.suite.expected import SECOND_ROUTE_DIGITS
@@ -45,8 +47,7 @@ def by_definition(
         return [value(f) + sign * t * error(f, own_variance) for sign in (-1, 1)]
 
     # The search starts at refreg's own quantile, but only mpmath's tail decides where it ends.
-    (low, high), *_ = fit(None, range(full.df + 1)).coefficient_intervals(level) or ()
-    start = (high - low) / 2 / ((full.df + 2) / 12) ** 0.5
+    start = float(t_quantile(Fraction(level), full.df, 17))
     t = mp.findroot(lambda t: tail(t * t, 1) - (1 - mp.mpf(level)), (start, start * (1 + 1e-9)))
     p, tested = len(design[0]), full.rank - intercept
     units = [[float(i == j) for j in range(p)] for i in range(p)]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, TypeVar
 
 from refreg.arithmetic import arithmetic_for
@@ -31,15 +32,15 @@ class Format:
         """K·u, where K grows as √rows beyond 100 rows."""
         return K * max(Decimal(rows) / 100, Decimal(1)).sqrt() / (1 << self.bits)
 
-    @property
+    @cached_property
     def largest(self) -> Decimal:
         return Decimal(2**self.max_exponent - 2 ** (self.max_exponent - self.bits))
 
-    @property
+    @cached_property
     def smallest_normal(self) -> Decimal:
         return Decimal.from_float(2.0 ** (2 - self.max_exponent))
 
-    @property
+    @cached_property
     def smallest(self) -> Decimal:
         return Decimal.from_float(float(arithmetic_for(self.precision).smallest))
 

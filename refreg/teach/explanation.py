@@ -106,6 +106,7 @@ def _givens(a: Columns, arithmetic: Arithmetic) -> Iterator[Block]:
         "under it, and rotated away entry by entry."
     )
     for i, row in enumerate(list(zip(*a))[head:]):
+        # Every arrival goes to the narrator, so that the next step's marks are measured from it.
         arrival = narrator.table([[*column, entry] for column, entry in zip(r, row)])
         if not i:
             yield arrival

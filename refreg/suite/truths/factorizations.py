@@ -100,7 +100,7 @@ def svd_truth(number_format: Format, a: Any) -> list[Truth]:
 
         def radius(value: Decimal) -> Decimal:
             # A + E = (I + EA⁺)A, so at full rank each singular value moves by a small factor.
-            relative = result.rank == len(a[0]) and 2 * epsilon * bounds.condition < 1
+            relative = result.rank == len(a[0]) and bounds.keeps_rank
             return epsilon * (min(absolute, value * bounds.condition) if relative else absolute)
 
         return {

@@ -33,7 +33,7 @@ def holds(bounds: FitBounds) -> bool:
     """Whether the bounds are valid, and tight enough to fail."""
     nonzero = [ball for ball in bounds.coefficients if ball.centre]  # 0 has no first digit to fix
     can_fail = not nonzero or any(10 * ball.radius < abs(ball.centre) for ball in nonzero)
-    return can_fail and 2 * bounds.epsilon * bounds.condition < 1
+    return can_fail and bounds.keeps_rank
 
 
 def near_a_cut_off(result: Fit, number_format: Format) -> bool:
@@ -105,9 +105,11 @@ class Untestable(Exception):
 def graded_bounds(result: Fit, epsilon: Decimal, normwise: bool) -> FitBounds | None:
     """None where the normwise grade is not on offer."""
     bounds = bounds_of(result, epsilon, normwise)
-    if not normwise and not holds(bounds):
+    if holds(bounds):
+        return bounds
+    if not normwise:
         raise Untestable
-    return bounds if holds(bounds) else None
+    return None
 
 
 def fit_truth(number_format: Format, x: Any, y: Any, weights: Any, intercept: bool) -> list[Truth]:
