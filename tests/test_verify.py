@@ -229,6 +229,39 @@ def test_a_column_that_is_named_as_a_quantity():
     assert refreg.verify(X, Y, {"coefficients[rank]": "0.9286", "rank": 2}, names=["rank"]).passed
 
 
+@pytest.mark.parametrize(
+    "claimed",
+    [
+        {"weighted_residuals": [-3 / 7, 9 / 14, -3 / 14]},
+        {"weighted residuals": [-3 / 7, 9 / 14, -3 / 14]},
+        {"weightedResiduals": [-3 / 7, 9 / 14, -3 / 14]},
+        {"Weighted.Residuals[1]": 9 / 14},
+        {" leverages(0)": 5 / 7},
+        {"(fitted)": [10 / 7, 33 / 14, 59 / 14]},
+    ],
+)
+def test_a_claim_about_rows_in_any_spelling(claimed):
+    assert {f.verdict for f in refreg.verify(X, Y, claimed).findings} == {"stable"}
+    assert not refreg.verify([1, 2, 5], Y, claimed).passed
+
+
+def test_a_term_that_only_starts_like_a_claim_about_rows_still_streams():
+    report = refreg.verify(X, Y, {"residuals_lag": 13 / 14}, names=["residuals_lag"])
+    assert report.passed
+    with pytest.raises(refreg.InputError, match="streamed"):
+        _ = report.fit.residuals
+
+
+@pytest.mark.parametrize("scale", [1.0, 2.0**-1066])
+@pytest.mark.parametrize(("share", "passes"), [(0.8, True), (1.2, False)])
+def test_a_claim_has_the_tolerance_of_the_vector_for_the_same_data(scale, share, passes):
+    y = [value * scale for value in Y]
+    tolerance = refreg.make_vector(X, y).expected["coefficients"]["tolerance"][1]
+    claim = SLOPE * Fraction(scale) + Fraction(tolerance) * Fraction(share)
+    (only,) = refreg.verify(X, y, {"x1": claim}).findings
+    assert (only.verdict == "stable") == passes
+
+
 def test_reversed_coefficients_are_pointed_out():
     assert "reversed" in str(refreg.verify(X, Y, [13 / 14, 0.5]))
     assert "reversed" not in str(refreg.verify(X, Y, [0.5, 0.92]))

@@ -47,6 +47,16 @@ def _quantity(label: str) -> str | None:
     return _ALIASES.get(re.sub(r"[\W_]", "", label.casefold().replace("²", "2")))
 
 
+def _quantities_named(claimed: Any) -> set[str | None]:
+    """What the labels are about, whether they claim a whole quantity or one entry of it."""
+    labels = map(str, claimed) if isinstance(claimed, Mapping) else ()
+    return {_quantity(label) or _quantity(re.split(r"[\[(]", label)[0]) for label in labels}
+
+
+def needs_rows(claimed: Any) -> bool:
+    return not _quantities_named(claimed).isdisjoint(ROW_OUTPUTS)
+
+
 def _spelling(label: str) -> str:
     """What site=north, R's sitenorth and statsmodels' C(site)[T.north] have in common."""
     return re.sub(r"\b(?:C|I|factor)\(|\[T\.|[\W_]", "", label).casefold()
@@ -129,9 +139,7 @@ def read_claims(claimed: Any, fit: Fit) -> list[Claimed]:
         claimed = {"coefficients": claimed}
     found: list[Claimed] = []
     passed_over = descriptions(claimed, fit)
-    has_coefficients = any(
-        _quantity(re.split(r"[\[(]", str(label))[0]) == "coefficients" for label in claimed
-    )
+    has_coefficients = "coefficients" in _quantities_named(claimed)
     for label, value in claimed.items():
         if label in passed_over:
             continue

@@ -14,7 +14,8 @@ from refreg.display import subscripted
 from refreg.judge.claims import BY_TERM, Claimed
 from refreg.judge.digits import correct_digits, most_digits
 from refreg.regression.results import Fit
-from refreg.suite.balls import Ball, bounded, bounding
+from refreg.suite.balls import bounded, bounding
+from refreg.suite.expected import allowed_error
 from refreg.suite.formats import Format
 from refreg.suite.truths.fit import bounds_of, fit_recipes, holds
 from refreg.suite.truths.inference import p_value_recipes
@@ -63,10 +64,7 @@ def radii(fit: Fit, number_format: Format) -> Radii:
         with bounding():
             if (tree := balls(claim.quantity, normwise)) is None:
                 return None
-            ball: Ball = reduce(getitem, claim.place, tree)
-            return (
-                ball.radius + abs(ball.centre) / (1 << number_format.bits) + number_format.smallest
-            )
+            return allowed_error(reduce(getitem, claim.place, tree), number_format)
 
     return radius
 

@@ -7,7 +7,7 @@ from refreg.arithmetic import arithmetic_for
 from refreg.arithmetic.inputs import read_nonnegative
 from refreg.display import quoted
 from refreg.errors import InputError
-from refreg.judge.claims import QUANTITIES, descriptions, read_claims
+from refreg.judge.claims import QUANTITIES, descriptions, needs_rows, read_claims
 from refreg.judge.findings import TRUE_DIGITS, measure, radii
 from refreg.judge.solvers import DEFAULT_TIMEOUT, running
 from refreg.judge.verification import Verification
@@ -78,9 +78,7 @@ def verify_chunks(
     read, refusal = number_format.name if typed else "typed", ""
     if solver is not None:
         claimed, refusal = _ask(solver, joined(seen()), number_format, timeout)
-    by_row = isinstance(claimed, Mapping) and any(
-        str(k).lower().startswith(ROW_OUTPUTS) for k in claimed
-    )
+    by_row = needs_rows(claimed)
     fit = exact_fit(seen(), TRUE_DIGITS, keep_rows=by_row)
     if refusal:
         return Verification((), fit, read, least, refusal)

@@ -43,12 +43,15 @@ def map_leaves(function: Callable[..., Any], *trees: Any) -> Any:
     return None if any(tree is None for tree in trees) else function(*trees)
 
 
-def _tolerance(ball: Ball, number_format: Format) -> float:
-    """The radius with room for the result's own rounding, rounded up to two digits."""
+def allowed_error(ball: Ball, number_format: Format) -> Decimal:
+    """The radius, with room for the result's own rounding."""
     if not ball.centre and not ball.radius:
-        return 0.0
-    radius = ball.radius + abs(ball.centre) / 2**number_format.bits + K * number_format.smallest
-    return float(context(2, decimal.ROUND_CEILING).plus(radius))
+        return Decimal(0)
+    return ball.radius + abs(ball.centre) / (1 << number_format.bits) + K * number_format.smallest
+
+
+def _tolerance(ball: Ball, number_format: Format) -> float:
+    return float(context(2, decimal.ROUND_CEILING).plus(allowed_error(ball, number_format)))
 
 
 def expected_block(truth: Truth, number_format: Format) -> dict[str, Any]:
