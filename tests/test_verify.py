@@ -3,6 +3,7 @@ import math
 import random
 import sys
 from fractions import Fraction
+from itertools import product
 
 import pandas as pd
 import pytest
@@ -119,9 +120,36 @@ def test_each_form_of_results_file(cli, write, results):
     assert [cli(*words, "--min-digits", n).status for n in (6, 7)] == [0, 1]
 
 
+@pytest.mark.parametrize("separator", [",", ", ", ";", "; ", "\t", "|", " | ", "   "])
+def test_titles_headers_and_decimal_commas_in_any_mix(cli, write, separator):
+    data, padding = write(CSV), separator.strip(" ")  # a spreadsheet fills out short rows
+    titles = "", "My results\n\n", f"Report{padding}\n{padding}\n", f"Coefficients{padding}\n"
+    for title, header, mark in product(titles, ("", f"term{separator}estimate\n"), ".,"):
+        if mark in separator:
+            continue
+        text = f"{title}{header}intercept{separator}0{mark}5000\ndose{separator}0{mark}9286\n"
+        run = cli("verify", data, "--claimed", write(text, "results"), "--json")
+        assert run.status == 0, text
+        assert [Fraction(f["claimed"]) * 10_000 for f in run.json["findings"]] == [5000, 9286], text
+
+
+def test_a_garbled_value_is_blamed_on_its_own_line(cli, write):
+    results = write("term,estimate\nintercept,about 0.5\ndose,0.9286\n", "results")
+    assert "line 2:" in cli("verify", write(CSV), "--claimed", results).err
+
+
 @pytest.mark.parametrize(
     "results",
-    ["intercept,(0.5)\ndose,0.9\n", "dose,0.9\ndose,0.8\n", '{"rss": 1, "rss": 2}', "{", ""],
+    [
+        "intercept,(0.5)\ndose,0.9\n",
+        "dose,0.9\ndose,0.8\n",
+        "term,Estimate,Std. Error\nintercept,********,0.9820\ndose,0.9286,0.3712\n",
+        "rss,********\nintercept,dose\n0.5000,0.9286\n",
+        "rss,99\nintercept,dose\n0.5000,0.9286\n",
+        '{"rss": 1, "rss": 2}',
+        "{",
+        "",
+    ],
 )
 def test_a_bad_results_file_loses_no_claim_silently(cli, write, results):
     assert cli("verify", write(CSV), "--claimed", write(results, "results")).status == 2
@@ -176,6 +204,13 @@ Residual standard error: 0.8018 on 1 degrees of freedom
         ('"","x"\n"(Intercept)",0.5000\n"dose",0.9286\n', 2),
         ('{"(Intercept)": [0.5000], "dose": [0.9286], "r_squared": [0.8622]}', 3),
         ('"","Estimate","Std. Error"\n"(Intercept)",0.5000,0.9820\n"dose",0.9286,0.3712\n', 4),
+        ('"";"Estimate";"Std. Error"\n"(Intercept)";0,5000;0,9820\n"dose";0,9286;0,3712\n', 4),
+        ("Coefficients (OLS),\nconst,0.5000\ndose,0.9286\n", 2),
+        ("Report,\n,\nintercept,dose\n0.5000,0.9286\n", 2),
+        (
+            "Call:\nlm(formula = y ~ 1 + dose)\n\nCoefficients:\n(Intercept) dose\n0.5000 0.9286\n",
+            2,
+        ),
         (R_SUMMARY, 7),
     ],
 )
@@ -215,7 +250,17 @@ def test_a_statsmodels_summary_with_its_own_names_for_the_terms(cli, write):
 
 
 @pytest.mark.parametrize(
-    "first", [",0\nIntercept,", "intercept,-nan(ind)", "intercept,********", "rss,?!"]
+    "first",
+    [
+        ",0\nIntercept,",
+        "intercept,-nan(ind)",
+        "intercept,********",
+        "rss,?!",
+        "rss,",
+        "se(dose),",
+        "se(dose),********",
+        "residuals[2],?!",
+    ],
 )
 def test_a_garbled_first_claim_is_not_taken_for_a_title(cli, write, first):
     for delimiter in ", "[: 1 + (not first.endswith(","))]:

@@ -98,6 +98,9 @@ def descriptions(claimed: Any, fit: Fit) -> tuple[str, ...]:
 
     def describes(label: Any, value: Any) -> bool:
         if isinstance(value, Unread):
+            indexed = _INDEXED.fullmatch(label)
+            if indexed and _quantity(indexed[1]):
+                return _term(indexed[2], fit) is None and not indexed[2].isdigit()
             quantity = _quantity(label)
             return _term(label, fit) is None and (quantity is None or quantity in BY_TERM)
         return isinstance(value, bool) or (label in _DESCRIPTIONS and label not in fit.names)

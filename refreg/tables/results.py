@@ -16,6 +16,8 @@ from refreg.tables.source import Source
 _MOST_CHARACTERS = 200_000_000
 _NOT_RESULTS = re.compile(r'"?sep=.|(Name: .*, )?dtype: \w+\s*$', re.IGNORECASE)
 _NUMPY_ARRAY = re.compile(r"\[([^\[\],\"]*\S\s+[^\[\],\"\s][^\[\],\"]*)\]")
+# "x, 1.5" splits at its space too, and "x;1,5" at its comma, but the name keeps the true delimiter.
+_LEFT_ON_NAME = re.compile(r"[,;|]$|[;\t|] ?[-+]?\d+$")
 _HEADINGS = {
     "coefficients": r"estimate|coef\.?|coefficients?|params",
     "standard_errors": r"std\.? ?err(or|\.)?|standard[ _]errors?|b?se",
@@ -97,14 +99,11 @@ def _is_value(cell: str) -> bool:
     return looks_numeric(cell) or is_missing(cell)
 
 
-def _merit(rows: Sequence[Record]) -> tuple[int, int]:
-    """Rows that split cleanly. "x, 1.5" splits at its space too, but leaves a comma on the name."""
-    clean = [
-        r
-        for r in rows
-        if len(r.cells) > 1 and any(map(looks_numeric, r.cells)) and not r.cells[0].endswith(",")
-    ]
-    return len(clean), sum(all(map(_is_value, r.cells[1:])) for r in rows)
+def _merit(rows: Sequence[Record]) -> tuple[int, int, int]:
+    """The rows that split cleanly, that give only values, and that split at all."""
+    split = [cells for _, cells in rows if len(cells) > 1]
+    clean = sum(any(map(looks_numeric, c)) and not _LEFT_ON_NAME.search(c[0]) for c in split)
+    return clean, sum(all(map(_is_value, cells[1:])) for cells in split), len(split)
 
 
 def _bare(rows: Sequence[Record]) -> Claims:
@@ -114,9 +113,18 @@ def _bare(rows: Sequence[Record]) -> Claims:
     return [("", cell) for cell in cells] if is_vector else []
 
 
+def _title(cells: Sequence[str]) -> tuple[str, Unread]:
+    """It may be a claim whose value is garbled. Only the fit can tell, by its names."""
+    return cells[0], Unread(" ".join(cells[1:]))
+
+
 def _across(rows: Sequence[Record]) -> Claims:
     """A row of names over a row of values, perhaps several times, as R prints a vector."""
-    claims: Claims = []
+    start = next((k for k, below in enumerate(rows[1:]) if all(map(_is_value, below.cells))), 0)
+    titles, rows = rows[:start], rows[start:]
+    if any(looks_numeric(cells[-1]) for _, cells in titles):
+        return []
+    claims: Claims = [_title(cells) for _, cells in titles if cells[0]]
     for (_, names), (line, values) in zip(rows[::2], rows[1::2]):
         if (
             len(names) != len(values)
@@ -168,10 +176,12 @@ def _table_row(
 ) -> Iterator[tuple[str, Cell | Unread]]:
     for column, value in zip(columns, values):
         quantity = _heading(column)
-        if quantity and _is_value(value):
-            yield f"{quantity}[{term}]", (line, value)
+        if not quantity:
+            yield f"the column {column}", Unread()
+        elif value.startswith("<"):
+            yield f"{column} of {term} ({value})", Unread()
         else:
-            yield f"{column} of {term} ({value})" if quantity else f"the column {column}", Unread()
+            yield f"{quantity}[{term}]", (line, value) if _is_value(value) else Unread(value)
 
 
 def _pairs(rows: list[Record], delimiter: str, name: str) -> Claims:
@@ -187,12 +197,11 @@ def _pairs(rows: list[Record], delimiter: str, name: str) -> Claims:
     for line, cells in rows:
         if delimiter == SPACES and len(cells) > 1 and not any(map(looks_numeric, cells[1:-1])):
             cells = [" ".join(cells[:-1]).rstrip(":= "), cells[-1]]  # a name may have several words
-        if is_pair(cells):
+        if is_pair(cells) and (started or cells[1]):  # a spreadsheet pads a title with empty cells
             claims.append((cells[0], (line, cells[1])))
             started = True
         elif not started and (not cells[0] or not re.search(r"\d", "".join(cells[1:]))):
-            # It may be a claim whose value is garbled. Only the fit can tell, by its names.
-            claims += [(cells[0], Unread(" ".join(cells[1:])))] * bool(cells[0])
+            claims += [_title(cells)] * bool(cells[0])
         else:
             raise InputError(
                 f"{name}, line {line}: expected a name and one number, not "
