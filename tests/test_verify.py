@@ -145,6 +145,7 @@ def test_a_garbled_value_is_blamed_on_its_own_line(cli, write):
         "dose,0.9\ndose,0.8\n",
         "term,Estimate,Std. Error\nintercept,********,0.9820\ndose,0.9286,0.3712\n",
         "rss,********\nintercept,dose\n0.5000,0.9286\n",
+        "residual sd ********\nintercept dose\n0.5000 0.9286\n",
         "rss,99\nintercept,dose\n0.5000,0.9286\n",
         '{"rss": 1, "rss": 2}',
         "{",
@@ -266,6 +267,12 @@ def test_a_garbled_first_claim_is_not_taken_for_a_title(cli, write, first):
     for delimiter in ", "[: 1 + (not first.endswith(","))]:
         results = write(f"{first}\ndose,0.9286\n".replace(",", delimiter), "results")
         assert cli("verify", write(CSV), "--claimed", results).status in (1, 2)
+
+
+def test_a_garbled_claim_for_a_column_named_like_an_entry_is_no_title(cli, write):
+    data = write(CSV.replace("dose", "t(s)"))
+    results = write("t(s),********\nintercept,0.5000\n", "results")
+    assert cli("verify", data, "--claimed", results).status == 2
 
 
 def test_a_column_that_is_named_as_a_quantity():

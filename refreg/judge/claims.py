@@ -47,14 +47,22 @@ def _quantity(label: str) -> str | None:
     return _ALIASES.get(re.sub(r"[\W_]", "", label.casefold().replace("²", "2")))
 
 
-def _quantities_named(claimed: Any) -> set[str | None]:
-    """What the labels are about, whether they claim a whole quantity or one entry of it."""
-    labels = map(str, claimed) if isinstance(claimed, Mapping) else ()
-    return {_quantity(label) or _quantity(re.split(r"[\[(]", label)[0]) for label in labels}
+def _subject(label: str) -> tuple[str | None, str | None]:
+    """The quantity that a label is about and, as in se(dose), the key of one entry of it."""
+    if quantity := _quantity(label):
+        return quantity, None
+    if (indexed := _INDEXED.fullmatch(label.strip())) and (quantity := _quantity(indexed[1])):
+        return quantity, indexed[2]
+    return None, None
+
+
+def _mentions(claimed: Any, quantities: Sequence[str]) -> bool:
+    labels = claimed if isinstance(claimed, Mapping) else ()
+    return any(_subject(str(label))[0] in quantities for label in labels)
 
 
 def needs_rows(claimed: Any) -> bool:
-    return not _quantities_named(claimed).isdisjoint(ROW_OUTPUTS)
+    return _mentions(claimed, ROW_OUTPUTS)
 
 
 def _spelling(label: str) -> str:
@@ -98,11 +106,12 @@ def descriptions(claimed: Any, fit: Fit) -> tuple[str, ...]:
 
     def describes(label: Any, value: Any) -> bool:
         if isinstance(value, Unread):
-            indexed = _INDEXED.fullmatch(label)
-            if indexed and _quantity(indexed[1]):
-                return _term(indexed[2], fit) is None and not indexed[2].isdigit()
-            quantity = _quantity(label)
-            return _term(label, fit) is None and (quantity is None or quantity in BY_TERM)
+            if _term(label, fit) is not None:
+                return False
+            quantity, key = _subject(label)
+            if key is None:
+                return quantity is None or quantity in BY_TERM
+            return _term(key, fit) is None and not key.isdigit()
         return isinstance(value, bool) or (label in _DESCRIPTIONS and label not in fit.names)
 
     pairs = claimed.items() if isinstance(claimed, Mapping) else ()
@@ -111,11 +120,10 @@ def descriptions(claimed: Any, fit: Fit) -> tuple[str, ...]:
 
 def _meaning(label: str, value: Any, fit: Fit, has_coefficients: bool) -> tuple[str, Any]:
     """The quantity that a label is about, and its value in that quantity's shape."""
-    quantity, single = (
-        _quantity(label),
-        not isinstance(value, Mapping) and not is_sequence(_unboxed(value)),
-    )
-    if single and _term(label, fit) is not None and not (quantity and has_coefficients):
+    quantity, key = _subject(label)
+    whole = quantity is not None and key is None
+    single = not isinstance(value, Mapping) and not is_sequence(_unboxed(value))
+    if single and _term(label, fit) is not None and not (whole and has_coefficients):
         if label in QUANTITIES:
             raise InputError(
                 f"the claim {quoted(label)} could be a quantity or a coefficient: list the "
@@ -123,9 +131,7 @@ def _meaning(label: str, value: Any, fit: Fit, has_coefficients: bool) -> tuple[
             )
         return "coefficients", {label: value}  # a column may well be called t, p or f
     if quantity:
-        return quantity, value
-    if (indexed := _INDEXED.fullmatch(label.strip())) and (quantity := _quantity(indexed[1])):
-        return quantity, {indexed[2]: value}
+        return quantity, value if whole else {key: value}
     raise InputError(
         f"the claim {quoted(label)} is neither a term ({', '.join(map(quoted, fit.names[:20]))}) "
         f"nor a quantity ({', '.join(QUANTITIES)})"
@@ -142,7 +148,7 @@ def read_claims(claimed: Any, fit: Fit) -> list[Claimed]:
         claimed = {"coefficients": claimed}
     found: list[Claimed] = []
     passed_over = descriptions(claimed, fit)
-    has_coefficients = "coefficients" in _quantities_named(claimed)
+    has_coefficients = _mentions(claimed, ["coefficients"])
     for label, value in claimed.items():
         if label in passed_over:
             continue

@@ -48,7 +48,7 @@ def read_results(source: Source, decimal: str | None = None) -> Any:
     claims = (
         _bare(rows)
         or _with_header(rows, delimiter)
-        or _across(rows)
+        or _across(rows, delimiter)
         or _pairs(rows, delimiter, source.name)
     )
     cells = [value for _, value in claims if not isinstance(value, Unread)]
@@ -113,18 +113,25 @@ def _bare(rows: Sequence[Record]) -> Claims:
     return [("", cell) for cell in cells] if is_vector else []
 
 
+def _with_whole_name(cells: list[str], delimiter: str) -> list[str]:
+    """Between spaces, a name may have several words."""
+    if delimiter == SPACES and len(cells) > 1 and not any(map(looks_numeric, cells[1:-1])):
+        return [" ".join(cells[:-1]).rstrip(":= "), cells[-1]]
+    return cells
+
+
 def _title(cells: Sequence[str]) -> tuple[str, Unread]:
     """It may be a claim whose value is garbled. Only the fit can tell, by its names."""
     return cells[0], Unread(" ".join(cells[1:]))
 
 
-def _across(rows: Sequence[Record]) -> Claims:
+def _across(rows: Sequence[Record], delimiter: str) -> Claims:
     """A row of names over a row of values, perhaps several times, as R prints a vector."""
     start = next((k for k, below in enumerate(rows[1:]) if all(map(_is_value, below.cells))), 0)
     titles, rows = rows[:start], rows[start:]
     if any(looks_numeric(cells[-1]) for _, cells in titles):
         return []
-    claims: Claims = [_title(cells) for _, cells in titles if cells[0]]
+    claims: Claims = [_title(_with_whole_name(cells, delimiter)) for _, cells in titles if cells[0]]
     for (_, names), (line, values) in zip(rows[::2], rows[1::2]):
         if (
             len(names) != len(values)
@@ -195,8 +202,7 @@ def _pairs(rows: list[Record], delimiter: str, name: str) -> Claims:
     claims: Claims = []
     started = False
     for line, cells in rows:
-        if delimiter == SPACES and len(cells) > 1 and not any(map(looks_numeric, cells[1:-1])):
-            cells = [" ".join(cells[:-1]).rstrip(":= "), cells[-1]]  # a name may have several words
+        cells = _with_whole_name(cells, delimiter)
         if is_pair(cells) and (started or cells[1]):  # a spreadsheet pads a title with empty cells
             claims.append((cells[0], (line, cells[1])))
             started = True
