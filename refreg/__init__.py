@@ -1,11 +1,9 @@
 """refreg: the true answer to a least-squares problem, and how far from it a good program may be."""
 
 from refreg import linalg, nag, teach
+from refreg.checking.report import Report
+from refreg.checking.run import assert_case, check
 from refreg.errors import InputError, LimitError, NumericalError, RefregError
-from refreg.judge.checking import assert_case, check
-from refreg.judge.report import Report
-from refreg.judge.verification import Verification
-from refreg.judge.verifying import verify
 from refreg.rational.fitting import exact
 from refreg.regression.fitting import fit
 from refreg.regression.line import Simple, simple
@@ -17,6 +15,8 @@ from refreg.regression.subsets import all_subsets
 from refreg.suite.golden import make_vector
 from refreg.suite.store import Case, cases
 from refreg.teach import compare, explain, plots
+from refreg.verifying.report import Verification
+from refreg.verifying.run import verify
 
 __version__ = "0.1.0"
 

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from refreg.arithmetic import arithmetic_for
 from refreg.arithmetic.decimals import to_fraction
-from refreg.suite.expected import leaves
+from refreg.trees import leaves
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"

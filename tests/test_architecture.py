@@ -13,13 +13,17 @@ LAYERS = [
     "regression",
     "rational",
     "nag",
+    "tolerances",
+    "verdicts",
+    "solvers",
     "suite",
-    "judge",
-    "teach",
     "tables",
+    "checking",
+    "verifying",
+    "teach",
     "cli",
 ]
-HELPERS = {"errors", "limits", "display", "files", "progress"}
+HELPERS = {"errors", "limits", "display", "files", "progress", "trees", "operations"}
 
 
 def imports(paths):

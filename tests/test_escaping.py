@@ -10,8 +10,8 @@ from xml.etree import ElementTree
 import pytest
 
 import refreg
-from refreg.judge.junit import junit_xml
-from refreg.judge.page import html_page
+from refreg.checking.junit import junit_xml
+from refreg.checking.page import html_page
 from refreg.teach.examples import HOUSES
 
 NAMES = [

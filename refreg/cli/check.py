@@ -2,16 +2,16 @@
 
 from argparse import ArgumentParser, Namespace
 
+from refreg.checking.junit import junit_xml
+from refreg.checking.known_failures import known_text
+from refreg.checking.page import html_page
+from refreg.checking.run import check
 from refreg.cli import loading, options
 from refreg.cli.output import print_json
 from refreg.errors import InputError
 from refreg.files import write_atomically
-from refreg.judge.checking import check
-from refreg.judge.junit import junit_xml
-from refreg.judge.known import known_text
-from refreg.judge.page import html_page
-from refreg.judge.solvers import KNOWN
 from refreg.progress import progress_line
+from refreg.solvers.known import KNOWN
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -3,12 +3,13 @@
 from argparse import ArgumentParser, Namespace
 
 from refreg.cli import loading, options
+from refreg.cli.file_options import add_file_options
 from refreg.cli.output import print_blocks, print_json
 from refreg.teach.comparison import PRECISIONS, compare
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    options.add_file_options(parser, optional=True)
+    add_file_options(parser, optional=True)
     default = ", ".join(map(str, PRECISIONS))
     parser.add_argument(
         "--precision",

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from refreg.cli import loading, options
+from refreg.cli.file_options import add_file_options
 from refreg.display import render
 from refreg.errors import InputError
 from refreg.teach.examples import HOUSES
@@ -12,7 +13,7 @@ from refreg.teach.explanation import TOPICS, explain
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("topic", choices=TOPICS)
-    options.add_file_options(parser, optional=True)
+    add_file_options(parser, optional=True)
     parser.add_argument(
         "--as",
         "--format",

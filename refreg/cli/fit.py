@@ -7,20 +7,21 @@ from itertools import chain, islice
 from refreg.arithmetic import arithmetic_for, read_digits
 from refreg.arithmetic.decimals import show
 from refreg.cli import loading, options
+from refreg.cli.file_options import add_file_options
 from refreg.cli.output import fit_fields, jsonable, print_blocks, print_json
 from refreg.display import Block, Table
 from refreg.errors import InputError
+from refreg.operations import ROW_OUTPUTS
 from refreg.rational.fitting import exact_fit
 from refreg.regression.fitting import fit_data, read_tol
 from refreg.regression.results import Fit
 from refreg.regression.summary import summary_blocks
-from refreg.suite.reference import ROW_OUTPUTS
 
 _TABLE_DIGITS, _JSON_DIGITS, _JSON_ROWS = 15, 40, 1_000
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    options.add_file_options(parser)
+    add_file_options(parser)
     options.add_precision(parser, default="exact")
     parser.add_argument(
         "--digits",

@@ -6,16 +6,16 @@ from contextlib import contextmanager
 from typing import Any
 
 from refreg.arithmetic import Arithmetic, arithmetic_for
-from refreg.cli.options import DECIMAL_MARKS
+from refreg.cli.file_options import DECIMAL_MARKS
 from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.progress import progress_line
 from refreg.regression.data import Data, check_observations, joined
-from refreg.suite.formats import FORMATS
 from refreg.tables.design import Design
 from refreg.tables.roles import ModelOptions
 from refreg.tables.source import open_source
 from refreg.tables.table import TextTable, folded
+from refreg.tolerances.formats import FORMATS
 
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|"}
 

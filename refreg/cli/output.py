@@ -8,9 +8,9 @@ from typing import Any
 
 from refreg.arithmetic.decimals import scientific
 from refreg.display import Block, plain, render
+from refreg.operations import FIT_OUTPUTS, ROW_OUTPUTS
 from refreg.regression.results import Fit
 from refreg.regression.summary import SPECTRUM_COLUMNS
-from refreg.suite.reference import FIT_OUTPUTS, ROW_OUTPUTS
 from refreg.tables.design import Design
 
 

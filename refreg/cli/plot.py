@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from refreg.cli import loading, options
+from refreg.cli.file_options import add_file_options
 from refreg.cli.output import print_blocks
 from refreg.errors import InputError
 from refreg.files import write_atomically
@@ -17,7 +18,7 @@ from refreg.teach.examples import HOUSES
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("picture", choices=plots.__all__)
-    options.add_file_options(parser, optional=True)
+    add_file_options(parser, optional=True)
     parser.add_argument(
         "--out", metavar="FILE", help="a .png, .svg or .pdf (default: the picture's name, as .png)"
     )

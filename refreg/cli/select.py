@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from refreg.arithmetic import arithmetic_for
 from refreg.cli import loading, options
+from refreg.cli.file_options import add_file_options
 from refreg.cli.output import jsonable, print_blocks, print_json
 from refreg.regression.paths import Selection
 from refreg.regression.selection import forward_selection
@@ -11,7 +12,7 @@ from refreg.regression.subsets import Subsets, all_subsets
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    options.add_file_options(parser)
+    add_file_options(parser)
     options.add_selection_options(parser)
     parser.add_argument(
         "--all-subsets", action="store_true", help="every model, with R-squared and Cp"

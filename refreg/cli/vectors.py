@@ -10,6 +10,7 @@ from typing import Any
 
 from refreg.arithmetic.decimals import show
 from refreg.cli import loading, options
+from refreg.cli.file_options import add_file_options
 from refreg.cli.output import print_blocks, print_json
 from refreg.display import Table, counted, plain, quoted, render, subscripted
 from refreg.errors import InputError
@@ -48,7 +49,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--as", dest="kind", choices=EXPORTS, default="json", help="(default: json)"
     )
     making = action(_make)
-    options.add_file_options(making, read="double")
+    add_file_options(making, read="double")
     making.add_argument("--out", default="my-vectors", metavar="DIR", help="(default: my-vectors)")
     making.add_argument("--name", help="the last part of the id (default: from the file's name)")
     making.add_argument(

@@ -4,16 +4,17 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 
 from refreg.cli import loading, options
+from refreg.cli.file_options import DECIMAL_MARKS, add_file_options
 from refreg.cli.output import jsonable, print_blocks, print_json
 from refreg.errors import InputError
-from refreg.judge.verifying import verify_chunks
-from refreg.suite.formats import FORMATS
-from refreg.tables.results import read_results
 from refreg.tables.source import open_source
+from refreg.tolerances.formats import FORMATS
+from refreg.verifying.results_file import read_results
+from refreg.verifying.run import verify_chunks
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    options.add_file_options(parser, read="double")
+    add_file_options(parser, read="double")
     parser.add_argument("--claimed", metavar="RESULTS", help="JSON, or a table of names and values")
     parser.add_argument(
         "--solver", help="a known name or module:function; or end the line with -- COMMAND"
@@ -34,7 +35,7 @@ def run(arguments: Namespace) -> int:
         raise InputError("only one of FILE and --claimed can be standard input")
     if arguments.claimed is not None:
         with open_source(arguments.claimed) as source:
-            claimed = read_results(source, options.DECIMAL_MARKS.get(arguments.decimal))
+            claimed = read_results(source, DECIMAL_MARKS.get(arguments.decimal))
     with loading.opened_design(arguments) as design:
         rounding = loading.cell_rounding(arguments)
         report = verify_chunks(

@@ -10,12 +10,12 @@ from typing import Any
 from refreg.errors import InputError
 from refreg.files import PathLike, read_bytes, write_atomically
 from refreg.progress import Progress, silent
-from refreg.suite.cases import make_case, make_invalid_case
 from refreg.suite.families import FAMILIES, Family
 from refreg.suite.families.invalid import INVALID
-from refreg.suite.formats import FORMATS
+from refreg.suite.making import make_case, make_invalid_case
 from refreg.suite.schema import SCHEMA, SCHEMA_VERSION
 from refreg.suite.store import MANIFEST, SCHEMA_FILE, family_text, vector_files
+from refreg.tolerances.formats import FORMATS
 
 
 def family_file(family: Family, progress: Progress = silent) -> str:

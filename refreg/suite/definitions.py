@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from refreg.operations import INFLUENCE_OUTPUTS, Outputs
 from refreg.regression.distributions import t_quantile
 from refreg.regression.fitting import fit
 from refreg.regression.results import Fit
 from refreg.suite.expected import SECOND_ROUTE_DIGITS
-from refreg.suite.reference import INFLUENCE_OUTPUTS, Outputs
 
 
 def by_definition(

@@ -2,52 +2,20 @@
 
 import decimal
 import math
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from refreg.arithmetic.decimals import context, scientific, show, to_decimal, to_fraction
 from refreg.errors import NumericalError
-from refreg.suite.balls import Ball, Recipes, bounded
-from refreg.suite.formats import Format, K
-
-DIGITS = 40
+from refreg.tolerances.balls import Ball, bounded
+from refreg.tolerances.formats import Format
+from refreg.tolerances.truth import DIGITS, Truth, allowed_error
+from refreg.trees import leaves, map_leaves
 
 # The textbook algorithms run at this precision, which leaves 40 digits in the hardest case.
 SECOND_ROUTE_DIGITS = 120
-
-
-@dataclass
-class Truth:
-    """One acceptable answer to a case, from the exact route."""
-
-    values: Mapping[str, Any]  # Fractions, in nested lists; None where undefined
-    balls: Callable[[bool], Recipes]  # for the columnwise grade, or with True for the normwise one
-    counts: Mapping[str, Any] = field(default_factory=dict)  # what must match exactly
-    may_refuse: bool = False
-
-
-def leaves(tree: Any) -> Iterator[Any]:
-    if isinstance(tree, list | tuple):
-        for branch in tree:
-            yield from leaves(branch)
-    else:
-        yield tree
-
-
-def map_leaves(function: Callable[..., Any], *trees: Any) -> Any:
-    if isinstance(trees[0], list | tuple):
-        return [map_leaves(function, *branches) for branches in zip(*trees, strict=True)]
-    return None if any(tree is None for tree in trees) else function(*trees)
-
-
-def allowed_error(ball: Ball, number_format: Format) -> Decimal:
-    """The radius, with room for the result's own rounding."""
-    if not ball.centre and not ball.radius:
-        return Decimal(0)
-    return ball.radius + abs(ball.centre) / (1 << number_format.bits) + K * number_format.smallest
 
 
 def _tolerance(ball: Ball, number_format: Format) -> float:

@@ -9,8 +9,8 @@ from typing import Any
 
 from refreg.display import plain
 from refreg.files import PathLike, write_atomically
-from refreg.suite.expected import leaves
 from refreg.suite.store import Case, family_text
+from refreg.trees import leaves
 
 _PARTS = "value", "tolerance", "normwise_tolerance"
 

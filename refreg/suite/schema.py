@@ -3,7 +3,7 @@
 import sys
 from typing import Any
 
-from refreg.suite.formats import FORMATS
+from refreg.tolerances.formats import FORMATS
 
 SCHEMA_VERSION = 1
 

@@ -12,8 +12,8 @@ from typing import Any
 from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.files import PathLike, parse_json, read_text
-from refreg.suite.formats import FORMATS, format_named
 from refreg.suite.schema import ID_PATTERN, INPUTS, SCHEMA_VERSION, conforms
+from refreg.tolerances.formats import FORMATS, format_named
 
 MANIFEST, SCHEMA_FILE = "manifest.json", "schema.json"
 

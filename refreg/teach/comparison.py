@@ -10,13 +10,13 @@ from refreg.arithmetic.decimals import to_decimal, to_fraction
 from refreg.arithmetic.inputs import iterate
 from refreg.display import Block, Displayed, Table
 from refreg.errors import InputError, RefregError
-from refreg.judge.digits import correct_digits, most_digits, show_digits
 from refreg.rational.fitting import exact
 from refreg.regression.data import read_data
 from refreg.regression.fitting import fit
 from refreg.regression.paths import FrozenDict
-from refreg.teach.classic import METHODS, Classic
+from refreg.solvers.classic import METHODS, Classic
 from refreg.teach.examples import QUADRATIC
+from refreg.verdicts.digits import correct_digits, most_digits, show_digits
 
 PRECISIONS: tuple[Precision, ...] = ("bfloat16", "half", "single", "double", 30)
 

@@ -12,16 +12,16 @@ from refreg.arithmetic.decimals import context, show, to_decimal
 from refreg.arithmetic.inputs import working_columns
 from refreg.display import plain
 from refreg.errors import InputError, NumericalError
-from refreg.judge.solvers import solver_name
-from refreg.judge.verifying import verify
 from refreg.linalg.jacobi import jacobi_svd
 from refreg.regression.paths import Selection
 from refreg.regression.results import Fit
-from refreg.suite.canonical import canonical
+from refreg.solvers.classic import Classic
+from refreg.solvers.known import solver_name
+from refreg.solvers.reference import Reference
 from refreg.suite.families.draw import Draw, Rows, spectrum
-from refreg.suite.formats import Format, format_named
-from refreg.suite.reference import Reference
-from refreg.teach.classic import Classic
+from refreg.tolerances.formats import Format, format_named
+from refreg.verdicts.derived import canonical
+from refreg.verifying.run import verify
 
 __all__ = ["accuracy", "convergence", "diagnostics", "orthogonality", "selection"]
 

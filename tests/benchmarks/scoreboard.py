@@ -19,10 +19,9 @@ from sklearn.linear_model import LinearRegression
 
 import refreg
 from refreg.arithmetic import arithmetic_for
+from refreg.checking.report import fewest_digits
 from refreg.display import Table, render
 from refreg.files import write_atomically
-from refreg.judge.digits import show_digits
-from refreg.judge.report import fewest_digits
 from refreg.regression.data import joined
 from refreg.suite.families import FAMILIES
 from refreg.suite.store import matches
@@ -30,9 +29,10 @@ from refreg.tables.design import Design
 from refreg.tables.roles import ModelOptions
 from refreg.tables.source import open_source
 from refreg.tables.table import TextTable
+from refreg.verdicts.digits import show_digits
 from tests.benchmarks import direct
+from tests.regression.test_nist import REGRESSIONS
 from tests.support import ROOT, SHARED
-from tests.test_nist import REGRESSIONS
 
 SVD_DRIVER = (
     ["fit/scale"],

@@ -18,7 +18,7 @@ from refreg.suite.families.draw import (
     spectrum,
 )
 from refreg.suite.families.registry import Inputs, family
-from refreg.suite.formats import Format
+from refreg.tolerances.formats import Format
 
 Matrices = Iterator[tuple[str, Rows]]
 

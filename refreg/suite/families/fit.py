@@ -19,7 +19,7 @@ from refreg.suite.families.draw import (
     spectrum,
 )
 from refreg.suite.families.registry import Inputs, family
-from refreg.suite.formats import Format
+from refreg.tolerances.formats import Format
 
 _THROUGH = {True: "intercept", False: "origin"}
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from refreg.suite.families.draw import Draws, Rows, indicators, powers, problem
 from refreg.suite.families.registry import Inputs, family
-from refreg.suite.formats import Format
+from refreg.tolerances.formats import Format
 
 
 def _ask(

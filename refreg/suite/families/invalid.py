@@ -4,7 +4,7 @@ from typing import Any
 
 from refreg.suite.families.draw import Draws, problem
 from refreg.suite.families.registry import Inputs, family
-from refreg.suite.formats import Format
+from refreg.tolerances.formats import Format
 
 INVALID = "invalid"
 _CATCHES = "an answer given for input that has none"

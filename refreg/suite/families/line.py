@@ -6,7 +6,7 @@ from typing import Any
 
 from refreg.suite.families.draw import Draw, Draws, power, problem, signed
 from refreg.suite.families.registry import Inputs, family
-from refreg.suite.formats import Format
+from refreg.tolerances.formats import Format
 
 
 def _points(

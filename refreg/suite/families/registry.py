@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from refreg.suite.families.draw import Draw
-from refreg.suite.formats import Format
+from refreg.tolerances.formats import Format
 
 Inputs = Iterator[tuple[str, dict[str, Any]]]
 Recipe = Callable[[Format, Callable[[str], Draw]], Inputs]

@@ -7,7 +7,7 @@ from typing import Any
 
 from refreg.suite.families.draw import Draws, Rows, indicators, power, problem
 from refreg.suite.families.registry import Inputs, family
-from refreg.suite.formats import Format
+from refreg.tolerances.formats import Format
 
 Step = dict[str, Any]
 _FIT: Step = {"action": "fit"}

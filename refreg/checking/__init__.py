@@ -1,0 +1,1 @@
+"""The suite against a solver, and the reports of it."""

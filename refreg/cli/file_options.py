@@ -1,0 +1,69 @@
+"""The options of every command that reads a data file."""
+
+from argparse import ArgumentParser, BooleanOptionalAction
+
+DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+
+
+def add_file_options(parser: ArgumentParser, optional: bool = False, read: str = "typed") -> None:
+    without = "; without it, a built-in example" * optional
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        nargs="?" if optional else None,
+        help=f"a table, or - for standard input{without}",
+    )
+    model = parser.add_argument_group(
+        "the model (a COL is a name in any letter case, or a number from 1)"
+    )
+    model.add_argument(
+        "--y", metavar="COL", help="the response (default: the column y, or else the last)"
+    )
+    model.add_argument(
+        "--x",
+        metavar="COL",
+        nargs="+",
+        action="extend",
+        default=[],
+        help="the predictors (default: all others)",
+    )
+    model.add_argument("--weights", metavar="COL")
+    model.add_argument(
+        "--factor",
+        metavar="COL",
+        action="append",
+        default=[],
+        help="make indicator columns of it; may be repeated",
+    )
+    model.add_argument(
+        "--baseline",
+        metavar="COL=LEVEL",
+        action="append",
+        default=[],
+        help="the level of a factor that gets no indicator (default: the first)",
+    )
+    model.add_argument("--no-intercept", action="store_true")
+    model.add_argument(
+        "--degree", type=int, metavar="N", help="take powers of each predictor, up to N"
+    )
+    model.add_argument(
+        "--drop-missing",
+        action="store_true",
+        help="leave out rows with a missing cell, and count them",
+    )
+    model.add_argument(
+        "--read",
+        choices=("typed", "double"),
+        default=read,
+        help=f"cells as typed, or as the nearest floats (default: {read})",
+    )
+    layout = parser.add_argument_group("the file (all are detected unless given)")
+    layout.add_argument(
+        "--delimiter", metavar="D", help="comma, semicolon, tab, space, pipe, or one character"
+    )
+    layout.add_argument("--decimal", choices=DECIMAL_MARKS, metavar="{point,comma}")
+    layout.add_argument("--encoding")
+    layout.add_argument(
+        "--header", action=BooleanOptionalAction, help="whether the first row holds names"
+    )
+    layout.add_argument("--skip", type=int, default=0, metavar="N", help="ignore the first N lines")

@@ -1,1 +1,0 @@
-"""Runs an implementation, grades it and reports."""

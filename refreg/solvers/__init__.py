@@ -1,0 +1,1 @@
+"""Runs someone's solver, in this process or another. It knows no true answer."""

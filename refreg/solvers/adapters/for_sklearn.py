@@ -1,0 +1,22 @@
+"""scikit-learn's LinearRegression."""
+
+from typing import Any
+
+from sklearn.linear_model import LinearRegression
+
+from refreg.solvers.adapters.arrays import ArrayAdapter, Outputs
+
+
+class ScikitLearn(ArrayAdapter):
+    def fit(self, x: Any, y: Any, weights: Any, intercept: bool) -> Outputs:
+        if not x[0]:
+            raise NotImplementedError("LinearRegression needs at least one variable")
+        design, response = self.array(x), self.array(y)
+        model = LinearRegression(fit_intercept=intercept).fit(
+            design, response, weights and self.array(weights)
+        )
+        # It centres the columns first, so its rank and its minimum norm leave the intercept out.
+        outputs = {"rank": model.rank_ + intercept, "fitted": model.predict(design)}
+        if model.rank_ == len(x[0]) or not intercept:
+            outputs["coefficients"] = [model.intercept_] * intercept + list(model.coef_)
+        return outputs

@@ -1,0 +1,1 @@
+"""From a true solution to what a stable solver may get: balls, bounds, the backward error."""

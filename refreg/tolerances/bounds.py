@@ -1,0 +1,178 @@
+"""What a backward error of ε in each column can do to a fit. `docs/tolerances.md` derives it all.
+
+A is the weighted design and b the weighted response. C = (AᵀA)⁺, ρ = ‖b - Aβ‖, dⱼ = ‖column j‖ and
+s = ‖b‖ + Σdⱼ|βⱼ|. Use it all inside `bounding()`.
+"""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from operator import mul
+
+from refreg.arithmetic import Number
+from refreg.rational.normal import ExactSolution
+from refreg.regression.solution import is_estimable
+from refreg.tolerances.balls import Ball, real
+
+
+def total(terms: Iterable[Decimal]) -> Decimal:
+    return sum(terms, Decimal(0))
+
+
+class FitBounds:
+    def __init__(
+        self, solution: ExactSolution, intercept: bool, epsilon: Decimal, normwise: bool = False
+    ) -> None:
+        self._solution, self._intercept, self.epsilon = solution, intercept, epsilon
+        self.df = solution.observations - solution.rank
+        self._exact_beta = solution.shortest.coefficients()
+        self._beta = list(map(real, self._exact_beta))
+        p = len(self._beta)
+        *lengths, self._response = (real(solution.products[j, j]).sqrt() for j in range(p + 1))
+        self.frobenius = total(d * d for d in lengths).sqrt()
+        self.d = [max(lengths)] * p if normwise and p else lengths
+        self._rho = real(solution.rss).sqrt()
+        self.s = self._response + self.weighed(self._beta)
+        self._exact_c = solution.shortest.inverse_gram()
+        self._c = [list(map(real, row)) for row in self._exact_c]
+        self._roots = [self._c[j][j].sqrt() for j in range(p)]
+        self._g = [self.weighed(row) for row in self._c]
+        self._c_norm = total(x * x for row in self._c for x in row).sqrt()
+        # At ε times this, the perturbed design could lose rank, and no first-order bound holds.
+        self.condition = self.weighed(self._roots)
+
+    @property
+    def keeps_rank(self) -> bool:
+        """Whether every perturbation of up to twice ε leaves the design its rank."""
+        return 2 * self.epsilon * self.condition < 1
+
+    def weighed(self, vector: Iterable[Decimal]) -> Decimal:
+        """Σ|vⱼ|dⱼ."""
+        return total(abs(x) * d for x, d in zip(vector, self.d))
+
+    # At deficient rank the null space turns too, and the shortest solution with it.
+
+    def _null_part(self, f: Sequence[Number]) -> Decimal:
+        """Σ|Nf|ⱼdⱼ, where N = I - CAᵀA projects on the null space."""
+        if is_estimable(f, self._solution.null_space):
+            return Decimal(0)
+        entries, products = list(map(Fraction, f)), self._solution.products
+        image = [sum(products[i, j] * x for j, x in enumerate(entries) if x) for i in range(len(f))]
+        return self.weighed(
+            real(x - sum(map(mul, row, image))) for x, row in zip(entries, self._exact_c)
+        )
+
+    def _size_through_c(self, vector: Sequence[Fraction]) -> Decimal:
+        """‖ACv‖ = √(vᵀCv)."""
+        if self._solution.rank == len(self._beta):
+            return Decimal(0)  # it would only be multiplied by a null part of zero
+        return real(self._solution.shortest.variance(vector)).sqrt()
+
+    @cached_property
+    def _null_parts(self) -> list[Decimal]:
+        p = len(self._beta)
+        return [self._null_part([int(i == j) for j in range(p)]) for i in range(p)]
+
+    @cached_property
+    def _turned_beta(self) -> Decimal:
+        return self._size_through_c(self._exact_beta)
+
+    @cached_property
+    def _turned_c(self) -> list[Decimal]:
+        return [self._size_through_c(row) for row in self._exact_c]
+
+    # The parts of a fit
+
+    @cached_property
+    def coefficients(self) -> list[Ball]:
+        return [
+            Ball(beta, self.epsilon * (root * self.s + self._rho * g + null * self._turned_beta))
+            for beta, root, g, null in zip(self._beta, self._roots, self._g, self._null_parts)
+        ]
+
+    @cached_property
+    def standard_errors(self) -> list[Ball]:
+        # ρ·√Cᵢᵢ/√df, where √Cᵢᵢ is the length of row i of A⁺.
+        rows = zip(self._roots, self._g, self._null_parts)
+        return [
+            Ball(
+                self._rho * root,
+                self.epsilon * (root * self.s + self._rho * (g + null * self._c_norm)),
+            )
+            / Decimal(self.df).sqrt()
+            for root, g, null in rows
+        ]
+
+    @cached_property
+    def rho(self) -> Ball:
+        widened = self.s + self.weighed(ball.radius for ball in self.coefficients)
+        return Ball(self._rho, self.epsilon * widened)
+
+    @property
+    def variance(self) -> Ball:
+        return self.rho.squared() / self.df
+
+    def inverse_gram(self, i: int, k: int) -> Ball:
+        def half(i: int, k: int) -> Decimal:
+            return self._g[i] * self._roots[k] + self._null_parts[i] * self._turned_c[k]
+
+        # The second-order terms matter only for a column of zeros, where the others vanish.
+        second = self._null_parts[i] * self._null_parts[k] * self._c_norm**2
+        return Ball(self._c[i][k], self.epsilon * (half(i, k) + half(k, i) + self.epsilon * second))
+
+    @cached_property
+    def total_root(self) -> Ball:
+        """The root of the total sum of squares."""
+        products, size = self._solution.products, self._response
+        if self._intercept:
+            size += self.d[0] * abs(real(products[0, -1] / products[0, 0]))
+        return Ball(real(self._solution.total_squares(self._intercept)).sqrt(), self.epsilon * size)
+
+    @cached_property
+    def explained(self) -> Ball:
+        """Wide enough for both tss - rss and the sum of squares of the fitted values."""
+        root = Ball(self.total_root.centre, self.total_root.radius + self.rho.radius)
+        squares = self._solution.total_squares(self._intercept) - self._solution.rss
+        return Ball(real(squares), root.squared().radius)
+
+    def along(self, f: Sequence[Number]) -> "Direction":
+        return Direction(self, f)
+
+
+class Direction:
+    """The bounds that belong to one row, or one linear function f of the coefficients."""
+
+    def __init__(self, bounds: FitBounds, f: Sequence[Number]) -> None:
+        self._bounds, estimator = bounds, bounds._solution.shortest
+        tops, bottom = estimator.sensitivities(f)
+        self._g = bounds.weighed(map(real, tops)) / real(bottom)  # Σ|Cf|ⱼdⱼ
+        self._value, self._root = real(estimator.estimate(f)), real(estimator.variance(f)).sqrt()
+        self._terms = total(abs(real(x) * beta) for x, beta in zip(f, bounds._beta))
+        self._turned = bounds._null_part(f) * bounds._turned_beta
+
+    def estimate(self, at_least: Decimal = Decimal(0), extra_size: Decimal = Decimal(0)) -> Ball:
+        """fᵀβ. The radius covers the rounding of the sum itself, and ε·`at_least`."""
+        bounds = self._bounds
+        size = max(self._root * (bounds.s + extra_size), self._terms, at_least)
+        return Ball(self._value, bounds.epsilon * (size + bounds._rho * self._g + self._turned))
+
+    @property
+    def variance(self) -> Ball:
+        """fᵀCf, for an estimable f."""
+        return Ball(self._root**2, 2 * self._bounds.epsilon * self._root * self._g)
+
+    def weighted_residual(self, y: Number, weight: Number) -> Ball:
+        bounds, root = self._bounds, real(weight).sqrt()
+        return Ball(
+            root * (real(y) - self._value),
+            bounds.epsilon * (bounds.s + bounds._rho * root * self._g),
+        )
+
+    def leverage(self, weight: Number) -> Ball:
+        epsilon, w = self._bounds.epsilon, real(weight)
+        # A row of zeros has no first-order term, but a perturbed one has some leverage.
+        return Ball(
+            w * self._root**2,
+            2 * epsilon * w.sqrt() * self._g + (epsilon * self._bounds.condition) ** 2,
+        )

@@ -1,0 +1,171 @@
+"""The truth about tests, intervals, influence, estimable functions and constraints."""
+
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache, partial
+from typing import Any
+
+from refreg.operations import INFLUENCE_OUTPUTS, Outputs
+from refreg.rational.fitting import exact
+from refreg.regression.constraints import ProjectedEstimator
+from refreg.regression.distributions import f_tail, t_quantile
+from refreg.regression.results import Fit
+from refreg.tolerances.balls import Ball, Recipes, Unbounded, real
+from refreg.tolerances.bounds import FitBounds
+from refreg.tolerances.fit import fit_recipes, graded_bounds, near_a_cut_off
+from refreg.tolerances.formats import Format
+from refreg.tolerances.truth import DIGITS, Truth
+
+
+def inference_outputs(
+    result: Fit, level: Any, new_x: Any, functions: Any, constraints: Any
+) -> Outputs:
+    outputs = {
+        name: getattr(result, name)
+        for name in ("rank", "p_values", "f_p_value", *INFLUENCE_OUTPUTS)
+    }
+    estimates = [result.estimate(f) for f in functions]
+    outputs |= {
+        "coefficient_intervals": result.coefficient_intervals(level),
+        "predicted": result.predict(new_x),
+        "confidence_intervals": result.confidence_intervals(new_x, level),
+        "prediction_intervals": result.prediction_intervals(new_x, level),
+        "estimable": [estimate.estimable for estimate in estimates],
+        "estimates": [estimate.value for estimate in estimates],
+        "estimate_standard_errors": [estimate.standard_error for estimate in estimates],
+    }
+    if constraints:
+        constrained = result.constrain(constraints)
+        outputs["constrained_coefficients"] = constrained.coefficients
+        outputs["constrained_standard_errors"] = constrained.standard_errors
+    return outputs
+
+
+def inference_truth(
+    number_format: Format, x: Any, y: Any, weights: Any, intercept: bool, **questions: Any
+) -> list[Truth]:
+    result = exact(x, y, intercept, weights, digits=DIGITS)
+    values = inference_outputs(result, **questions)
+
+    def balls(normwise: bool) -> Recipes:
+        bounds = graded_bounds(result, number_format.backward_error(result.observations), normwise)
+        if bounds is None:
+            return {}
+        recipes = p_value_recipes(result, bounds, number_format) | _influence(result, bounds)
+        recipes |= _intervals(result, bounds, questions["level"], questions["new_x"])
+        recipes |= _functions(result, bounds, questions["functions"], questions["constraints"])
+        if result.rank < len(result.names):  # these depend on which solution a library chooses
+            del recipes["p_values"], recipes["coefficient_intervals"]
+        return recipes
+
+    counts = {name: values[name] for name in ("rank", "estimable") if values[name]}
+    return [Truth(values, balls, counts, near_a_cut_off(result, number_format))]
+
+
+def p_value_recipes(result: Fit, bounds: FitBounds, number_format: Format) -> Recipes:
+    def tail(f: Ball, numerator_df: int) -> Ball:
+        least, centre, most = (
+            +f_tail(Fraction(max(value, Decimal(0))), numerator_df, result.df, 30)
+            for value in (f.high, f.centre, f.low)
+        )
+        if not least:
+            raise Unbounded
+        # Libraries reach a tail through its logarithm, and some flush subnormal results to zero.
+        own = (
+            bounds.epsilon * centre * (1 + result.df - centre.ln()) + number_format.smallest_normal
+        )
+        return Ball(centre, max(most - centre, centre - least) + own)
+
+    general = fit_recipes(result, bounds)
+    return {
+        "p_values": lambda: [tail(t.squared(), 1) for t in general["t_values"]()],
+        "f_p_value": lambda: tail(general["f_value"](), result.anova.regression.df),
+    }
+
+
+def _influence(result: Fit, bounds: FitBounds) -> Recipes:
+    df, rank = result.df, result.rank
+
+    @cache
+    def standardized(i: int) -> tuple[Ball, Ball]:
+        """With the odds h/(1 - h) over the rank."""
+        f, y, weight = result._observed[i]
+        row = bounds.along(f)
+        leverage = row.leverage(weight)
+        slack = Ball(Decimal(1)) - leverage
+        return row.weighted_residual(y, weight) / (
+            bounds.variance * slack
+        ).sqrt(), leverage / slack / rank
+
+    def studentized(i: int) -> Ball:
+        r, _ = standardized(i)
+        return r / ((Ball(Decimal(df)) - r.squared()) / (df - 1)).sqrt()
+
+    formulas = (
+        lambda i: standardized(i)[0],
+        studentized,
+        lambda i: standardized(i)[0].squared() * standardized(i)[1],
+        lambda i: studentized(i) * (standardized(i)[1] * df).sqrt(),
+    )
+
+    def each_row(name: str, formula: Any) -> list[Ball | None]:
+        return [
+            None if value is None else formula(i) for i, value in enumerate(getattr(result, name))
+        ]
+
+    return {
+        name: partial(each_row, name, formula) for name, formula in zip(INFLUENCE_OUTPUTS, formulas)
+    }
+
+
+def _intervals(result: Fit, bounds: FitBounds, level: float, new_x: Any) -> Recipes:
+    t = +t_quantile(Fraction(level), result.df, 30)
+    # Forming (1 + level)/2 already errs by u, which is u/(1 - level) of the tail.
+    quantile = Ball(t, t * bounds.epsilon / real(1 - Fraction(level)))
+    rows = [bounds.along(f) for f in result._new_rows(new_x)]
+
+    def around(centre: Ball, error: Ball) -> list[Ball]:
+        return [centre - quantile * error, centre + quantile * error]
+
+    def at_rows(own_variance: int) -> list[list[Ball]]:
+        return [
+            around(row.estimate(), (bounds.variance * (row.variance + own_variance)).sqrt())
+            for row in rows
+        ]
+
+    return {
+        "coefficient_intervals": lambda: list(
+            map(around, bounds.coefficients, bounds.standard_errors)
+        ),
+        "predicted": lambda: [row.estimate() for row in rows],
+        "confidence_intervals": partial(at_rows, 0),
+        "prediction_intervals": partial(at_rows, 1),
+    }
+
+
+def _functions(result: Fit, bounds: FitBounds, functions: Any, constraints: Any) -> Recipes:
+    rows = [bounds.along(f) if result._is_estimable(f) else None for f in functions]
+    recipes: Recipes = {
+        "estimates": lambda: [row and row.estimate() for row in rows],
+        "estimate_standard_errors": lambda: [
+            row and (bounds.variance * row.variance).sqrt() for row in rows
+        ],
+    }
+    if not constraints:
+        return recipes
+    # A constrained coefficient is an estimable function: a row of T in β' = Tβ. It may be reached
+    # by subtraction from the shortest solution, so even a zero can carry that solution's errors.
+    constrained = result.constrain(constraints)
+    assert isinstance(constrained._estimator, ProjectedEstimator)
+    along = list(map(bounds.along, constrained._estimator.rows))
+    size = bounds.weighed(map(real, constrained.coefficients))
+    carried = [Ball(Decimal(0), bounds.inverse_gram(j, j).radius) for j in range(len(along))]
+    return recipes | {
+        "constrained_coefficients": lambda: [
+            row.estimate(shortest.radius / bounds.epsilon, size)
+            for row, shortest in zip(along, bounds.coefficients)
+        ],
+        "constrained_standard_errors": lambda: [
+            (bounds.variance * (row.variance + extra)).sqrt() for row, extra in zip(along, carried)
+        ],
+    }

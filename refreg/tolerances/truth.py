@@ -1,0 +1,32 @@
+"""A true answer, with the balls that a stable solver stays within."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from refreg.tolerances.balls import Ball, Recipes
+from refreg.tolerances.formats import Format, K
+
+DIGITS = 40
+
+
+@dataclass
+class Truth:
+    """One acceptable answer to a case, from the exact route."""
+
+    values: Mapping[str, Any]  # Fractions, in nested lists; None where undefined
+    balls: Callable[[bool], Recipes]  # for the columnwise grade, or with True for the normwise one
+    counts: Mapping[str, Any] = field(default_factory=dict)  # what must match exactly
+    may_refuse: bool = False
+
+
+class Untestable(Exception):
+    """The tolerance would let every coefficient be wrong in its first digit."""
+
+
+def allowed_error(ball: Ball, number_format: Format) -> Decimal:
+    """The radius, with room for the result's own rounding."""
+    if not ball.centre and not ball.radius:
+        return Decimal(0)
+    return ball.radius + abs(ball.centre) / (1 << number_format.bits) + K * number_format.smallest

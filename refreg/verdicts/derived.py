@@ -1,0 +1,108 @@
+"""Reduces a factorization to what is unique: fixed signs, and the errors of its identities.
+
+The errors are measured in 150 digits, so the measuring adds none of its own. A malformed answer
+raises ValueError, TypeError, LookupError or ArithmeticError.
+"""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal, localcontext
+from operator import mul
+from typing import Any
+
+from refreg.arithmetic.decimals import context, to_decimal
+from refreg.tolerances.bounds import total
+from refreg.trees import leaves, map_leaves
+
+_DIGITS = 150
+Rows = list[list[Decimal]]
+
+
+def canonical(
+    operation: str, given: Mapping[str, Any], outputs: Mapping[str, Any]
+) -> dict[str, Any]:
+    reduce = {"qr": _qr, "svd": _svd, "givens": _givens}.get(operation)
+    if reduce is None:
+        return dict(outputs)
+    with localcontext(context(_DIGITS)):
+        return {**outputs, **reduce(given, outputs)}
+
+
+def _decimals(tree: Any) -> Any:
+    return map_leaves(lambda x: to_decimal(x, _DIGITS), tree)
+
+
+def _block(matrix: Any, rows: int, columns: int) -> Rows:
+    """The leading block, so that full factors serve as well as thin ones."""
+    block = [list(row[:columns]) for row in _decimals(matrix)[:rows]]
+    if len(block) != rows or any(len(row) != columns for row in block):
+        raise ValueError(f"a factor must be at least {rows} by {columns}")
+    return block
+
+
+def _dot(x: Sequence[Decimal], y: Sequence[Decimal]) -> Decimal:
+    return total(map(mul, x, y))
+
+
+def _orthogonality(q: Rows) -> Decimal:
+    columns = list(zip(*q))
+    return max(
+        abs(_dot(a, b) - (i == j))
+        for i, a in enumerate(columns)
+        for j, b in enumerate(columns[: i + 1])
+    )
+
+
+def _column_errors(a: Rows, left: Rows, right: Sequence[Sequence[Decimal]]) -> list[Decimal]:
+    """The largest entry in each column of A - LR, where `right` holds R's columns."""
+    return [
+        max(abs(row[j] - _dot(part, column)) for row, part in zip(a, left))
+        for j, column in enumerate(right)
+    ]
+
+
+def _qr(given: Mapping[str, Any], outputs: Mapping[str, Any]) -> dict[str, Any]:
+    a, derived = _decimals(given["a"]), {}
+    m, n = len(a), len(a[0])
+    if "q" in outputs:
+        q = _block(outputs["q"], m, min(m, n))
+        derived["orthogonality"] = _orthogonality(q)
+    if "r" not in outputs:
+        return derived
+    r = _block(outputs["r"], min(m, n), n)
+    if "q" in outputs:
+        order = [int(j) for j in outputs["permutation"]] if given["pivoting"] else range(n)
+        upper = [column[: j + 1] for j, column in enumerate(zip(*r))]
+        errors = _column_errors([[row[j] for j in order] for row in a], q, upper)
+        return derived | {
+            "r": _signed(r),
+            "reconstruction": [errors[order.index(j)] for j in range(n)],
+        }
+    return {"r": _signed(r)}
+
+
+def _signed(r: Rows) -> Rows:
+    return [[-x for x in row] if row[i] < 0 else row for i, row in enumerate(r)]
+
+
+def _svd(given: Mapping[str, Any], outputs: Mapping[str, Any]) -> dict[str, Any]:
+    if "u" not in outputs or "v" not in outputs:
+        return {}
+    a = _decimals(given["a"])
+    m, n = len(a), len(a[0])
+    u, v = _block(outputs["u"], m, min(m, n)), _block(outputs["v"], n, min(m, n))
+    sigma = _decimals(outputs["singular_values"])
+    return {
+        "orthogonality": max(_orthogonality(u), _orthogonality(v)),
+        "reconstruction": max(_column_errors(a, u, [list(map(mul, sigma, row)) for row in v])),
+    }
+
+
+def _givens(given: Mapping[str, Any], outputs: Mapping[str, Any]) -> dict[str, Any]:
+    values = {name: _decimals(outputs[name]) for name in "csr" if name in outputs}
+    derived = {}
+    if "c" in values and "s" in values:
+        c, s = leaves([values["c"], values["s"]])
+        derived["orthogonality"] = abs(c * c + s * s - 1)
+        values.setdefault("r", c * _decimals(given["f"]) + s * _decimals(given["g"]))
+    sign = -1 if values.get("r", 0) < 0 else 1
+    return derived | {name: sign * value for name, value in values.items() if name in outputs}

@@ -1,0 +1,136 @@
+import random
+import re
+import sys
+
+import numpy as np
+import pytest
+
+import refreg
+from refreg.display import Marked, Table
+from refreg.solvers.classic import METHODS
+from refreg.teach import Classic, plots
+from refreg.teach.examples import HOUSES, MATRICES
+from refreg.teach.explanation import TOPICS
+from tests.support import PRECISIONS, assert_close, roundoff
+
+
+def tables(explanation):
+    return [
+        block
+        for block in explanation.blocks
+        if isinstance(block, Table) and block.header[0] == "row"
+    ]
+
+
+def numbers(table):
+    return np.array([row[1:] for row in table.rows], float)
+
+
+@pytest.mark.parametrize("topic", ["qr", "givens"])
+def test_the_last_matrix_shown_is_lapacks_r(topic):
+    shown, true = (
+        numbers(tables(refreg.explain(topic))[-1]),
+        np.linalg.qr(np.array(MATRICES[topic], float), "complete")[1],
+    )
+    np.testing.assert_allclose(abs(shown), abs(true), rtol=1e-3, atol=1e-12)
+
+
+def test_the_svd_ends_with_lapacks_singular_values():
+    for value in np.linalg.svd(np.array(MATRICES["svd"], float))[1]:
+        assert f"{value:.4g}" in refreg.explain("svd").blocks[-1]
+
+
+def test_exactly_the_changed_entries_are_marked():
+    before, after, *_ = tables(refreg.explain("givens"))
+    marked = [[isinstance(cell, Marked) for cell in row[1:]] for row in after.rows]
+    assert marked == (numbers(before) != numbers(after)).tolist()
+
+
+@pytest.mark.parametrize("topic", TOPICS)
+@pytest.mark.parametrize(
+    ("style", "mark"),
+    [("text", r"\[-?\d"), ("markdown", r"\*\*-?\d"), ("latex", r"\\textbf\{-?\d")],
+)
+@pytest.mark.parametrize("precision", ["double", "half"])
+def test_every_topic_in_every_format(cli, topic, style, mark, precision):
+    text = cli("explain", topic, "--as", style, "--precision", precision).out
+    assert "Step 1: " in text
+    assert re.search(mark, text)
+
+
+@pytest.mark.parametrize("topic", TOPICS)
+def test_large_input_is_abridged(topic):
+    rng = random.Random(1)
+    x = [[rng.random() for _ in range(30)] for _ in range(80)]
+    extra = {"y": [rng.random() for _ in x], "f_in": 0} if topic == "select" else {}
+    lines = refreg.explain(topic, x, **extra).text().splitlines()
+    assert len(lines) < 750
+    assert any("steps left out" in line for line in lines)
+
+
+def test_a_file_is_a_matrix_unless_it_has_a_response(cli, write):
+    path = write("a,b\n3,1\n4,2\n")
+    assert "length 5" in cli("explain", "qr", path).out
+    assert "length 1.414" in cli("explain", "qr", path, "--y", "b").out
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("precision", PRECISIONS)
+def test_every_method_solves_an_easy_problem_at_every_precision(method, precision):
+    x, y, weights = [[-2, 1], [-1, -2], [0, 2], [1, -1], [2, 0]], [3, -1, 8, 4, 9], [1, 2, 1, 3, 1]
+    got = Classic(method, precision).fit(x, y, weights)["coefficients"]
+    assert_close(got, refreg.exact(x, y, weights=weights).coefficients, 10 * roundoff(precision))
+
+
+def test_compare_shows_the_normal_equations_losing_twice_the_digits(cli, write):
+    # The condition number is about 1e5, and the fit is exact.
+    path = write(
+        "x,y\n"
+        + "".join(f"{1 + k / 1000:.3f},{3 + 4 * k / 1000 + k * k / 10**6:.6f}\n" for k in range(25))
+    )
+    digits = cli(
+        "compare", path, "--degree", 2, "--precision", "double", "--precision", 40, "--json"
+    ).json["digits"]
+    for k, available in enumerate([16, 41]):
+        assert digits["householder"][k] > available - 6.5
+        assert digits["normal"][k] < available - 8
+
+
+def test_the_accuracy_picture_puts_stable_solvers_above_the_line_and_others_below():
+    stable, normal, owed = (
+        np.array(line.get_ydata()) for line in plots.accuracy(["numpy-qr", "normal"]).axes[0].lines
+    )
+    assert (stable >= owed).all()
+    assert (normal < owed - 2).any()
+
+
+def test_the_orthogonality_picture_orders_the_methods():
+    householder, modified, classical = (
+        line.get_ydata()[12] for line in plots.orthogonality().axes[0].lines
+    )
+    assert householder < 1e-15 < 1e-11 < modified < 1e-6 < classical
+
+
+def test_the_convergence_picture_ends_at_rounding_level():
+    cosines = plots.convergence(HOUSES["x"], 400).axes[0].lines[0].get_ydata()
+    assert cosines[0] > -1
+    assert cosines[-1] < -399
+
+
+def test_the_diagnostics_picture_shows_the_fit():
+    fit = refreg.exact(**HOUSES)
+    left, right = plots.diagnostics(fit).axes
+    assert_close(left.collections[0].get_offsets().tolist(), list(zip(fit.fitted, fit.residuals)))
+    assert_close(right.collections[0].get_offsets()[:, 0].tolist(), fit.leverages)
+
+
+@pytest.mark.parametrize("picture", plots.__all__)
+def test_the_plot_command_writes_each_picture(cli, tmp_path, picture):
+    assert cli("plot", picture, "--out", tmp_path / "p.svg").status == 0
+    assert "<svg" in (tmp_path / "p.svg").read_text()
+
+
+def test_without_matplotlib_the_message_names_the_extra(cli, monkeypatch):
+    plots._figure_type.cache_clear()
+    monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+    assert "extra `plot`" in cli("plot", "selection").err

@@ -1,0 +1,82 @@
+"""The tolerances raise no false alarm, and miss no fault."""
+
+import numpy as np
+import pytest
+
+import refreg
+from refreg.checking.run import run_case
+from refreg.solvers.inprocess import InProcess
+from refreg.suite.families import FAMILIES
+from refreg.suite.schema import INPUTS
+from refreg.suite.store import chosen
+from tests.faults import FAULTS
+from tests.peers import Lapack
+
+DTYPES = {"binary64": np.float64, "binary32": np.float32}
+SUITE = refreg.cases(format=None)
+
+
+def results(solver, only, format):
+    runner = InProcess(solver)
+    return [run_case(runner, case) for case in chosen(SUITE, only, (), format)]
+
+
+@pytest.mark.parametrize("format", DTYPES)
+def test_refreg_is_stable_everywhere_within_a_third_of_each_tolerance(format):
+    report = refreg.check("refreg", format=format, strict=True)
+    assert report.passed, report
+    assert len(report.judged) == len(report.results)
+    assert [r.id for r in report.results if (r.usage or 0) > 1 / 3] == []
+
+
+@pytest.mark.parametrize("format", DTYPES)
+@pytest.mark.parametrize("operation", INPUTS)
+def test_lapack_is_stable_within_a_third_of_each_tolerance(operation, format):
+    found = results(Lapack(DTYPES[format]), operation, format)
+    assert found
+    for result in found:
+        # A null space from a plain SVD is promised only normwise.
+        usage = result.normwise_usage if result.family == "fit/rank" else result.usage
+        assert result.passed, result
+        assert result.verdict in ("stable", "normwise"), result
+        assert (usage or 0) <= 1 / 3, result
+
+
+def test_householder_qr_through_numpy_passes_strict_at_full_rank():
+    def solve(a, b, weights=None):
+        roots = np.sqrt(weights or np.ones(len(b)))
+        q, r = np.linalg.qr(np.array(a) * roots[:, None])
+        return np.linalg.solve(r, q.T @ (b * roots))
+
+    report = refreg.check(solve, only="fit/*", skip=["fit/rank/*", "fit/range/*"], strict=True)
+    assert report.passed, report
+    assert len(report.judged) == len(report.results) > 250
+
+
+@pytest.mark.parametrize("format", DTYPES)
+@pytest.mark.parametrize(
+    ("faulty", "family"),
+    [
+        pytest.param(faulty, family, id=f"{faulty.__name__}-{family}")
+        for faulty, families in FAULTS
+        for family in families
+    ],
+)
+def test_each_fault_is_caught_by_the_family_that_claims_it(faulty, family, format):
+    verdicts = {result.verdict for result in results(faulty(DTYPES[format]), family, format)}
+    assert "inaccurate" in verdicts
+
+
+def test_every_family_has_a_fault_to_catch():
+    assert {family for _, families in FAULTS for family in families} == {f.path for f in FAMILIES}
+    assert len(FAULTS) >= 25
+
+
+@pytest.mark.parametrize("name", ["normal", "cgs", "mgs"])
+def test_the_classic_methods_are_inaccurate_only_where_conditioning_bites(name):
+    assert refreg.check(name, only="fit/scale", strict=True).passed
+    assert "inaccurate" in {r.verdict for r in refreg.check(name, only="fit/condition").results}
+
+
+def test_gram_schmidt_with_y_as_a_column_is_stable():
+    assert refreg.check("mgs-augmented", only="fit", skip="fit/rank", strict=True).passed
