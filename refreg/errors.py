@@ -1,5 +1,8 @@
 """The one family of exceptions that refreg raises."""
 
+import shlex
+import sys
+
 
 class RefregError(ValueError):
     """Base of every error that refreg raises on purpose."""
@@ -15,3 +18,8 @@ class LimitError(InputError):
 
 class NumericalError(RefregError):
     """The input is valid, but the working arithmetic cannot give a trustworthy answer."""
+
+
+def install_advice(package: str) -> str:
+    command = f"{shlex.quote(sys.executable)} -m pip install {package}"
+    return f"It must be installed beside refreg, in the same environment: {command}"

@@ -8,11 +8,13 @@ from tests.peers import Lapack
 FAULTS = []
 
 
-def fault(*families, replaces):
-    """Register a faulty replacement for one method, with the families that claim to catch it."""
+def fault(*families, replaces, verdict="inaccurate"):
+    """Register a faulty replacement for one method, with the cases that claim to catch it."""
 
     def register(method):
-        FAULTS.append((type(method.__name__, (Lapack,), {replaces: method}), families))
+        FAULTS.append(
+            (type(method.__name__, (Lapack,), {replaces: method, "verdict": verdict}), families)
+        )
         return method
 
     return register
@@ -155,7 +157,7 @@ def divides_by_a_zero_singular_value(self, a, b, q, solve):
     return vt.T @ (u.T @ b / sigma)
 
 
-@fault("fit/rank", replaces="coefficients")
+@fault("fit/rank", replaces="coefficients", verdict="not-shortest")
 def shortest_in_scaled_units(self, a, b, q, solve):
     lengths = np.maximum(linalg.norm(a, axis=0), 1e-30)
     return linalg.lstsq(a / lengths, b, cond=100 * self.eps)[0] / lengths
@@ -164,6 +166,23 @@ def shortest_in_scaled_units(self, a, b, q, solve):
 @fault("fit/invalid", "simple/invalid", "update/invalid", replaces="weights")
 def takes_the_size_of_a_negative_weight(self, weights, n):
     return Lapack.weights(self, weights and list(map(abs, weights)), n)
+
+
+@fault("fit/structure/constant-response-?-origin*", "simple/basic/constant-y-*", replaces="fit")
+def a_constant_response_explains_nothing(self, x, y, weights, intercept):
+    fit = Lapack.fit(self, x, y, weights, intercept)
+    return fit | {"r_squared": 0, "f_value": 0} if len(set(y)) == 1 else fit
+
+
+@fault("fit/structure/no-df-exact-*", "simple/basic/two-points*", replaces="fit")
+def standard_errors_of_zero_without_degrees_of_freedom(self, *data, **named):
+    fit = Lapack.fit(self, *data, **named)
+    return fit if fit["df"] else fit | {"standard_errors": 0 * fit["coefficients"]}
+
+
+@fault("fit/invalid/nan-in-y*", replaces="array")
+def takes_nan_for_zero(self, values):
+    return np.nan_to_num(Lapack.array(self, values))
 
 
 # simple
@@ -215,6 +234,13 @@ def column_norm_that_overflows(self, a, pivoting):
     return dict(zip("qr", householder(self.array(a), norm=naive_norm)))
 
 
+@fault("qr/range/reflector-*", replaces="qr")
+def scales_the_matrix_but_not_each_reflector(self, a, pivoting):
+    unit = np.abs(self.array(a)).max()
+    q, r = householder(self.array(a) / unit, norm=naive_norm)
+    return {"q": q, "r": r * unit}
+
+
 @fault("qr/pivoting", replaces="qr")
 def downdated_norms(self, a, pivoting):
     a, order = self.array(a), []
@@ -243,6 +269,14 @@ def u_by_dividing_by_sigma(self, a):
     return result | {"u": self.array(a) @ result["v"] / result["singular_values"]}
 
 
+@fault("svd/structure/square-*", replaces="svd")
+def normalizes_noise_into_the_last_column_of_u(self, a):
+    result = Lapack.svd(self, a)
+    columns = self.array(a) @ result["v"]
+    lengths = linalg.norm(columns, axis=0)
+    return result | {"u": np.where(lengths > 0, columns / lengths, result["u"])}
+
+
 @fault("svd/range", replaces="svd")
 def lengths_that_overflow(self, a):
     return {"singular_values": list(map(naive_norm, (self.array(a) @ Lapack.svd(self, a)["v"]).T))}
@@ -264,6 +298,11 @@ def sine_from_the_cosine(self, f, g):
 def hypotenuse_that_overflows(self, f, g):
     r = naive_norm(self.array([f, g]))
     return {"c": f / r, "s": g / r, "r": r}
+
+
+@fault("givens/drift", replaces="givens")
+def rotations_that_are_all_a_little_long(self, f, g):
+    return {name: x * (1 + self.eps) for name, x in Lapack.givens(self, f, g).items()}
 
 
 # update

@@ -41,6 +41,9 @@ for (const file of readdirSync(join(vectors, "fit"))) {
       value.forEach((text, j) => {
         assert.ok(Math.abs(got[j] - Number(text)) <= tolerance[j], `${got[j]} should be ${text}`);
       });
+      // The coefficients must also be right together.
+      const errors = got.map((v, j) => v - Number(value[j]));
+      assert.ok(Math.hypot(...rows.map((row) => dot(row, errors))) <= expected.excess_residual.tolerance);
     });
   }
 }

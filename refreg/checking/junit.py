@@ -18,7 +18,12 @@ def junit_xml(report: Report) -> str:
     for result in report.results:
         group, message = result.family.replace("/", "."), f"{result.verdict}: {result.detail}"
         if result.passed is None or result.known:
-            add(group, result.id, "skipped", "known failure, " * result.known + message)
+            add(
+                group,
+                result.id,
+                "skipped",
+                f"known failure, {message}" if result.known else message,
+            )
         elif result.passed:
             add(group, result.id, None, message)
         else:
@@ -26,7 +31,7 @@ def junit_xml(report: Report) -> str:
             add(group, result.id, outcome, message, render([report.failure_table(result)]))
     for complaint in report.complaints:
         add("known-failures", complaint.split()[0], "failure", complaint)
-    if not report.judged:
+    if not report.has_evidence:
         add("run", "something was judged", "failure", report.headline())
     tags = {
         "tests": "testcase",
@@ -36,5 +41,6 @@ def junit_xml(report: Report) -> str:
     }
     for element in root, suite:
         element.attrib |= {name: str(len(suite.findall(path))) for name, path in tags.items()}
+    del root.attrib["skipped"]  # Jenkins's schema allows it only on a suite
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"

@@ -82,7 +82,7 @@ def html_page(report: Report) -> str:
         f'<p class="{outcome}">{html.escape(plain(report.headline()))}</p>',
         render(
             [
-                f"Format {report.format}{', strict' * report.strict}.",
+                f"Format {report.format}{', strict' if report.strict else ''}.",
                 *report.complaints,
                 Heading("Digits"),
                 caption,

@@ -2,14 +2,26 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from refreg.checking.results import VERDICTS, Result
+from refreg.checking.results import Result
 from refreg.display import Block, Displayed, Heading, Marked, Table, counted
+from refreg.operations import FIT_OUTPUTS, INFERENCE_OUTPUTS, ROW_OUTPUTS, SELECT_OUTPUTS
+from refreg.regression.line import Simple
+from refreg.verdicts.causes import SILENT_CUT
 from refreg.verdicts.digits import show_digits
+from refreg.verdicts.scale import VERDICTS, worst
 
 _FAILURES_SHOWN = 6
+# One of these that a case happens to lack is no misspelling.
+_OUTPUTS = {
+    *FIT_OUTPUTS,
+    *ROW_OUTPUTS,
+    *INFERENCE_OUTPUTS,
+    *SELECT_OUTPUTS,
+    *(field.name for field in fields(Simple)),
+}
 
 
 def fewest_digits(results: Sequence[Result]) -> tuple[float | None, float | None]:
@@ -42,7 +54,25 @@ class Report(Displayed):
 
     @property
     def passed(self) -> bool:
-        return bool(self.judged) and not self.failures and not self.complaints
+        return self.has_evidence and not self.failures and not self.complaints
+
+    @property
+    def has_evidence(self) -> bool:
+        """Whether an answer was compared. Refusals will do only if no case has an answer."""
+        if all(result.invalid for result in self.results):
+            return bool(self.judged)
+        return any(result.compared for result in self.results)
+
+    @property
+    def grade(self) -> str | None:
+        """The worst verdict of all."""
+        return worst(result.verdict for result in self.judged) if self.judged else None
+
+    @property
+    def unknown_outputs(self) -> list[str]:
+        """Those that were returned, and that the suite has no name for."""
+        returned = dict.fromkeys(name for result in self.results for name in result.ignored)
+        return [name for name in returned if name not in _OUTPUTS]
 
     @property
     def families(self) -> dict[str, list[Result]]:
@@ -60,6 +90,7 @@ class Report(Displayed):
     def as_json(self) -> dict[str, Any]:
         return {
             "passed": self.passed,
+            "grade": self.grade,
             "solver": self.solver,
             "format": self.format,
             "strict": self.strict,
@@ -68,28 +99,48 @@ class Report(Displayed):
         }
 
     def headline(self) -> str:
+        """The last line. Whoever reads nothing else must not be misled."""
         if not self.results:
-            return (
-                f"FAILED: no {self.format} case matches --only and --skip; see `refreg vectors "
-                "list`"
-            )
-        if not self.judged:
-            why = next((result.detail for result in self.results if result.detail), "")
-            return f"FAILED: no case was judged, because all are unsupported. {why}".strip()
+            return f"FAILED: --only and --skip leave no {self.format} case"
         counts = Counter(result.verdict for result in self.judged)
-        verdicts = ", ".join(
-            f"{counts[verdict]:,} {verdict}" for verdict in VERDICTS if counts[verdict]
-        )
-        known, skipped = (
-            sum(result.known for result in self.results),
-            len(self.results) - len(self.judged),
-        )
-        return (
-            f"{'PASSED' if self.passed else 'FAILED'}: {len(self.failures):,} of "
-            f"{counted(len(self.judged), 'case')} failed ({verdicts})"
-            + f"; {counted(known, 'known failure')}" * bool(known)
-            + f"; {skipped:,} unsupported" * bool(skipped)
-        )
+        verdicts = ", ".join(f"{counts[v]:,} {v}" for v in VERDICTS if counts[v])
+        tally = f"{len(self.failures):,} of {counted(len(self.judged), 'case')} failed ({verdicts})"
+        parts = [tally] if self.has_evidence or self.failures else []
+        if not self.has_evidence:
+            parts.append(self._why_no_evidence())
+        if known := sum(result.known for result in self.results):
+            parts.append(counted(known, "known failure"))
+        if unsupported := len(self.results) - len(self.judged):
+            parts.append(f"{unsupported:,} unsupported")
+        if self.complaints:
+            parts.append("the list of known failures is out of date")
+        if unknown := self.unknown_outputs:
+            parts.append(f"unknown outputs: {', '.join(unknown)[:200]}")
+        if self.has_evidence:
+            parts.append(self._worst_failure() if self.failures else self._grade_in_words())
+        return f"{'PASSED' if self.passed else 'FAILED'}: {'; '.join(parts)}"
+
+    def _why_no_evidence(self) -> str:
+        valid = (result for result in self.results if not result.invalid)
+        first = next(valid, self.results[0])
+        reason = f": {first.detail}" if first.detail else ""
+        return f"no answer was compared (the first case was {first.verdict}{reason})"
+
+    def _worst_failure(self) -> str:
+        first = self.failures[0]
+        if first.number:
+            return f"the worst is {first.number} in {first.id}"
+        return f"the worst is {first.id}"
+
+    def _grade_in_words(self) -> str:
+        words = f"grade {self.grade}"
+        if cut := [result for result in self.judged if result.verdict == "truncated"]:
+            words += f": the rank is cut in {counted(len(cut), 'answer')}"
+        if (fewest := fewest_digits(cut or self.judged)[0]) is not None:
+            words += (
+                f", with {'as few as' if cut else 'at least'} {show_digits(fewest)} right digits"
+            )
+        return words
 
     def family_table(self) -> Table:
         shown = [verdict for verdict in VERDICTS if any(r.verdict == verdict for r in self.judged)]
@@ -111,8 +162,8 @@ class Report(Displayed):
 
     def failure_table(self, result: Result) -> Table:
         rows = [[result.verdict, result.id], ["what", result.detail]]
-        if result.verdict != "crashed":
-            rows.append(["suspect", result.catches])
+        if result.suspect:
+            rows.append(["suspect", result.suspect])
         # Some languages put the error first and some last.
         lines = list(filter(str.strip, result.stderr.splitlines()))
         rows += [
@@ -122,13 +173,13 @@ class Report(Displayed):
         return Table(["", ""], [*rows, ["rerun", self.rerun(result)]], left=(0, 1))
 
     def _blocks(self) -> Iterator[Block]:
-        yield f"Solver {self.solver.removeprefix('-- ')}, {self.format}{', strict' * self.strict}"
+        strictness = ", strict" if self.strict else ""
+        yield f"Solver {self.solver.removeprefix('-- ')}, {self.format}{strictness}"
         if self.judged:
             yield self.family_table()
         if outputs := dict.fromkeys(name for result in self.judged for name in result.outputs):
             yield "Outputs judged: " + ", ".join(outputs)
-        returned = dict.fromkeys(name for result in self.judged for name in result.ignored)
-        if unknown := [name for name in returned if name not in outputs]:
+        if unknown := self.unknown_outputs:
             yield f"Returned but never judged, so check the spelling: {', '.join(unknown)[:500]}"
         if failures := self.failures:
             yield Heading("The worst failures (counts that fail are marked above)")
@@ -138,5 +189,10 @@ class Report(Displayed):
                 failures, key=lambda result: not any(result is first for first in firsts)
             )
             yield from map(self.failure_table, order[:_FAILURES_SHOWN])
+        if silent := sum(result.suspect == SILENT_CUT for result in self.failures):
+            yield (
+                f"Return `rank` with the coefficients: {counted(silent, 'failure')} would then be "
+                "judged as a cut rank, which passes unless --strict."
+            )
         yield from self.complaints
         yield self.headline()

@@ -1,28 +1,21 @@
-"""Grades one answer against one case."""
+"""The result of one case: its verdict, with the figures that a report shows."""
 
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal, localcontext
-from typing import Any, NamedTuple
+from decimal import Decimal
 
-from refreg.arithmetic.decimals import context, show, to_decimal
-from refreg.arithmetic.inputs import is_sequence, iterate
-from refreg.arithmetic.values import exact_value
-from refreg.display import counted, quoted, subscripted
-from refreg.errors import InputError
 from refreg.solvers.runner import Answer
 from refreg.suite.store import Case
-from refreg.tolerances.formats import FORMATS
-from refreg.trees import leaves
-from refreg.verdicts.derived import canonical
-from refreg.verdicts.digits import correct_digits, most_digits
+from refreg.tolerances.fit import EXCESS
+from refreg.tolerances.formats import FORMATS, Format
+from refreg.tolerances.problem import COUNTS
+from refreg.verdicts.answers import MAIN_OUTPUTS, Judgement, Question, judge_answer, judge_invalid
+from refreg.verdicts.digits import most_digits
+from refreg.verdicts.entries import ZERO, Entry, culprit, judging, share_of
+from refreg.verdicts.scale import UNJUDGED, passes
 
-VERDICTS = ("stable", "normwise", "refused", "inaccurate", "crashed", "unsupported")
-
-# The output whose digits a report shows, if the solver returns it.
-_HEADLINES = ("coefficients", "slope", "r", "singular_values", "confidence_intervals", "rss")
-_INFINITY = Decimal("Infinity")
+# With this many digits right, nothing is wired to the wrong place.
+_WIRED_DIGITS = 3
 
 
 @dataclass(frozen=True)
@@ -32,7 +25,9 @@ class Result:
     verdict: str
     passed: bool | None  # None if the case is unsupported, and so not counted
     detail: str = ""
-    digits: float | None = None  # the fewest that are correct in the main output
+    digits: float | None = (
+        None  # the fewest that are correct, in the main output or one that failed
+    )
     owed: float | None = None  # the fewest that a stable solver must get there
     usage: float | None = None  # the largest error, as a share of its tolerance
     normwise_usage: float | None = None
@@ -41,192 +36,121 @@ class Result:
     catches: str = ""
     stderr: str = ""
     known: bool = False  # listed as a known failure
+    number: str = ""  # the one that decided a verdict other than stable
+    suspect: str = ""  # a cause that fits the evidence
+    invalid: bool = False  # the input has no answer
 
-
-class _Mismatch(Exception):
-    """The answer is wrong in a way that no tolerance could excuse."""
-
-
-class _Entry(NamedTuple):
-    name: str
-    place: tuple[int, ...]
-    got: Decimal
-    value: Decimal
-    tolerance: Decimal
-    normwise_tolerance: Decimal
-
-    def share(self, tolerance: Decimal) -> Decimal:
-        error = abs(self.got - self.value)
-        return error / tolerance if tolerance else _INFINITY if error else error
-
-    def describe(self) -> str:
-        label = subscripted(self.name, self.place)
-        return (
-            f"{label} is {show(self.got, 17)}, but should be {show(self.value, 17)} "
-            f"within {show(self.tolerance, 2)}"
-        )
-
-
-def plain_tree(output: Any, depth: int = 0) -> Any:
-    """Nested lists of Decimals. What is no finite number stays as text that describes it."""
-    if type(output) is float and math.isfinite(output):
-        return Decimal.from_float(output)
-    if is_sequence(output) and depth < 4 and hasattr(output, "__len__"):
-        return [plain_tree(entry, depth + 1) for entry in iterate(output, "output")]
-    try:
-        return to_decimal(exact_value(output), 150)
-    except InputError:
-        return "NaN" if isinstance(output, float) and math.isnan(output) else quoted(output)
+    @property
+    def compared(self) -> bool:
+        """Whether any number was held against a true one."""
+        return bool(self.outputs) and self.verdict not in ("refused", "unsupported")
 
 
 def grade(case: Case, answer: Answer, strict: bool = False) -> Result:
-    with localcontext(context(60)):
-        result = _verdict(case, answer)
-    passes = {
-        "stable": True,
-        "normwise": not strict,
-        "refused": case.may_refuse and not strict,
-        "unsupported": None,
-    }
-    return replace(result, passed=passes.get(result.verdict, False))
-
-
-def _verdict(case: Case, answer: Answer) -> Result:
-    blank = Result(
+    number_format = FORMATS[case.format]
+    if case.must_refuse and (answer.verdict == "refused" or answer.may_be_refusal):
+        judgement = Judgement("stable", "refused, as it must be")
+    elif answer.verdict:
+        judgement = Judgement(answer.verdict, answer.detail)
+    elif case.must_refuse:
+        judgement = judge_invalid(dict(answer.outputs))
+    else:
+        answers = [case.expected, *case.alternatives]
+        question = Question(case.operation, case.input, number_format, answers, case.undefined)
+        judgement = judge_answer(question, dict(answer.outputs))
+    result = Result(
         case.id,
         case.family,
-        answer.verdict or "inaccurate",
-        None,
-        answer.detail,
+        judgement.verdict,
+        passes(judgement.verdict, strict, case.may_refuse),
+        judgement.detail,
+        ignored=judgement.ignored,
         catches=case.catches,
+        invalid=case.must_refuse,
     )
-    if case.must_refuse:
-        return _invalid_input(blank, answer)
-    if answer.verdict:
-        return blank
-    if not answer.outputs:
-        return replace(blank, detail="it returned no output")
-    answers = [case.expected, *case.alternatives]
-    wanted = {*"qruvcs", "permutation", *(name for expected in answers for name in expected)}
-    outputs = {name: plain_tree(value) for name, value in answer.outputs.items() if name in wanted}
-    if detail := _lower_rank(case.expected.get("rank"), outputs.get("rank")):
-        return replace(blank, verdict="refused", detail=detail)
-    try:
-        outputs = canonical(case.operation, case.input, outputs)
-    except (ValueError, TypeError, LookupError, ArithmeticError):
-        return replace(
-            blank, detail="the factors are incomplete, of the wrong shape, or hold NaN or infinity"
-        )
-    results = [
-        _compare(blank, expected, outputs, FORMATS[case.format].bits) for expected in answers
+    with judging():
+        result = _with_figures(result, judgement.entries, number_format)
+    return replace(result, suspect=_suspect(result, judgement))
+
+
+def _with_figures(result: Result, entries: list[Entry], number_format: Format) -> Result:
+    judged = [entry for entry in entries if entry.verdict != UNJUDGED]
+    blamed = culprit(entries)
+    result = replace(
+        result,
+        outputs=tuple(dict.fromkeys(entry.name for entry in judged)),
+        number=blamed.label if blamed else "",
+    )
+    measured = [entry for entry in judged if entry.name not in COUNTS]
+    if not measured or result.verdict in ("refused", "unsupported"):
+        return result
+    digits, owed = _fewest_digits(measured, blamed, number_format)
+    result = replace(result, digits=digits, owed=owed)
+    if any(entry.got.is_nan() and entry.verdict == "inaccurate" for entry in measured):
+        return result
+    usage, normwise_usage = (min(float(max(s)), 1e300) for s in zip(*map(_shares, measured)))
+    return replace(result, usage=usage, normwise_usage=normwise_usage)
+
+
+def _shares(entry: Entry) -> tuple[Decimal, Decimal]:
+    """Of the columnwise tolerance and of the normwise one, or else of its own allowance."""
+    tolerance = entry.bound.tolerance
+    if tolerance is None or entry.by_backward_error:
+        return entry.share or ZERO, entry.share or ZERO
+    looser = max(entry.bound.normwise() or ZERO, tolerance)
+    return share_of(entry.error, tolerance), share_of(entry.error, looser)
+
+
+def _fewest_digits(
+    entries: list[Entry], blamed: Entry | None, number_format: Format
+) -> tuple[float | None, float | None]:
+    """Got and owed: in the main output, or in an output that failed if that has fewer."""
+    epsilon, most = number_format.backward_error(1), most_digits(number_format.bits)
+    owing = [
+        entry
+        for entry in entries
+        if entry.bound.value and 10 * (entry.bound.tolerance or ZERO) < abs(entry.bound.value)
+        if entry.verdict != "not-shortest"  # it is another solution, so it shares no digit
     ]
-    best = min(results, key=lambda result: (VERDICTS.index(result.verdict), result.usage is None))
-    best = replace(best, ignored=tuple(str(name) for name in answer.outputs if name not in wanted))
-    if best.verdict == "unsupported":
-        given, known = (", ".join(map(str, names)) for names in (answer.outputs, case.expected))
-        return replace(best, detail=f"it returned {given[:200]}, but this case has {known}")
-    return best
+    names = [entry.name for entry in owing]
+    main = next((name for name in [*MAIN_OUTPUTS, *names] if name in names), None)
+    groups = [[entry for entry in owing if entry.name == main]]
+    groups += [[entry] for entry in entries if entry.verdict == "inaccurate"]
+    if blamed and blamed.verdict == "not-shortest":
+        groups[0] = groups[0] or [entry for entry in entries if entry.name == EXCESS]
+    found = [
+        (min(e.digits(epsilon, most) for e in group), min(e.owed(epsilon, most) for e in group))
+        for group in groups
+        if group
+    ]
+    return min(found, key=lambda pair: pair[0], default=(None, None))
 
 
-def _invalid_input(blank: Result, answer: Answer) -> Result:
-    if answer.verdict in ("crashed", "unsupported"):
-        return blank
-    # NaN in place of the answer is IEEE's way to refuse.
-    main = next((answer.outputs[name] for name in _HEADLINES if name in answer.outputs), 0)
-    entries = list(leaves(plain_tree(main)))
-    if answer.verdict == "refused" or (
-        entries and all(isinstance(entry, str) for entry in entries)
-    ):
-        return replace(blank, verdict="stable", detail="refused, as it must be")
-    return replace(blank, detail="it answered, but this input must be refused")
+def _suspect(result: Result, judgement: Judgement) -> str:
+    """The cause that the numbers show or else, where nothing speaks against it, the family's."""
+    if result.verdict != "inaccurate" or result.invalid:
+        return ""
+    if judgement.cause is not None:
+        return judgement.cause
+    if result.family.endswith("/basic"):
+        is_miswired = (result.digits or 0) < _WIRED_DIGITS or result.number in COUNTS
+        return result.catches if is_miswired else ""
+    blamed = culprit(judgement.entries)
+    is_misshapen = blamed is not None and blamed.bound.tolerance is None
+    return "" if is_misshapen and blamed and blamed.name != "selected" else result.catches
 
 
-def _lower_rank(expected: Any, got: Any) -> str:
-    for rank, found in zip(leaves(expected), leaves(got)):
-        if rank is not None and isinstance(found, Decimal) and found < rank:
-            return f"it reports rank {show(found, 6)}, but the rank is {rank}"
-    return ""
+def with_fitting_suspects(results: Sequence[Result]) -> list[Result]:
+    """An output that is wrong on easy cases too is not wrong for what a hard case is after."""
 
+    def subject(result: Result) -> tuple[str, str]:
+        return result.id.partition("/")[0], result.number.partition("[")[0]
 
-def _compare(
-    blank: Result, expected: Mapping[str, Any], outputs: Mapping[str, Any], bits: int
-) -> Result:
-    names = tuple(name for name in expected if name in outputs)
-    blank = replace(blank, outputs=names)
-    entries: list[_Entry] = []
-    try:
-        for name in names:
-            stored = expected[name]
-            if isinstance(stored, dict):
-                looser = stored.get("normwise_tolerance")
-                trees = (
-                    stored["value"],
-                    stored["tolerance"],
-                    stored["tolerance"] if looser is None else looser,
-                )
-                entries += _entries(name, (), outputs[name], *trees)
-            elif outputs[name] != stored:
-                found = ", ".join(
-                    x if isinstance(x, str) else show(x, 6) for x in leaves(outputs[name])
-                )
-                raise _Mismatch(f"{name} is {found[:200] or 'empty'}, but should be {stored}")
-    except _Mismatch as mismatch:
-        return replace(blank, detail=str(mismatch), digits=0.0 if name in _HEADLINES else None)
-    if not entries:
-        return replace(
-            blank, verdict="stable" if {"selected", "estimable"} & set(names) else "unsupported"
-        )
-    stable_shares = [entry.share(entry.tolerance) for entry in entries]
-    normwise_shares = [entry.share(entry.normwise_tolerance) for entry in entries]
-    usage, normwise_usage = max(stable_shares), max(normwise_shares)
-    verdict = "stable" if usage <= 1 else "normwise" if normwise_usage <= 1 else "inaccurate"
-    # The first output that is out of bounds is usually the cause of the others.
-    shares = list(zip(stable_shares if verdict == "normwise" else normwise_shares, entries))
-    first = next((entry.name for share, entry in shares if share > 1), None)
-    worst = max((pair for pair in shares if pair[1].name == first), default=(0, None))[1]
-    digits, owed = _digits(entries, bits)
-    return replace(
-        blank,
-        verdict=verdict,
-        detail=worst.describe() if worst else "",
-        digits=digits,
-        owed=owed,
-        usage=min(float(usage), 1e300),
-        normwise_usage=min(float(normwise_usage), 1e300),
-    )
+    easy = [result for result in results if result.family.endswith("/basic")]
+    always_wrong = {subject(result) for result in easy if result.verdict == "inaccurate"}
 
+    def is_misplaced(result: Result) -> bool:
+        is_general = subject(result) in always_wrong and not result.family.endswith("/basic")
+        return is_general and result.suspect == result.catches
 
-def _entries(
-    name: str, place: tuple[int, ...], got: Any, value: Any, tolerance: Any, looser: Any
-) -> Iterator[_Entry]:
-    if isinstance(value, str) and isinstance(got, Decimal):
-        yield _Entry(name, place, got, Decimal(value), Decimal(tolerance), Decimal(looser))
-    elif isinstance(value, list) and isinstance(got, list) and len(got) == len(value):
-        for i, parts in enumerate(zip(got, value, tolerance, looser)):
-            yield from _entries(name, (*place, i), *parts)
-    elif value is not None:
-        found = (
-            f"a list of {len(got)}"
-            if isinstance(got, list)
-            else got
-            if isinstance(got, str)
-            else "a number"
-        )
-        wanted = (
-            counted(len(value), "value") if isinstance(value, list) else show(Decimal(value), 17)
-        )
-        raise _Mismatch(f"{subscripted(name, place)} is {found}, but should be {wanted}")
-
-
-def _digits(entries: list[_Entry], bits: int) -> tuple[float | None, float | None]:
-    """The fewest digits got and owed, among the entries of the main output that are owed any."""
-    sized = [entry for entry in entries if 10 * entry.tolerance < abs(entry.value)]
-    if not sized:
-        return None, None
-    names = {entry.name for entry in sized}
-    main = next((name for name in _HEADLINES if name in names), sized[0].name)
-    chosen, most = [entry for entry in sized if entry.name == main], most_digits(bits)
-    return (
-        min(correct_digits(entry.got - entry.value, entry.value, most) for entry in chosen),
-        min(correct_digits(entry.tolerance, entry.value, most) for entry in chosen),
-    )
+    return [replace(result, suspect="") if is_misplaced(result) else result for result in results]

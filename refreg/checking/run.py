@@ -7,13 +7,13 @@ from typing import Any
 
 from refreg.checking.known_failures import apply_known, read_known
 from refreg.checking.report import Report
-from refreg.checking.results import Result, grade
+from refreg.checking.results import Result, grade, with_fitting_suspects
 from refreg.display import render
 from refreg.errors import InputError
 from refreg.files import PathLike
 from refreg.progress import Progress, silent
 from refreg.solvers.known import DEFAULT_TIMEOUT, running, solver_name
-from refreg.solvers.runner import Request, Runner
+from refreg.solvers.runner import Answer, Request, Runner
 from refreg.suite.store import Case, cases, chosen
 from refreg.tolerances.formats import format_named
 
@@ -31,21 +31,23 @@ def check(
 ) -> Report:
     """Grade a solver: a known name, "module:function", a function, an object or a command list.
 
-    `timeout` is in seconds a case, and binds commands only.
+    `timeout` is in seconds a case, and more for a large one.
 
     >>> check("refreg", only="fit/offset", strict=True).passed
     True
     """
-    number_format, suite = format_named(format), cases(format=None, vectors=vectors)
-    entries = [] if known_failures is None else read_known(known_failures)
-    selected, results = chosen(suite, only, skip, format), []
+    number_format = format_named(format)
+    suite = cases(format=None, vectors=vectors)
     if not suite:
         raise InputError(f"there are no vectors in {vectors}")
+    entries = [] if known_failures is None else read_known(known_failures)
+    selected = chosen(suite, only, skip, format)
+    results = []
     with running(solver, number_format, timeout) as runner:
         for k, case in enumerate(selected, 1):
             progress(f"{k} of {len(selected)}: {case.id}")
             results.append(run_case(runner, case, strict))
-    results, complaints = apply_known(results, entries, suite)
+    results, complaints = apply_known(with_fitting_suspects(results), entries, suite)
     return Report(
         solver_name(solver),
         format,
@@ -57,11 +59,24 @@ def check(
 
 
 def run_case(runner: Runner, case: Case, strict: bool = False) -> Result:
-    result = grade(
-        case, runner.ask(Request(case.id, case.operation, case.format, case.input)), strict
-    )
-    errors = runner.standard_error()
+    answer = _answer(runner, case)
+    result = grade(case, answer, strict)
+    errors = runner.standard_error() or answer.traceback
     return replace(result, stderr=errors) if result.passed is False else result
+
+
+def _answer(runner: Runner, case: Case) -> Answer:
+    """The rotations of a series are asked for one by one, like any other."""
+    answer = runner.ask(Request(case.id, case.operation, case.format, case.input))
+    if not case.series or not {"c", "s"} <= set(answer.outputs):
+        return answer
+    series = []
+    for given in case.series:
+        further = runner.ask(Request(case.id, case.operation, case.format, given))
+        if further.verdict:
+            return further
+        series.append([further.outputs.get("c"), further.outputs.get("s")])
+    return Answer({**answer.outputs, "series": series})
 
 
 def assert_case(solver: Any, case: Case, strict: bool = False) -> None:
@@ -87,6 +102,13 @@ def assert_case(solver: Any, case: Case, strict: bool = False) -> None:
 def _options(
     format: str, strict: bool, vectors: PathLike | None = None, timeout: float = DEFAULT_TIMEOUT
 ) -> str:
-    words = ["--format", format] * (format != "binary64") + ["--strict"] * strict
-    words += ["--vectors", str(vectors)] * (vectors is not None)
-    return shlex.join(words + ["--timeout", str(timeout)] * (timeout != DEFAULT_TIMEOUT))
+    words = []
+    if format != "binary64":
+        words += ["--format", format]
+    if strict:
+        words.append("--strict")
+    if vectors is not None:
+        words += ["--vectors", str(vectors)]
+    if timeout != DEFAULT_TIMEOUT:
+        words += ["--timeout", str(timeout)]
+    return shlex.join(words)

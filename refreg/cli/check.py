@@ -23,7 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     options.add_case_filters(parser)
     options.add_format(parser)
-    parser.add_argument("--strict", action="store_true", help="accept only the verdict stable")
+    options.add_strict(parser)
     options.add_timeout(parser)
     parser.add_argument(
         "--known-failures", metavar="FILE", help="ids that may fail, and must not pass"

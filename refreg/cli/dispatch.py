@@ -23,6 +23,14 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: error: {plain(message)}\nSee `{self.prog} --help`.\n")
 
 
+class _Terminated(KeyboardInterrupt):
+    """Unlike SystemExit, it cannot be taken for something that a solver did."""
+
+
+def _terminate(number: int, frame: object) -> NoReturn:
+    raise _Terminated(number)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="refreg",
@@ -48,14 +56,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         words or ["--help"], argparse.Namespace(program=program)
     )
     if extra:
-        hint = "; a program and its arguments go after --" * (words[0] in _TAKE_A_PROGRAM)
+        hint = "; a program and its arguments go after --" if words[0] in _TAKE_A_PROGRAM else ""
         parser.error(f"unrecognized arguments: {' '.join(extra)}{hint}")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     if argv is None and threading.current_thread() is threading.main_thread():
         for name in "SIGTERM", "SIGHUP":  # unwind, so that a solver's process is ended too
             if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-                signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+                signal.signal(getattr(signal, name), _terminate)
     try:
         status: int = arguments.run(arguments)
         sys.stdout.flush()
@@ -66,6 +74,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (RefregError, OSError) as error:
         print(f"refreg: error: {plain(error)}", file=sys.stderr)
         return 2
+    except _Terminated as stop:
+        return 128 + int(stop.args[0])
     except KeyboardInterrupt:
         return 130
     return status

@@ -16,6 +16,7 @@ from refreg.rational.fitting import exact_fit
 from refreg.regression.fitting import fit_data, read_tol
 from refreg.regression.results import Fit
 from refreg.regression.summary import summary_blocks
+from refreg.tolerances.dependence import dependence_warning
 
 _TABLE_DIGITS, _JSON_DIGITS, _JSON_ROWS = 15, 40, 1_000
 
@@ -61,16 +62,12 @@ def run(arguments: Namespace) -> int:
         data, design = loading.whole_data(arguments)
         fit, digits = fit_data(data, arithmetic, tol), digits or arithmetic.digits
         by_row = arguments.residuals or (arguments.json and len(data.y) <= _JSON_ROWS)
+    warning = dependence_warning(fit) if arguments.precision == "exact" else None
     if arguments.json:
-        print_json(design, jsonable(fit_fields(fit, by_row), digits))
-    else:
-        print_blocks(
-            design,
-            chain(
-                summary_blocks(fit, fit._rounding.name, digits),
-                _row_table(fit, digits) if by_row else (),
-            ),
-        )
+        print_json(design, jsonable(fit_fields(fit, by_row), digits) | {"warning": warning})
+        return 0
+    blocks = [*summary_blocks(fit, fit._rounding.name, digits), *filter(None, [warning])]
+    print_blocks(design, chain(blocks, _row_table(fit, digits) if by_row else ()))
     return 0
 
 

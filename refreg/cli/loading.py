@@ -11,6 +11,7 @@ from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.progress import progress_line
 from refreg.regression.data import Data, check_observations, joined
+from refreg.solvers.apart import Apart
 from refreg.tables.design import Design
 from refreg.tables.roles import ModelOptions
 from refreg.tables.source import open_source
@@ -46,7 +47,7 @@ def roles(arguments: Namespace, names: Sequence[str], design: Design | None) -> 
 def chosen_solver(name: str | None, arguments: Namespace) -> Any:
     if name is not None and arguments.program is not None:
         raise InputError("give a solver or -- COMMAND, not both")
-    return name if arguments.program is None else arguments.program
+    return arguments.program if name is None else Apart(name)
 
 
 @contextmanager

@@ -30,13 +30,17 @@ def add_format(parser: ArgumentParser, default: str | None = "binary64") -> None
     )
 
 
+def add_strict(parser: ArgumentParser) -> None:
+    parser.add_argument("--strict", action="store_true", help="accept only the verdict stable")
+
+
 def add_timeout(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--timeout",
         type=float,
         default=DEFAULT_TIMEOUT,
         metavar="SECONDS",
-        help=f"for each answer of a COMMAND (default: {DEFAULT_TIMEOUT})",
+        help=f"for each answer of a solver, and more for a large case (default: {DEFAULT_TIMEOUT})",
     )
 
 

@@ -32,7 +32,7 @@ def run(arguments: Namespace) -> int:
     picture, out = arguments.picture, Path(arguments.out or f"{arguments.picture}.png")
     if out.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError("--out must end in .png, .svg or .pdf")
-    if arguments.file and picture in ("accuracy", "orthogonality"):
+    if arguments.file and picture in ("accuracy", "ellipse", "orthogonality"):
         raise InputError(f"the picture {picture} makes its own problems, and takes no FILE")
     data, design = (
         loading.whole_data(arguments, as_matrix=picture == "convergence")
@@ -45,6 +45,8 @@ def run(arguments: Namespace) -> int:
     given["precision"] = arguments.precision
     if picture == "accuracy":
         figure = plots.accuracy(arguments.solver or plots.USUAL_SOLVERS, arguments.format)
+    elif picture == "ellipse":
+        figure = plots.ellipse(arguments.format)
     elif picture == "orthogonality":
         figure = plots.orthogonality(arguments.format)
     elif picture == "convergence":

@@ -18,7 +18,7 @@ from refreg.progress import progress_line
 from refreg.suite.build import build, differences
 from refreg.suite.export import EXPORTS, export, flat_entries
 from refreg.suite.golden import vector_from
-from refreg.suite.store import Case, bundled, cases
+from refreg.suite.store import Case, bundled, cases, spelled
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -101,7 +101,9 @@ def _show(arguments: Namespace) -> None:
         )
     case = suite[arguments.id]
     if arguments.json:
-        print_json(None, {"operation": case.operation, "catches": case.catches, **case.stored()})
+        print_json(
+            None, {"operation": case.operation, "catches": case.catches, **spelled(case.stored())}
+        )
         return
     rows = [
         [

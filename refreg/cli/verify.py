@@ -12,6 +12,20 @@ from refreg.tolerances.formats import FORMATS
 from refreg.verifying.results_file import read_results
 from refreg.verifying.run import verify_chunks
 
+_REPORTED = (
+    "passed",
+    "outcome",
+    "grade",
+    "digits",
+    "read",
+    "min_digits",
+    "refusal",
+    "undecided",
+    "suspect",
+    "warning",
+)
+_COUNTS_OF_DIGITS = "digits", "owed", "typed_digits", "other_digits"
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_file_options(parser, read="double")
@@ -22,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--min-digits", metavar="N", help="pass if every number has N correct digits, and only then"
     )
+    options.add_strict(parser)
     options.add_format(parser)
     options.add_timeout(parser)
     options.add_json(parser)
@@ -47,19 +62,16 @@ def run(arguments: Namespace) -> int:
             arguments.min_digits,
             arguments.timeout,
             design.certified,
+            arguments.strict,
         )
     if not arguments.json:
         print_blocks(design, report._blocks())
         return int(not report.passed)
     # Counts of digits are estimates, so they stay plain numbers.
     findings = [
-        jsonable(finding, 40)
-        | {name: getattr(finding, name) for name in ("digits", "owed", "typed_digits")}
+        jsonable(finding, 40) | {name: getattr(finding, name) for name in _COUNTS_OF_DIGITS}
         for finding in report.findings
     ]
-    document = {
-        name: getattr(report, name)
-        for name in ("passed", "digits", "read", "min_digits", "refusal")
-    }
+    document = {name: getattr(report, name) for name in _REPORTED}
     print_json(design, document | {"findings": findings})
     return int(not report.passed)

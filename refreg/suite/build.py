@@ -3,10 +3,10 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
+from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.files import PathLike, read_bytes, write_atomically
 from refreg.progress import Progress, silent
@@ -14,7 +14,7 @@ from refreg.suite.families import FAMILIES, Family
 from refreg.suite.families.invalid import INVALID
 from refreg.suite.making import make_case, make_invalid_case
 from refreg.suite.schema import SCHEMA, SCHEMA_VERSION
-from refreg.suite.store import MANIFEST, SCHEMA_FILE, family_text, vector_files
+from refreg.suite.store import MANIFEST, SCHEMA_FILE, family_text, matches, vector_files
 from refreg.tolerances.formats import FORMATS
 
 
@@ -52,15 +52,11 @@ def differences(
     """Rebuild the suite, or the families that match `only`, and say how the stored one differs."""
     stored = {path.relative_to(directory).as_posix() for path in vector_files(directory)}
     if only:
-        chosen = [
-            f
-            for f in FAMILIES
-            if any(
-                fnmatchcase(f.path, g.removesuffix("/*")) or fnmatchcase(f.path, g) for g in only
-            )
-        ]
-        if not chosen:
-            raise InputError("no family matches --only")
+        globs = [glob.removesuffix("/*") for glob in only]
+        for glob in globs:
+            if not any(matches(family.path, [glob]) for family in FAMILIES):
+                raise InputError(f"no family matches --only {quoted(glob, 100)}")
+        chosen = [family for family in FAMILIES if matches(family.path, globs)]
         files = {f"{family.path}.json": family_file(family, progress) for family in chosen}
     else:
         files = suite_files(progress)

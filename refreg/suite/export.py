@@ -9,9 +9,11 @@ from typing import Any
 
 from refreg.display import plain
 from refreg.files import PathLike, write_atomically
+from refreg.operations import NAN_TEXT
 from refreg.suite.store import Case, family_text
 from refreg.trees import leaves
 
+EMPTY = "[]"  # the value of a list that has no entries
 _PARTS = "value", "tolerance", "normwise_tolerance"
 
 
@@ -45,6 +47,10 @@ def _fields(case: Case) -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
             yield name, (value, None, None)
 
     yield from inputs("input", case.input)
+    if case.series:
+        yield "series", ([[pair["f"], pair["g"]] for pair in case.series], None, None)
+    for name in case.undefined:
+        yield f"undefined.{name}", (True, None, None)
     for k, answer in enumerate([case.expected, *case.alternatives]):
         for name, entry in answer.items():
             parts = (
@@ -54,6 +60,8 @@ def _fields(case: Case) -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
 
 
 def _cell(value: Any) -> str:
+    if value != value:
+        return NAN_TEXT
     text = plain("" if value is None else int(value) if isinstance(value, bool) else value)
     is_number = re.fullmatch(r"-?[\d.]+(e[+-]?\d+)?", text)
     return (
@@ -70,6 +78,8 @@ def flat_entries(case: Case) -> Iterator[tuple[str, tuple[int, ...], Sequence[An
         if not isinstance(parts[0], list):
             yield place, parts
             return
+        if not parts[0]:
+            yield place, (EMPTY, None, None)
         for i in range(len(parts[0])):
             yield from entries([part and part[i] for part in parts], (*place, i))
 

@@ -62,7 +62,7 @@ def vector_from(
     made = make_case(case_id, "fit", fit_input(data, number_format), number_format)
     if path:
         stored = {case.id: case.stored() for case in existing}
-        if stored.get(case_id, made) != made and not replace:
+        if stored.get(case_id, made)["input"] != made["input"] and not replace:
             raise InputError(
                 f"{path} already has another case {case_id}: choose a new name, or replace it "
                 "(--replace)"

@@ -1,6 +1,7 @@
 """Makes one case: the exact route gives its values, and the textbook route must confirm them."""
 
 from collections.abc import Callable, Mapping
+from operator import itemgetter
 from typing import Any
 
 from refreg.errors import InputError, NumericalError, RefregError
@@ -10,7 +11,7 @@ from refreg.suite.definitions import by_definition
 from refreg.suite.expected import SECOND_ROUTE_DIGITS, confirm, expected_block
 from refreg.tolerances.balls import bounding
 from refreg.tolerances.factorizations import givens_truth, qr_truth, svd_truth
-from refreg.tolerances.fit import fit_truth
+from refreg.tolerances.fit import EXCESS, fit_truth
 from refreg.tolerances.formats import Format
 from refreg.tolerances.inference import inference_truth
 from refreg.tolerances.line import simple_truth
@@ -34,7 +35,7 @@ TRUTHS: dict[str, Callable[..., list[Truth]]] = {
 def make_case(
     case_id: str, operation: str, given: Mapping[str, Any], number_format: Format
 ) -> dict[str, Any]:
-    """`given` must already be rounded to the format."""
+    """`given` must already be rounded to the format. It may hold a `series` of further inputs."""
     try:
         with bounding():
             truths = TRUTHS[operation](number_format, **given)
@@ -44,9 +45,15 @@ def make_case(
             f"{case_id}: the problem is too ill conditioned for {number_format.name}: a stable "
             "solver could get every coefficient wrong, so no tolerance could fail"
         ) from None
-    second = canonical(
-        operation, given, getattr(Reference(SECOND_ROUTE_DIGITS), operation)(**given)
-    )
+    series = given.get("series", ())
+    given = {name: value for name, value in given.items() if name != "series"}
+    solve = getattr(Reference(SECOND_ROUTE_DIGITS), operation)
+    second = solve(**given)
+    if series:
+        second["series"] = [itemgetter("c", "s")(solve(**pair)) for pair in series]
+    second = canonical(operation, given, second)
+    if operation == "fit":
+        second[EXCESS] = 0  # it follows from the coefficients, which are confirmed
     if operation == "select":
         _confirm_paths(blocks, second, given, case_id)
     else:
@@ -60,7 +67,8 @@ def make_case(
         "input": dict(given),
         "expected": blocks[0],
     }
-    return case | ({"alternatives": tuple(blocks[1:])} if len(blocks) > 1 else {})
+    optional = {"alternatives": blocks[1:], "undefined": truths[0].undefined, "series": series}
+    return case | {name: tuple(value) for name, value in optional.items() if value}
 
 
 def _confirm_paths(

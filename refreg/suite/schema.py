@@ -3,6 +3,7 @@
 import sys
 from typing import Any
 
+from refreg.operations import NAN_TEXT
 from refreg.tolerances.formats import FORMATS
 
 SCHEMA_VERSION = 1
@@ -35,7 +36,7 @@ _VECTOR = _array(_NUMBER)
 _MATRIX = _array(_VECTOR)
 _DATA = {
     "x": _MATRIX,
-    "y": _VECTOR,
+    "y": _array({"anyOf": [_NUMBER, {"const": NAN_TEXT}]}),
     "weights": {"type": ["array", "null"], "items": _NUMBER},
     "intercept": _FLAG,
 }
@@ -62,6 +63,9 @@ INPUTS: dict[str, Schema] = {
     | {"level": _NUMBER, "new_x": _MATRIX, "functions": _MATRIX, "constraints": _MATRIX},
 }
 
+UNDEFINED = _array(_TEXT)
+SERIES = _array(_record(INPUTS["givens"]))
+
 ID_PATTERN = r"^[a-z]+/\w[\w.-]*/\w[\w.-]*$"
 VALUE_PATTERN = r"^(0|-?[1-9]\.[0-9]{39}e[+-][0-9]{1,6})$"
 
@@ -75,7 +79,12 @@ _CASE = _record(
         "input": {"type": "object"},
         "expected": _ANSWER,
     },
-    {"must_refuse": _FLAG, "alternatives": _array(_ANSWER)},
+    {
+        "must_refuse": _FLAG,
+        "alternatives": _array(_ANSWER),
+        "undefined": UNDEFINED,
+        "series": SERIES,
+    },
 )
 
 SCHEMA: Schema = {
@@ -125,6 +134,7 @@ _TYPES = {
     "number": (int, float),
     "integer": (int,),
     "boolean": (bool,),
+    "string": (str,),
     "array": (list,),
     "object": (dict,),
     "null": (type(None),),
@@ -145,4 +155,4 @@ def conforms(value: Any, schema: Schema) -> bool:
         return set(value) == set(fields) and all(conforms(value[k], fields[k]) for k in fields)
     if isinstance(value, list):
         return all(conforms(entry, schema["items"]) for entry in value)
-    return value is None or abs(value) <= sys.float_info.max
+    return value is None or isinstance(value, str) or abs(value) <= sys.float_info.max

@@ -12,7 +12,15 @@ from typing import Any
 from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.files import PathLike, parse_json, read_text
-from refreg.suite.schema import ID_PATTERN, INPUTS, SCHEMA_VERSION, conforms
+from refreg.operations import NAN_TEXT, with_nan_as_number, with_nan_as_text
+from refreg.suite.schema import (
+    ID_PATTERN,
+    INPUTS,
+    SCHEMA_VERSION,
+    SERIES,
+    UNDEFINED,
+    conforms,
+)
 from refreg.tolerances.formats import FORMATS, format_named
 
 MANIFEST, SCHEMA_FILE = "manifest.json", "schema.json"
@@ -32,18 +40,18 @@ class Case:
     expected: dict[str, Any] = field(repr=False)
     must_refuse: bool = field(default=False, repr=False)
     alternatives: Sequence[dict[str, Any]] = field(default=(), repr=False)
+    undefined: Sequence[str] = field(default=(), repr=False)
+    series: Sequence[dict[str, Any]] = field(default=(), repr=False)  # further inputs
 
     def __str__(self) -> str:
         return self.id
 
     def stored(self) -> dict[str, Any]:
         """The case as it stands in its file."""
-        names = "id", "format", "may_refuse", "must_refuse", "input", "expected", "alternatives"
-        optional = "must_refuse", "alternatives"
+        always = "id", "format", "may_refuse", "input", "expected"
+        names = *always[:3], "must_refuse", *always[3:], "alternatives", "undefined", "series"
         return {
-            name: getattr(self, name)
-            for name in names
-            if name not in optional or getattr(self, name)
+            name: getattr(self, name) for name in names if name in always or getattr(self, name)
         }
 
 
@@ -51,6 +59,11 @@ def bundled() -> Path:
     """The suite that comes with refreg: inside the package in a wheel, beside it in a checkout."""
     package = Path(__file__).resolve().parents[1]
     return package / "vectors" if (package / "vectors").is_dir() else package.parent / "vectors"
+
+
+def spelled(case: Mapping[str, Any]) -> dict[str, Any]:
+    """As JSON can hold it."""
+    return {**case, "input": with_nan_as_text(case["input"])}
 
 
 def family_text(operation: str, name: str, catches: str, cases: Sequence[Mapping[str, Any]]) -> str:
@@ -61,7 +74,7 @@ def family_text(operation: str, name: str, catches: str, cases: Sequence[Mapping
         "family": name,
         "catches": catches,
     }
-    lines = (json.dumps(case, separators=(",", ":"), allow_nan=False) for case in cases)
+    lines = (json.dumps(spelled(case), separators=(",", ":"), allow_nan=False) for case in cases)
     return json.dumps(head)[:-1] + ', "cases": [\n' + ",\n".join(lines) + "\n]}\n"
 
 
@@ -102,9 +115,14 @@ def cases(
 def chosen(
     suite: Sequence[Case], only: str | Sequence[str], skip: str | Sequence[str], format: str | None
 ) -> list[Case]:
-    only, skip = (
-        [globs] if isinstance(globs, str) else list(globs or ()) for globs in (only, skip)
-    )
+    only = [only] if isinstance(only, str) else list(only or ())
+    skip = [skip] if isinstance(skip, str) else list(skip or ())
+    for glob in only:
+        # The same options may serve both formats, so a case of either will do.
+        if not any(matches(case.id, [glob]) for case in suite):
+            raise InputError(
+                f"no case matches --only {quoted(glob, 100)}: see `refreg vectors list`"
+            )
     wanted = FORMATS if format is None else [format_named(format).name]
     return [
         case
@@ -158,6 +176,12 @@ def read_family(path: Path, trusted: bool = False) -> Iterator[Case]:
                     trusted or _is_sound(entry),
                     f"the values and tolerances of {quoted(name)} do not match",
                 )
+        undefined, series = case.get("undefined", []), case.get("series", [])
+        require(conforms(undefined, UNDEFINED), "its undefined outputs must be a list of names")
+        require(trusted or conforms(series, SERIES), "its series must be a list of inputs")
+        if NAN_TEXT in given.get("y", ()):
+            require(case.get("must_refuse"), "only an input that must be refused may hold NaN")
+            given = with_nan_as_number(given)
         yield Case(
             id=case["id"],
             operation=operation,
@@ -169,6 +193,8 @@ def read_family(path: Path, trusted: bool = False) -> Iterator[Case]:
             expected=case["expected"],
             must_refuse=bool(case.get("must_refuse")),
             alternatives=tuple(alternatives),
+            undefined=tuple(undefined),
+            series=tuple(series),
         )
 
 

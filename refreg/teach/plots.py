@@ -1,6 +1,7 @@
 """Pictures, by matplotlib: the extra `plot`. Each function returns a Figure, and shows nothing."""
 
 import io
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from itertools import cycle
@@ -12,18 +13,22 @@ from refreg.arithmetic.decimals import context, show, to_decimal
 from refreg.arithmetic.inputs import working_columns
 from refreg.display import plain
 from refreg.errors import InputError, NumericalError
+from refreg.linalg import qr, solve_triangular
 from refreg.linalg.jacobi import jacobi_svd
+from refreg.regression.data import read_data
 from refreg.regression.paths import Selection
 from refreg.regression.results import Fit
 from refreg.solvers.classic import Classic
 from refreg.solvers.known import solver_name
 from refreg.solvers.reference import Reference
 from refreg.suite.families.draw import Draw, Rows, spectrum
+from refreg.tolerances.fit import EXCESS
 from refreg.tolerances.formats import Format, format_named
+from refreg.tolerances.problem import Problem
 from refreg.verdicts.derived import canonical
 from refreg.verifying.run import verify
 
-__all__ = ["accuracy", "convergence", "diagnostics", "orthogonality", "selection"]
+__all__ = ["accuracy", "convergence", "diagnostics", "ellipse", "orthogonality", "selection"]
 
 Figure = Any
 USUAL_SOLVERS = ("refreg", "normal", "cgs", "mgs")
@@ -119,6 +124,32 @@ def accuracy(
         )
     axes.semilogx(conditions, fewest("refreg", "owed"), label="owed to a stable solver", **_GUIDE)
     axes.legend(frameon=False)
+    return figure
+
+
+def ellipse(format: str = "binary64") -> Figure:
+    """The stable answers to a straight-line fit, inside the box of its two tolerances."""
+    number_format = format_named(format)
+    x, y = [[1, 6 + k] for k in range(6)], [13, 15, 18, 19, 22, 23]
+    problem = Problem(lambda: [read_data(x, y, intercept=False)], number_format)
+    width, height = (float(problem.bound("coefficients", (j,)).tolerance or 0) for j in range(2))
+    radius = float(problem.bound(EXCESS).tolerance or 0)
+    # With A = QR, an error δ is stable if ‖Rδ‖ is at most the radius: a circle, seen through R.
+    r = qr(x).r
+    turns = [k * math.tau / 360 for k in range(361)]
+    rim = [solve_triangular(r, [radius * math.cos(t), radius * math.sin(t)]) for t in turns]
+    figure, (axes,) = _canvas(
+        (
+            "Each coefficient alone, and both together",
+            "error of the intercept, over its tolerance",
+            "error of the slope, over its tolerance",
+        )
+    )
+    axes.plot([-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1], label="the box of tolerances", **_GUIDE)
+    axes.fill([a / width for a, _ in rim], [b / height for _, b in rim], label="stable answers")
+    axes.plot([0.7], [0.7], "x", color="tab:red", label="in the box, but a bad fit")
+    axes.set(xlim=(-1.15, 1.15), ylim=(-1.15, 1.15), aspect="equal")
+    axes.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
 
 

@@ -4,7 +4,7 @@ The arithmetic is the decimal module's, which gives the same digits on every mac
 """
 
 import decimal
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from decimal import Decimal
@@ -22,6 +22,10 @@ def bounding() -> AbstractContextManager[decimal.Context]:
 
 def real(value: Any) -> Decimal:
     return to_decimal(value, _DIGITS)
+
+
+def total(terms: Iterable[Decimal]) -> Decimal:
+    return sum(terms, Decimal(0))
 
 
 class Unbounded(ArithmeticError):

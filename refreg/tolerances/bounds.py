@@ -13,34 +13,75 @@ from operator import mul
 from refreg.arithmetic import Number
 from refreg.rational.normal import ExactSolution
 from refreg.regression.solution import is_estimable
-from refreg.tolerances.balls import Ball, real
+from refreg.tolerances.balls import Ball, real, total
+
+# The normwise grade never lets a column move by more than this share of its distance from the rest.
+MOST_TURN = Decimal("0.001")
 
 
-def total(terms: Iterable[Decimal]) -> Decimal:
-    return sum(terms, Decimal(0))
+def coupling(gram: Sequence[Sequence[Decimal]], solution: Decimal, response: Decimal) -> Decimal:
+    """The most that one singular value times the next component of β can be, given ‖β‖ and ‖b‖.
+
+    That times its stopping threshold is what an SVD leaves in the residual.
+    """
+    trace = total(row[j] for j, row in enumerate(gram))
+    if not trace:
+        return response
+    # Σσᵢ²σⱼ² over the pairs, divided by Σσᵢ², is σ₂² to within a factor of the columns.
+    pairs = (trace * trace - total(x * x for row in gram for x in row)) / 2
+    second = max(pairs / trace, Decimal(0)).sqrt()
+    next_component = min(solution, response / second) if second else solution
+    return max(response, trace.sqrt() * next_component, second * solution)
 
 
 class FitBounds:
     def __init__(
-        self, solution: ExactSolution, intercept: bool, epsilon: Decimal, normwise: bool = False
+        self,
+        solution: ExactSolution,
+        intercept: bool,
+        epsilon: Decimal,
+        stopping: Decimal | None = None,
+        capped: bool = False,
     ) -> None:
-        self._solution, self._intercept, self.epsilon = solution, intercept, epsilon
+        """With `stopping`, the threshold allowed to an SVD's iteration, they are normwise."""
+        normwise = stopping is not None
+        self._solution = solution
+        self._intercept = intercept
+        self.epsilon = epsilon
         self.df = solution.observations - solution.rank
         self._exact_beta = solution.shortest.coefficients()
         self._beta = list(map(real, self._exact_beta))
-        p = len(self._beta)
-        *lengths, self._response = (real(solution.products[j, j]).sqrt() for j in range(p + 1))
-        self.frobenius = total(d * d for d in lengths).sqrt()
-        self.d = [max(lengths)] * p if normwise and p else lengths
-        self._rho = real(solution.rss).sqrt()
-        self.s = self._response + self.weighed(self._beta)
         self._exact_c = solution.shortest.inverse_gram()
         self._c = [list(map(real, row)) for row in self._exact_c]
+        p = len(self._beta)
         self._roots = [self._c[j][j].sqrt() for j in range(p)]
+        *self.lengths, self._response = (real(solution.products[j, j]).sqrt() for j in range(p + 1))
+        self.frobenius = total(d * d for d in self.lengths).sqrt()
+        self._uncapped = [max(self.lengths)] * p if normwise and p else self.lengths
+        self.d = self._capped_lengths() if capped else self._uncapped
+        self._rho = real(solution.rss).sqrt()
+        self.iteration = stopping / epsilon if stopping else Decimal(0)
+        self.s = (1 + self.iteration) * self._response + self.weighed(self._beta)
+        # What an SVD that has stopped iterating may leave, over ε: in the fit, and in β.
+        self._coupling = self.unconverged = self._mixed = Decimal(0)
+        if normwise:
+            gram = [[real(solution.products[i, j]) for j in range(p)] for i in range(p)]
+            length = total(beta * beta for beta in self._beta).sqrt()
+            self._coupling = self.iteration * coupling(gram, length, self._response)
+            if not capped:
+                self.unconverged, self._mixed = self._coupling, self.iteration * length
         self._g = [self.weighed(row) for row in self._c]
         self._c_norm = total(x * x for row in self._c for x in row).sqrt()
         # At ε times this, the perturbed design could lose rank, and no first-order bound holds.
         self.condition = self.weighed(self._roots)
+
+    def _capped_lengths(self) -> list[Decimal]:
+        """The longest, except where that would turn a column by more than MOST_TURN."""
+        longest = max(self.lengths, default=Decimal(0))
+        return [
+            max(length, min(longest, MOST_TURN / (self.epsilon * root))) if root else longest
+            for length, root in zip(self.lengths, self._roots)
+        ]
 
     @property
     def keeps_rank(self) -> bool:
@@ -87,9 +128,23 @@ class FitBounds:
     @cached_property
     def coefficients(self) -> list[Ball]:
         return [
-            Ball(beta, self.epsilon * (root * self.s + self._rho * g + null * self._turned_beta))
+            Ball(
+                beta,
+                self.epsilon
+                * (root * self.s + self._rho * g + null * self._turned_beta + self._mixed),
+            )
             for beta, root, g, null in zip(self._beta, self._roots, self._g, self._null_parts)
         ]
+
+    @cached_property
+    def excess(self) -> Ball:
+        """‖A(β̂ - β)‖: what the errors of all the coefficients together cost in fit.
+
+        It needs no cap to be able to fail, since the coefficients have theirs.
+        """
+        terms = zip(self._uncapped, self._beta, self._roots)
+        size = total(d * (abs(beta) + self._rho * root) for d, beta, root in terms)
+        return Ball(Decimal(0), self.epsilon * (self._response + size + self._coupling))
 
     @cached_property
     def standard_errors(self) -> list[Ball]:
@@ -107,7 +162,7 @@ class FitBounds:
     @cached_property
     def rho(self) -> Ball:
         widened = self.s + self.weighed(ball.radius for ball in self.coefficients)
-        return Ball(self._rho, self.epsilon * widened)
+        return Ball(self._rho, self.epsilon * (widened + self.unconverged))
 
     @property
     def variance(self) -> Ball:
@@ -154,7 +209,7 @@ class Direction:
     def estimate(self, at_least: Decimal = Decimal(0), extra_size: Decimal = Decimal(0)) -> Ball:
         """fᵀβ. The radius covers the rounding of the sum itself, and ε·`at_least`."""
         bounds = self._bounds
-        size = max(self._root * (bounds.s + extra_size), self._terms, at_least)
+        size = max(self._root * (bounds.s + extra_size + bounds.unconverged), self._terms, at_least)
         return Ball(self._value, bounds.epsilon * (size + bounds._rho * self._g + self._turned))
 
     @property

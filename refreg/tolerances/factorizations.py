@@ -10,8 +10,7 @@ from refreg.rational.crossproducts import CrossProducts
 from refreg.rational.elimination import Elimination
 from refreg.rational.fitting import exact
 from refreg.regression.statistics import signed_root
-from refreg.tolerances.balls import Ball, Recipes, real
-from refreg.tolerances.bounds import total
+from refreg.tolerances.balls import Ball, Recipes, real, total
 from refreg.tolerances.fit import bounds_of
 from refreg.tolerances.formats import Format
 from refreg.tolerances.truth import DIGITS, Truth, Untestable
@@ -95,8 +94,9 @@ def svd_truth(number_format: Format, a: Any) -> list[Truth]:
 
     def balls(normwise: bool) -> Recipes:
         epsilon = number_format.backward_error(max(len(a), len(a[0])))
-        bounds = bounds_of(result, epsilon, normwise)
+        bounds = bounds_of(result, epsilon, number_format.stopping if normwise else None)
         absolute = total(d * d for d in bounds.d).sqrt()
+        unconverged = epsilon * bounds.iteration
 
         def radius(value: Decimal) -> Decimal:
             # A + E = (I + EA⁺)A, so at full rank each singular value moves by a small factor.
@@ -104,15 +104,21 @@ def svd_truth(number_format: Format, a: Any) -> list[Truth]:
             return epsilon * (min(absolute, value * bounds.condition) if relative else absolute)
 
         return {
-            "singular_values": lambda: [Ball(x, radius(x)) for x in map(real, sigma)],
+            "singular_values": lambda: [
+                Ball(x, radius(x) + unconverged * x) for x in map(real, sigma)
+            ],
             "orthogonality": lambda: Ball(_ZERO, epsilon * steps),
-            "reconstruction": lambda: Ball(_ZERO, epsilon * steps * bounds.frobenius),
+            "reconstruction": lambda: Ball(
+                _ZERO, epsilon * steps * bounds.frobenius + unconverged * real(sigma[0])
+            ),
         }
 
     return [Truth({"singular_values": sigma, "orthogonality": 0, "reconstruction": 0}, balls)]
 
 
-def givens_truth(number_format: Format, f: float, g: float) -> list[Truth]:
+def givens_truth(
+    number_format: Format, f: float, g: float, series: Sequence[Any] = ()
+) -> list[Truth]:
     square = Fraction(f) ** 2 + Fraction(g) ** 2
     values = {"r": _ROUNDING.root(square), "orthogonality": Fraction(0)}
     if square:  # any rotation serves for two zeros
@@ -129,6 +135,9 @@ def givens_truth(number_format: Format, f: float, g: float) -> list[Truth]:
             size = 1 if name == "orthogonality" or (normwise and name != "r") else abs(value)
             return lambda: Ball(value, epsilon * size)
 
-        return {name: recipe(name) for name in values}
+        recipes = {name: recipe(name) for name in values}
+        if series:  # errors without a bias add up as a random walk
+            recipes["drift"] = lambda: Ball(_ZERO, epsilon * Decimal(len(series)).sqrt())
+        return recipes
 
-    return [Truth(values, balls)]
+    return [Truth(values | {"drift": 0}, balls)]

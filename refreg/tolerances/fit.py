@@ -1,23 +1,27 @@
 """The truth about a fit."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from typing import Any
 
+from refreg.arithmetic import Number
 from refreg.operations import FIT_OUTPUTS, ROW_OUTPUTS
 from refreg.rational.fitting import exact
 from refreg.rational.normal import ExactSolution
 from refreg.regression.results import Fit
 from refreg.regression.summary import SPECTRUM_COLUMNS
-from refreg.tolerances.balls import Ball, Recipes, real
+from refreg.tolerances.balls import Ball, Recipes, real, total
 from refreg.tolerances.bounds import Direction, FitBounds
-from refreg.tolerances.formats import Format
+from refreg.tolerances.formats import Format, K
 from refreg.tolerances.truth import DIGITS, Truth, Untestable
 
 # Longer data get no row-by-row outputs, which would make the files large and test nothing new.
 ROWS_STORED = 100
+
+# The derived output that judges the coefficients together.
+EXCESS = "excess_residual"
 
 
 def solution_of(result: Fit) -> ExactSolution:
@@ -25,8 +29,12 @@ def solution_of(result: Fit) -> ExactSolution:
     return result._solution
 
 
-def bounds_of(result: Fit, epsilon: Decimal, normwise: bool = False) -> FitBounds:
-    return FitBounds(solution_of(result), result.intercept, epsilon, normwise)
+def rows_of(result: Fit) -> Sequence[tuple[Sequence[Number], Fraction, Fraction]]:
+    return result._observed
+
+
+def bounds_of(result: Fit, epsilon: Decimal, stopping: Decimal | None = None) -> FitBounds:
+    return FitBounds(solution_of(result), result.intercept, epsilon, stopping)
 
 
 def holds(bounds: FitBounds) -> bool:
@@ -38,7 +46,7 @@ def holds(bounds: FitBounds) -> bool:
 
 def near_a_cut_off(result: Fit, number_format: Format) -> bool:
     """Whether a common default could cut the rank: 1e-6, or a few times rows·ε."""
-    p, size = len(result.names), max(solution_of(result).products.rows, len(result.names))
+    p = len(result.names)
     if result.rank < p or not p:
         return result.rank < p
     if p > SPECTRUM_COLUMNS:  # a cheap upper bound on the condition number
@@ -47,21 +55,43 @@ def near_a_cut_off(result: Fit, number_format: Format) -> bool:
         ratio = 1 / Fraction(bounds.frobenius * trace.sqrt())
     else:
         ratio = result.singular_values[-1] / result.singular_values[0]
-    return bool(ratio < max(Fraction(2, 10**6), Fraction(8 * size, 2**number_format.bits)))
+    return bool(ratio < number_format.cut_off(max(solution_of(result).products.rows, p)))
 
 
-def fit_recipes(result: Fit, bounds: FitBounds) -> Recipes:
-    p, regression_df = len(result.names), result.anova.regression.df
+def residual_recipes(
+    result: Fit, rank: int, rho: Ball, total_root: Ball, explained: Ball
+) -> Recipes:
+    """What follows from the length of the residual, for a fit of this rank."""
+    df = result.observations - rank
+    regression_df = max(rank - result.intercept, 0)
+    total_df = result.observations - result.intercept
+    squares = total_root.squared()
+    return {
+        "rss": rho.squared,
+        "residual_sd": lambda: rho / Decimal(df).sqrt(),
+        "r_squared": lambda: explained / squares,
+        "adjusted_r_squared": lambda: (explained / squares - 1) * total_df / df + 1,
+        "f_value": lambda: explained / regression_df / (rho.squared() / df),
+    }
 
-    def total() -> Ball:
-        return bounds.total_root.squared()
+
+def fit_recipes(result: Fit, bounds: FitBounds, number_format: Format) -> Recipes:
+    p = len(result.names)
+
+    def excess() -> Ball:
+        # Near underflow a coefficient's own rounding is not relative.
+        steps = K * number_format.smallest * total(bounds.lengths)
+        return Ball(Decimal(0), min(bounds.excess.radius + steps, number_format.largest / 4))
 
     def spectrum() -> list[Ball]:
-        return [Ball(real(x), bounds.epsilon * bounds.frobenius) for x in result.singular_values]
+        return [
+            Ball(x, bounds.epsilon * (bounds.frobenius + bounds.iteration * x))
+            for x in map(real, result.singular_values)
+        ]
 
     @cache
     def rows() -> list[tuple[Direction, Fraction, Fraction]]:
-        return [(bounds.along(f), y, w) for f, y, w in result._observed]
+        return [(bounds.along(f), y, w) for f, y, w in rows_of(result)]
 
     @cache
     def fitted() -> list[Ball]:
@@ -76,13 +106,7 @@ def fit_recipes(result: Fit, bounds: FitBounds) -> Recipes:
             [bounds.variance * bounds.inverse_gram(i, k) for k in range(p)] for i in range(p)
         ],
         "t_values": lambda: [b / se for b, se in zip(bounds.coefficients, bounds.standard_errors)],
-        "rss": bounds.rho.squared,
-        "residual_sd": lambda: bounds.rho / Decimal(result.df).sqrt(),
-        "r_squared": lambda: bounds.explained / total(),
-        "adjusted_r_squared": lambda: (
-            (bounds.explained / total() - 1) * result.anova.total.df / result.df + 1
-        ),
-        "f_value": lambda: bounds.explained / regression_df / bounds.variance,
+        **residual_recipes(result, result.rank, bounds.rho, bounds.total_root, bounds.explained),
         "singular_values": spectrum,
         "condition_number": lambda: spectrum()[0] / spectrum()[-1],
         "fitted": fitted,
@@ -91,6 +115,7 @@ def fit_recipes(result: Fit, bounds: FitBounds) -> Recipes:
         ],
         "weighted_residuals": lambda: [row.weighted_residual(y, w) for row, y, w in rows()],
         "leverages": lambda: [row.leverage(w) for row, _, w in rows()],
+        EXCESS: excess,
     }
 
 
@@ -98,14 +123,27 @@ def only(recipes: Recipes, names: Iterable[str]) -> Recipes:
     return {name: recipes[name] for name in names if name in recipes}
 
 
-def graded_bounds(result: Fit, epsilon: Decimal, normwise: bool) -> FitBounds | None:
-    """None where the normwise grade is not on offer."""
-    bounds = bounds_of(result, epsilon, normwise)
-    if holds(bounds):
-        return bounds
-    if not normwise:
-        raise Untestable
+def normwise_bounds(result: Fit, epsilon: Decimal, number_format: Format) -> FitBounds | None:
+    """Capped where they could not otherwise fail, and None if even those cannot."""
+    for capped in False, True:
+        bounds = FitBounds(
+            solution_of(result), result.intercept, epsilon, number_format.stopping, capped
+        )
+        if holds(bounds):
+            return bounds
     return None
+
+
+def graded_bounds(
+    result: Fit, number_format: Format, normwise: bool, growth: Decimal = Decimal(1)
+) -> FitBounds | None:
+    """None where the normwise grade is not on offer."""
+    epsilon = growth * number_format.backward_error(result.observations)
+    if normwise:
+        return normwise_bounds(result, epsilon, number_format)
+    if not holds(bounds := bounds_of(result, epsilon)):
+        raise Untestable
+    return bounds
 
 
 def fit_truth(number_format: Format, x: Any, y: Any, weights: Any, intercept: bool) -> list[Truth]:
@@ -115,11 +153,10 @@ def fit_truth(number_format: Format, x: Any, y: Any, weights: Any, intercept: bo
         names.remove("singular_values")  # libraries differ on how many a wide matrix has
 
     def balls(normwise: bool) -> Recipes:
-        bounds = graded_bounds(result, number_format.backward_error(result.observations), normwise)
-        return only(fit_recipes(result, bounds), names) if bounds else {}
+        bounds = graded_bounds(result, number_format, normwise)
+        return only(fit_recipes(result, bounds, number_format), [*names, EXCESS]) if bounds else {}
 
-    values, counts = (
-        {name: getattr(result, name) for name in names},
-        {"rank": result.rank, "df": result.df},
-    )
-    return [Truth(values, balls, counts, near_a_cut_off(result, number_format))]
+    values = {name: getattr(result, name) for name in names} | {EXCESS: 0}
+    counts = {"rank": result.rank, "df": result.df}
+    undefined = () if result.df else ("standard_errors", "covariance", "residual_sd")
+    return [Truth(values, balls, counts, near_a_cut_off(result, number_format), undefined)]

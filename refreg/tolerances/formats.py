@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -33,6 +34,15 @@ class Format:
         return K * max(Decimal(rows) / 100, Decimal(1)).sqrt() / (1 << self.bits)
 
     @cached_property
+    def stopping(self) -> Decimal:
+        """Three times the size at which LAPACK's SVD drops what couples two singular values."""
+        return Decimal.from_float(3 * self.pick(100, 10) / 2**self.bits)
+
+    def cut_off(self, size: int) -> Fraction:
+        """Twice the most eager default of a library: 1e-6, or a few times the size times ε."""
+        return max(Fraction(2, 10**6), Fraction(8 * size, 2**self.bits))
+
+    @cached_property
     def largest(self) -> Decimal:
         return Decimal(2**self.max_exponent - 2 ** (self.max_exponent - self.bits))
 
@@ -50,7 +60,7 @@ class Format:
             return {k: v if k in INDEX_FIELDS else self.rounded(v) for k, v in value.items()}
         if isinstance(value, list | tuple):
             return [self.rounded(entry) for entry in value]
-        if value is None or isinstance(value, bool | str):
+        if value is None or isinstance(value, bool | str) or value != value:
             return value
         return float(arithmetic_for(self.precision).number(value))
 

@@ -48,7 +48,7 @@ def inference_truth(
     values = inference_outputs(result, **questions)
 
     def balls(normwise: bool) -> Recipes:
-        bounds = graded_bounds(result, number_format.backward_error(result.observations), normwise)
+        bounds = graded_bounds(result, number_format, normwise)
         if bounds is None:
             return {}
         recipes = p_value_recipes(result, bounds, number_format) | _influence(result, bounds)
@@ -76,7 +76,7 @@ def p_value_recipes(result: Fit, bounds: FitBounds, number_format: Format) -> Re
         )
         return Ball(centre, max(most - centre, centre - least) + own)
 
-    general = fit_recipes(result, bounds)
+    general = fit_recipes(result, bounds, number_format)
     return {
         "p_values": lambda: [tail(t.squared(), 1) for t in general["t_values"]()],
         "f_p_value": lambda: tail(general["f_value"](), result.anova.regression.df),

@@ -46,16 +46,14 @@ def simple_truth(
 
     def balls(normwise: bool) -> Recipes:
         epsilon = number_format.backward_error(line.observations)
-        bounds = graded_bounds(line, epsilon, normwise)
+        bounds = graded_bounds(line, number_format, normwise)
         if bounds is None:
             return {}
-        general, single = (
-            fit_recipes(line, bounds),
-            {k: bounds_of(v, epsilon) for k, v in alone.items()},
-        )
+        general = fit_recipes(line, bounds, number_format)
+        single = {name: bounds_of(result, epsilon) for name, result in alone.items()}
         recipes: Recipes = {}
         for name, one in single.items():
-            own = fit_recipes(alone[name], one)
+            own = fit_recipes(alone[name], one, number_format)
             recipes[f"mean_{name}"] = _entry(own["coefficients"], 0)
             recipes[f"sd_{name}"] = own["residual_sd"]
         for term, j in terms.items():
@@ -77,4 +75,5 @@ def simple_truth(
         }
 
     counts = {"regression_df": regression.df, "df": line.df, "total_df": total.df}
-    return [Truth(values, balls, counts, near_a_cut_off(line, number_format))]
+    undefined = () if line.df else tuple(f"{term}_standard_error" for term in terms)
+    return [Truth(values, balls, counts, near_a_cut_off(line, number_format), undefined)]

@@ -49,7 +49,7 @@ def select_truth(
     @cache
     def rss_of(model: Model) -> Ball:
         result = fit_of(model)
-        bounds = graded_bounds(result, number_format.backward_error(result.observations), False)
+        bounds = graded_bounds(result, number_format, False)
         assert bounds is not None
         return bounds.rho.squared()
 

@@ -1,6 +1,6 @@
 """A true answer, with the balls that a stable solver stays within."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -19,6 +19,17 @@ class Truth:
     balls: Callable[[bool], Recipes]  # for the columnwise grade, or with True for the normwise one
     counts: Mapping[str, Any] = field(default_factory=dict)  # what must match exactly
     may_refuse: bool = False
+    undefined: Sequence[str] = ()  # outputs for which any finite number is wrong
+
+
+@dataclass(frozen=True)
+class Bound:
+    """One true number, and what a stable solver may give for it."""
+
+    value: Decimal | None  # None where it is undefined
+    tolerance: Decimal | None = None  # None where none holds
+    normwise: Callable[[], Decimal | None] = lambda: None  # seldom needed, and costly
+    within: tuple[Decimal, Decimal] | None = None  # what still holds without a tolerance
 
 
 class Untestable(Exception):

@@ -46,9 +46,7 @@ def update_truth(
 
     def balls(normwise: bool) -> Recipes:
         each = [
-            graded_bounds(
-                result, growth * number_format.backward_error(result.observations), normwise
-            )
+            graded_bounds(result, number_format, normwise, growth)
             for result, (*_, growth) in zip(fits, states)
         ]
         offered = [bounds for bounds in each if bounds]

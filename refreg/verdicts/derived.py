@@ -1,30 +1,55 @@
-"""Reduces a factorization to what is unique: fixed signs, and the errors of its identities.
+"""Reduces an answer to what is unique: fixed signs, and the errors of its identities.
 
-The errors are measured in 150 digits, so the measuring adds none of its own. A malformed answer
-raises ValueError, TypeError, LookupError or ArithmeticError.
+The errors of a factorization are measured in 150 digits, so the measuring adds none of its own. A
+malformed one raises ValueError, TypeError, LookupError or ArithmeticError.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from decimal import Decimal, localcontext
 from operator import mul
 from typing import Any
 
 from refreg.arithmetic.decimals import context, to_decimal
-from refreg.tolerances.bounds import total
+from refreg.tolerances.balls import total
+from refreg.tolerances.fit import EXCESS
 from refreg.trees import leaves, map_leaves
+
+# The outputs that are judged through derived ones, and those that are derived. All are truly 0.
+FACTORS = "q", "r", "u", "v", "c", "s", "permutation", "series"
+DERIVED = frozenset({"orthogonality", "reconstruction", "drift", EXCESS})
 
 _DIGITS = 150
 Rows = list[list[Decimal]]
 
 
 def canonical(
-    operation: str, given: Mapping[str, Any], outputs: Mapping[str, Any]
+    operation: str,
+    given: Mapping[str, Any],
+    outputs: Mapping[str, Any],
+    expected: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
-    reduce = {"qr": _qr, "svd": _svd, "givens": _givens}.get(operation)
-    if reduce is None:
-        return dict(outputs)
     with localcontext(context(_DIGITS)):
-        return {**outputs, **reduce(given, outputs)}
+        if operation == "fit" and expected and EXCESS in expected:
+            return {**outputs, **_fit(given, outputs, expected["coefficients"]["value"])}
+        reduce = {"qr": _qr, "svd": _svd, "givens": _givens}.get(operation)
+        return {**outputs, **(reduce(given, outputs) if reduce else {})}
+
+
+def _fit(given: Mapping[str, Any], outputs: Mapping[str, Any], true: list[str]) -> dict[str, Any]:
+    got = outputs.get("coefficients")
+    if not isinstance(got, list | tuple) or len(got) != len(true):
+        return {}
+    if any(isinstance(x, str | list) for x in got):
+        return {}
+    # The errors are taken exactly. After that, doubles have digits to spare.
+    errors = [float(x - Decimal(text)) for x, text in zip(_decimals(got), true)]
+    constant = errors.pop(0) if given["intercept"] else 0.0
+    moves = [sum(map(mul, row, errors), constant) for row in given["x"]]
+    if given["weights"] is not None:
+        moves = [math.sqrt(w) * move for w, move in zip(given["weights"], moves) if w]
+    length = math.hypot(*moves)
+    return {EXCESS: Decimal(length if length < math.inf else "1e999")}
 
 
 def _decimals(tree: Any) -> Any:
@@ -104,5 +129,8 @@ def _givens(given: Mapping[str, Any], outputs: Mapping[str, Any]) -> dict[str, A
         c, s = leaves([values["c"], values["s"]])
         derived["orthogonality"] = abs(c * c + s * s - 1)
         values.setdefault("r", c * _decimals(given["f"]) + s * _decimals(given["g"]))
+        if "series" in outputs:
+            pairs = _decimals(outputs["series"])
+            derived["drift"] = abs(total(c * c + s * s - 1 for c, s in pairs))
     sign = -1 if values.get("r", 0) < 0 else 1
     return derived | {name: sign * value for name, value in values.items() if name in outputs}

@@ -12,9 +12,10 @@ from refreg.display import counted, quoted, subscripted
 from refreg.errors import InputError
 from refreg.operations import FIT_OUTPUTS, ROW_OUTPUTS
 from refreg.regression.results import Fit
+from refreg.tolerances.problem import COUNTS
+from refreg.verdicts.fit import BY_TERM
 
 QUANTITIES = (*FIT_OUTPUTS, "p_values", "f_p_value", "condition_number", *ROW_OUTPUTS)
-BY_TERM = ("coefficients", "standard_errors", "t_values", "p_values", "covariance")
 
 _ALIASES = {name.replace("_", ""): name for name in QUANTITIES} | {
     alias: name
@@ -32,7 +33,7 @@ _ALIASES = {name.replace("_", ""): name for name in QUANTITIES} | {
 }
 _INTERCEPT_NAMES = ("intercept", "(intercept)", "const", "constant", "_cons")
 # What `refreg fit --json` prints beside the quantities.
-_DESCRIPTIONS = ("names", "observations", "response", "dropped", "notes", "anova")
+_DESCRIPTIONS = ("names", "observations", "response", "dropped", "notes", "anova", "warning")
 _INDEXED = re.compile(r"([^\[(]+)[\[(](.+)[\])]")
 
 
@@ -41,6 +42,13 @@ class Claimed(NamedTuple):
     place: tuple[int, ...]
     number: Decimal  # may be NaN or infinite
     printed: bool  # text, whose last digit says how exact it means to be
+
+    @property
+    def slack(self) -> Decimal:
+        """Half a unit in the last place that was printed."""
+        if not self.printed or not self.number.is_finite() or self.quantity in COUNTS:
+            return Decimal(0)
+        return Decimal(5).scaleb(int(self.number.as_tuple().exponent) - 1)
 
 
 def _quantity(label: str) -> str | None:
@@ -90,7 +98,8 @@ def _position(key: Any, quantity: str, size: int, fit: Fit) -> int:
     if found is None and re.fullmatch(r"\d{1,9}", str(key), re.ASCII) and int(key) < size:
         found = int(key)
     if found is None:
-        terms = f", or one of {', '.join(map(quoted, fit.names[:20]))}" * (quantity in BY_TERM)
+        names = ", ".join(map(quoted, fit.names[:20]))
+        terms = f", or one of {names}" if quantity in BY_TERM else ""
         raise InputError(
             f"{quantity} has no entry {quoted(key)}: give an index below {size}{terms}"
         )
@@ -153,38 +162,44 @@ def read_claims(claimed: Any, fit: Fit) -> list[Claimed]:
         if label in passed_over:
             continue
         quantity, value = _meaning(str(label), value, fit, has_coefficients)
-        truth = getattr(fit, quantity)
-        if truth is None and value is not None:
-            raise InputError(
-                f"{quantity} is undefined for this fit, so no claim about it can be right"
-            )
-        found += _entries(quantity, (), value, truth, fit)
+        found += _entries(quantity, (), value, _sizes(quantity, fit), fit)
     if not found:
         raise InputError("nothing is claimed")
     return found
 
 
+def _sizes(quantity: str, fit: Fit) -> tuple[int, ...]:
+    """Its shape, which it has even where it is undefined."""
+    terms = len(fit.names)
+    if quantity in ROW_OUTPUTS:
+        return (len(fit.fitted),)
+    if quantity == "covariance":
+        return terms, terms
+    return (terms,) if quantity in (*BY_TERM, "singular_values") else ()
+
+
 def _entries(
-    quantity: str, place: tuple[int, ...], value: Any, truth: Any, fit: Fit
+    quantity: str, place: tuple[int, ...], value: Any, sizes: tuple[int, ...], fit: Fit
 ) -> Iterator[Claimed]:
     label = subscripted(quantity, place)
-    if truth is None:
-        return
-    if not isinstance(truth, Sequence):
+    if not sizes:
         value = _unboxed(value)
         yield Claimed(quantity, place, _number(value, label), isinstance(value, str | Decimal))
         return
+    size = sizes[0]
+    if value is None and quantity != "coefficients":
+        value = [None] * size  # all of it is claimed to be undefined
     if isinstance(value, Mapping):
-        pairs = [(_position(key, quantity, len(truth), fit), entry) for key, entry in value.items()]
+        pairs = [(_position(key, quantity, size, fit), entry) for key, entry in value.items()]
     else:
         pairs = list(enumerate(iterate(value, label)))
-        if len(pairs) != len(truth):
-            order = f": {', '.join(fit.names[:20])}" * (quantity in BY_TERM)
+        if len(pairs) != size:
+            order = f": {', '.join(fit.names[:20])}" if quantity in BY_TERM else ""
             raise InputError(
-                f"{label} has {counted(len(pairs), 'value')}, but the fit has {len(truth)}{order}"
+                f"{label} has {counted(len(pairs), 'value')}, but the fit has {size}{order}"
             )
     for i, entry in pairs:
-        yield from _entries(quantity, (*place, i), entry, truth[i], fit)
+        yield from _entries(quantity, (*place, i), entry, sizes[1:], fit)
 
 
 def _number(value: Any, label: str) -> Decimal:

@@ -1,26 +1,20 @@
-"""Measures one claimed number against the truth and its tolerance."""
+"""Takes claims to the judge, and counts the digits of each. Use it all inside `judging()`."""
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from decimal import Decimal, localcontext
-from functools import cache, reduce
-from operator import getitem
+from decimal import Decimal
 from typing import Any
 
 from refreg.arithmetic import Number
-from refreg.arithmetic.decimals import context, to_decimal
 from refreg.display import subscripted
-from refreg.regression.results import Fit
-from refreg.tolerances.balls import bounded, bounding
-from refreg.tolerances.fit import bounds_of, fit_recipes, holds
-from refreg.tolerances.formats import Format
-from refreg.tolerances.inference import p_value_recipes
-from refreg.tolerances.truth import allowed_error
+from refreg.tolerances.backward import dot
+from refreg.tolerances.fit import EXCESS
+from refreg.tolerances.problem import Problem, entry_of, true_decimal
 from refreg.verdicts.digits import correct_digits, most_digits
-from refreg.verifying.claims import BY_TERM, Claimed
+from refreg.verdicts.entries import ZERO, Entry, distance, measure, verdict_of
+from refreg.verdicts.fit import BY_TERM, coefficients_of, judge_fit, shape_of
+from refreg.verifying.claims import Claimed
 
-TRUE_DIGITS = 110  # a claim is measured to at most 100
 _MOST_PRINTED = 100
 
 
@@ -32,124 +26,98 @@ class Finding:
     place: tuple[int, ...]
     label: str
     claimed: Decimal
-    true: Number
+    true: Number | None  # None where it is undefined
     digits: float
     owed: float
-    verdict: str  # stable, normwise, inaccurate, or unjudged where no tolerance holds
+    verdict: str  # as for a check, or unjudged where no bound holds
     printed: int | None  # the significant digits of a claim given as text
     typed_digits: float | None  # how far the answers for the rounded and the typed data agree
     certified: str | None = None
+    other_digits: float | None = None  # its digits for the other of those two readings
+    detail: str = ""  # what is wrong with it
 
 
-Radii = Callable[[Claimed, bool], Decimal | None]
+def judged_entries(claims: list[Claimed], problem: Problem) -> list[Entry]:
+    """An entry for each claim, and one for the coefficients together if all are claimed."""
+    entries = [
+        measure(c.quantity, c.place, c.number, problem.bound(c.quantity, c.place), c.slack)
+        for c in claims
+    ]
+    shape = shape_of(problem.fit)
+    if given := coefficients_of(entries, shape.terms):
+        equations = problem.equations
+        excess = equations.length([entry.got - (entry.bound.value or ZERO) for entry in given])
+        slack = dot(equations.lengths, [entry.slack for entry in given])
+        entries.append(measure(EXCESS, (), excess, problem.bound(EXCESS), slack))
+    return judge_fit(entries, problem, shape)
 
 
-def radii(fit: Fit, number_format: Format) -> Radii:
-    """A function that gives the tolerance of a claim, for either grade, or None if none holds."""
-
-    @cache
-    def recipes(normwise: bool) -> dict[str, Any]:
-        bounds = bounds_of(fit, number_format.backward_error(fit.observations), normwise)
-        if not bounds.keeps_rank or (normwise and not holds(bounds)):
-            return {}
-        return fit_recipes(fit, bounds) | p_value_recipes(fit, bounds, number_format)
-
-    @cache
-    def balls(quantity: str, normwise: bool) -> Any:
-        return bounded(recipes(normwise).get(quantity, lambda: None))
-
-    def radius(claim: Claimed, normwise: bool) -> Decimal | None:
-        if claim.quantity in ("rank", "df"):
-            return Decimal(0)
-        with bounding():
-            if (tree := balls(claim.quantity, normwise)) is None:
-                return None
-            return allowed_error(reduce(getitem, claim.place, tree), number_format)
-
-    return radius
+def findings_of(
+    entries: list[Entry],
+    claims: list[Claimed],
+    problem: Problem,
+    other: Problem | None,
+    certified: Mapping[str, Any],
+) -> Iterator[Finding]:
+    for entry, claim in zip(entries, claims):
+        yield _finding(entry, claim.printed, problem, other, certified)
+    singly = [entry for entry in entries if entry.name == "coefficients"]
+    for joint in entries[len(claims) :]:
+        # It is no claim, so it is listed only where it says more than the coefficients do.
+        if verdict_of([*singly, joint]) != verdict_of(singly):
+            yield _finding(joint, False, problem, None, {})
 
 
-def _entry(tree: Any, place: tuple[int, ...]) -> Any:
-    return reduce(lambda branch, i: None if branch is None else branch[i], place, tree)
-
-
-def measure(
-    claim: Claimed,
-    fit: Fit,
-    as_typed: Fit | None,
-    radius: Radii,
-    number_format: Format,
+def _finding(
+    entry: Entry,
+    printed: bool,
+    problem: Problem,
+    other: Problem | None,
     certified: Mapping[str, Any],
 ) -> Finding:
-    true = _entry(getattr(fit, claim.quantity), claim.place)
-    tolerance, most = radius(claim, False), most_digits(number_format.bits)
-    is_count = claim.quantity in ("rank", "df")
-    printed = claim.printed and claim.number.is_finite() and not is_count
-    with localcontext(context(TRUE_DIGITS)):
-        value = _decimal(true)
-        error = _distance(claim.number, value)
-        # A true zero has no digits of its own, so it is measured against the size of its terms.
-        size = (
-            value
-            if value or not tolerance
-            else tolerance / number_format.backward_error(fit.observations)
-        )
-        half_unit = (
-            Decimal(5).scaleb(int(claim.number.as_tuple().exponent) - 1) if printed else Decimal(0)
-        )
-        count = len(claim.number.as_tuple().digits) if printed and claim.number else None
-        digits = correct_digits(error, size, most)
-        if count:
-            digits = _printed_digits(
-                claim.number, min(count, _MOST_PRINTED), error <= half_unit, error, size, digits
-            )
-        if error <= half_unit + (tolerance or 0):
-            verdict = "stable"
-        elif tolerance is None:
-            verdict = "unjudged"
-        else:
-            verdict = (
-                "normwise" if error <= half_unit + (radius(claim, True) or 0) else "inaccurate"
-            )
-        owed = 0.0 if tolerance is None else correct_digits(tolerance, size, most)
-        other = as_typed and _entry(getattr(as_typed, claim.quantity), claim.place)
-        typed_digits = (
-            None
-            if other is None
-            else correct_digits(_distance(_decimal(other), value), _decimal(other) or size, most)
-        )
-    keys = [fit.names[i] if claim.quantity in BY_TERM else str(i) for i in claim.place]
-    label = subscripted(claim.quantity, keys)
-    known = _entry(certified.get(claim.quantity), claim.place)
+    name, place, most = entry.name, entry.place, most_digits(problem.format.bits)
+    size = entry.size(problem.epsilon)
+    count = None
+    if printed and entry.slack and entry.got:
+        count = len(entry.got.as_tuple().digits)
+    typed_digits = other_digits = None
+    value = true_decimal(other.true(name, place)) if other else None
+    if value is not None and entry.bound.value is not None:
+        typed_digits = correct_digits(distance(entry.bound.value, value), value or size, most)
+        other_digits = _digits(entry, value, value or size, count, most)
+    keys = [problem.fit.names[i] if name in BY_TERM else str(i) for i in place]
+    label = subscripted(name, keys)
+    true = problem.true(name, place)
+    if true_decimal(true) != entry.bound.value:
+        true = entry.bound.value  # that of the solution which the claim chose
     return Finding(
-        claim.quantity,
-        claim.place,
-        label,
-        claim.number,
-        true,
-        digits,
-        owed,
-        verdict,
-        count,
-        typed_digits,
-        known,
+        quantity=name,
+        place=place,
+        label=label,
+        claimed=entry.got,
+        true=true,
+        digits=_digits(entry, entry.bound.value, size, count, most),
+        owed=entry.owed(problem.epsilon, most),
+        verdict=entry.verdict,
+        printed=count,
+        typed_digits=typed_digits,
+        certified=entry_of(certified.get(name), place),
+        other_digits=other_digits,
+        detail=entry.describe(label) if entry.verdict == "inaccurate" else "",
     )
 
 
-def _decimal(value: Number) -> Decimal:
-    return Decimal(value) if abs(value) == math.inf else to_decimal(value, TRUE_DIGITS)
-
-
-def _distance(a: Decimal, b: Decimal) -> Decimal:
-    if a.is_finite() and b.is_finite():
-        return abs(a - b)
-    return Decimal(0 if not a.is_nan() and a == b else "Infinity")
-
-
-def _printed_digits(
-    number: Decimal, count: int, rounds_right: bool, error: Decimal, size: Decimal, as_double: float
+def _digits(
+    entry: Entry, value: Decimal | None, size: Decimal, count: int | None, most: float
 ) -> float:
-    digits = float(count) if rounds_right else correct_digits(error, size, count)
+    """Of a number that was printed to `count` digits, or else of a float."""
+    error = distance(entry.got, value)
+    as_double = correct_digits(error, size, most)
+    if not count:
+        return as_double
+    count = min(count, _MOST_PRINTED)
+    digits = float(count) if error <= entry.slack else correct_digits(error, size, count)
     # A program that prints a double in its shortest form writes 2.0 or 0.25 and means every bit.
-    shortest = number.as_tuple().digits[-1] != 0 or number.as_tuple().exponent in (0, -1)
-    return max(digits, as_double) if shortest and count < 14 <= as_double else digits
+    _, figures, exponent = entry.got.as_tuple()
+    is_shortest = figures[-1] != 0 or exponent in (0, -1)
+    return max(digits, as_double) if is_shortest and count < 14 <= as_double else digits

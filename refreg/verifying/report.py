@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 from refreg.arithmetic.decimals import show
@@ -10,7 +9,9 @@ from refreg.display import Block, Displayed, Marked, Table, counted
 from refreg.regression.results import Fit
 from refreg.tolerances.formats import FORMATS
 from refreg.verdicts.digits import most_digits, show_digits
-from refreg.verifying.claims import BY_TERM
+from refreg.verdicts.entries import show_number
+from refreg.verdicts.fit import BY_TERM
+from refreg.verdicts.scale import UNJUDGED, passes, worst
 from refreg.verifying.findings import Finding
 
 _ROWS_SHOWN = 25
@@ -24,14 +25,34 @@ class Verification(Displayed):
     min_digits: float | None = None
     refusal: str = ""  # why a solver gave no answer
     ignored: tuple[str, ...] = ()  # the labels among the claims that only describe
+    strict: bool = False
+    format: str = "binary64"
+    undecided: str = ""  # why the claim can be called neither right nor wrong
+    suspect: str = ""  # a cause of wrong coefficients that fits the evidence
+    warning: str = ""  # about columns that depend on one another
+
+    @property
+    def grade(self) -> str:
+        """The worst verdict of all."""
+        return worst(finding.verdict for finding in self.findings)
+
+    @property
+    def failures(self) -> list[Finding]:
+        """The numbers that lack `min_digits` or, without that, whose verdict does not pass."""
+        if self.min_digits is not None:
+            return [f for f in self.findings if f.digits < self.min_digits]
+        return [f for f in self.findings if passes(f.verdict, self.strict) is False]
+
+    @property
+    def outcome(self) -> str:
+        """One of passed, failed and undecided."""
+        if self.failures or not self.findings:
+            return "failed"
+        return "undecided" if self.undecided and self.min_digits is None else "passed"
 
     @property
     def passed(self) -> bool:
-        """Every number has `min_digits` or, without that, is as good as a stable solver's."""
-        if self.min_digits is not None:
-            return bool(self.findings) and all(f.digits >= self.min_digits for f in self.findings)
-        verdicts = {finding.verdict for finding in self.findings}
-        return "inaccurate" not in verdicts and bool(verdicts - {"unjudged"})
+        return self.outcome == "passed"
 
     @property
     def digits(self) -> dict[str, Any]:
@@ -53,20 +74,27 @@ class Verification(Displayed):
         if self.refusal:
             yield f"FAILED: the solver gave no answer: {self.refusal}"
             return
+        yield from self._table()
+        yield from self._notes()
+        yield from self._reading()
+        yield self.headline()
+
+    def _table(self) -> Iterator[Block]:
+        failed = {finding.label for finding in self.failures}
         shown: list[Finding] = []
         for name, group in self._groups().items():
             if len(group) > _ROWS_SHOWN and (name == "covariance" or name not in BY_TERM):
-                group = [min(group, key=lambda f: (f.verdict != "inaccurate", f.digits))]
+                group = [min(group, key=lambda f: (f.label not in failed, f.digits))]
             shown += group
         columns: dict[str, Callable[[Finding], str]] = {
             "quantity": lambda f: f.label,
-            "claimed": lambda f: (
-                str(f.claimed).lower() if f.printed and f.printed < 25 else show(f.claimed, 17)
-            ),
-            "true": lambda f: show(f.true, 17),
+            "claimed": _as_claimed,
+            "true": lambda f: "undefined" if f.true is None else show(f.true, 17),
             "digits": lambda f: show_digits(f.digits),
             "owed": lambda f: show_digits(f.owed),
-            "verdict": lambda f: Marked(f.verdict) if f.verdict == "inaccurate" else f.verdict,
+            "verdict": lambda f: (
+                Marked(f.verdict) if passes(f.verdict, self.strict) is False else f.verdict
+            ),
         }
         if any(finding.certified for finding in shown):
             columns["certified"] = lambda f: f.certified or "-"
@@ -78,42 +106,103 @@ class Verification(Displayed):
                 f"Of each long list, only the worst entry is shown: {len(self.findings):,} "
                 "numbers were judged."
             )
-        yield from self._notes()
-        fewest = min(self.findings, key=lambda finding: finding.digits)
-        wrong = sum(finding.verdict == "inaccurate" for finding in self.findings)
-        test = f"{wrong:,} of {counted(len(self.findings), 'number')} inaccurate"
-        if self.min_digits is not None:
-            test = f"{self.min_digits:g} digits are required"
-        yield (
-            f"{'PASSED' if self.passed else 'FAILED'}: {test}; the fewest correct digits are "
-            f"{show_digits(fewest.digits)}, in {fewest.label}"
+
+    def headline(self) -> str:
+        """The last line. Whoever reads nothing else must not be misled."""
+        if self.outcome == "undecided":
+            return f"UNDECIDED: {self.undecided}"
+        parts = [self._test()]
+        # An unjudged number, such as t in an exact fit, would hide the digits of the others.
+        counting = [
+            f for f in self.findings if f.verdict != UNJUDGED or self.min_digits is not None
+        ]
+        fewest = min(self.failures or counting, key=lambda finding: finding.digits)
+        parts.append(
+            f"the fewest correct digits are {show_digits(fewest.digits)}, in {fewest.label}"
         )
+        if self.passed and self.min_digits is None:
+            cut = ": the rank is cut" if self.grade == "truncated" else ""
+            parts.append(f"grade {self.grade}{cut}")
+        if unjudged := len(self.findings) - len(counting):
+            parts.append(f"{unjudged:,} unjudged")
+        if self.passed and (lost := self._lost_in_other_reading()):
+            if self.read == "typed":
+                parts.append(f"it is right for the data as typed, but not for their {self.format}")
+            else:
+                parts.append(f"it has no digit of the answer to the data as typed, in {lost.label}")
+        return f"{self.outcome.upper()}: {'; '.join(parts)}"
+
+    def _test(self) -> str:
+        if self.min_digits is not None:
+            return f"{self.min_digits:g} digits are required"
+        fault = "not stable" if self.strict else "inaccurate"
+        return f"{len(self.failures):,} of {counted(len(self.findings), 'number')} {fault}"
+
+    def _lost_in_other_reading(self) -> Finding | None:
+        """A number that has digits for one reading of the data, and none for the other."""
+        lost = (
+            f
+            for f in self.findings
+            if f.other_digits is not None and f.other_digits < 1 <= min(f.digits, f.owed or 1)
+        )
+        return next(lost, None)
 
     def _notes(self) -> Iterator[str]:
         if self.ignored:
             yield f"Not judged: {', '.join(self.ignored)}."
-        betas = self._groups().get("coefficients", [])
-        if any(f.verdict == "inaccurate" for f in betas) and all(
-            a.claimed.is_finite() and abs(Fraction(a.claimed) - b.true) < abs(b.true) / 100
-            for a, b in zip(betas, betas[::-1])
-        ):
-            yield "The coefficients look reversed: the intercept and the lowest power come first."
-        if self.fit.rank < len(self.fit.names):
+        explained = (f.detail for f in self.failures if f.detail and "should be" not in f.detail)
+        if detail := next(explained, None):
+            yield f"What: {detail}."
+        if self.suspect:
+            yield f"Suspect: {self.suspect}."
+        if self.warning:
+            yield self.warning
+        if self.grade == "not-shortest":
+            yield "The rank is deficient: the claim is a right fit, though not the shortest."
+        elif self.fit.rank < len(self.fit.names):
             yield "The rank is deficient: the true coefficients are those of minimum norm."
+        if self.grade == "truncated":
+            yield "The claim cuts the rank, and is exact for data as near as what it cuts."
         if any(finding.printed and finding.printed < 15 for finding in self.findings):
             yield "A number is judged to the digits that were printed, and credited with no more."
-        if any(finding.verdict == "unjudged" for finding in self.findings):
+        if unjudged := dict.fromkeys(f.quantity for f in self.findings if f.verdict == UNJUDGED):
+            yield f"Unjudged, as rounding or a cut leaves them open: {', '.join(unjudged)}."
+        if self.outcome == "undecided" and "coefficients" in self._groups():
             yield (
-                "Unjudged: rounding the data could change that number entirely, so no digit is "
-                "owed."
+                "The outcome is undecided: a stable program could give this claim, and so could a "
+                "wrong one. If the program cut the rank, claim `rank` too."
             )
-        agreeing = [f for f in self.findings if f.typed_digits is not None]
+
+    def _reading(self) -> Iterator[str]:
+        """Which data the truth is for, and what rounding them costs."""
+        compared = [f for f in self.findings if f.typed_digits is not None]
+        if not compared:
+            if self.read == "typed":
+                yield "The truth is for the data exactly as typed."
+            return
+        least = min(compared, key=lambda finding: finding.typed_digits or 0)
+        left = least.typed_digits or 0
+        cost = f"That rounding alone leaves {show_digits(left)} digits, in {least.label}."
+        if left >= most_digits(FORMATS[self.format].bits):
+            cost = "That rounding costs no digit here."
+        if self.read == "typed" and not self.passed:
+            yield f"The truth is for the data exactly as typed, whose rank the claim has. {cost}"
+            return
         if self.read == "typed":
-            yield "The truth is for the data exactly as typed."
-        elif agreeing:
-            worst = min(agreeing, key=lambda finding: finding.typed_digits or 0)
-            left = worst.typed_digits or 0
-            cost = f"That rounding alone leaves {show_digits(left)} digits, in {worst.label}."
-            if left >= most_digits(FORMATS[self.read].bits):
-                cost = "That rounding costs no digit here."
-            yield f"The truth is for the data rounded to {self.read}. {cost}"
+            yield (
+                "The truth is for the data exactly as typed: the claim matches that answer, and "
+                f"not the one for the data rounded to {self.format}. {cost}"
+            )
+            return
+        yield f"The truth is for the data rounded to {self.format}. {cost}"
+        if self.passed and (least.other_digits or 0) >= least.digits + 1:
+            yield (
+                "The claim matches the answer for the data as typed better: it has "
+                f"{show_digits(least.other_digits)} digits of that, in {least.label}."
+            )
+
+
+def _as_claimed(finding: Finding) -> str:
+    if finding.printed and finding.printed < 25:
+        return str(finding.claimed).lower()
+    return show_number(finding.claimed)

@@ -23,9 +23,10 @@ def verdict(solver, case_id=EASY, **options):
     return report.results[0].verdict, report.passed
 
 
-def off_by(case_id, share, part="tolerance"):
-    entry = stored(case_id)
-    return lambda a, b: [float(v) + share * t for v, t in zip(entry["value"], entry[part])]
+def off_by(case_id, share, part="tolerance", name="coefficients"):
+    entry = stored(case_id, name)
+    values = [float(v) + share * t for v, t in zip(entry["value"], entry[part])]
+    return lambda a, b: values if name == "coefficients" else {name: values}
 
 
 def refuse(a, b):
@@ -33,20 +34,25 @@ def refuse(a, b):
 
 
 def test_the_verdict_turns_at_the_tolerance():
-    assert verdict(off_by(EASY, 0.95), strict=True) == ("stable", True)
-    assert verdict(off_by(EASY, 1.05)) == ("normwise", True)
-    assert verdict(off_by(EASY, 1.05), strict=True) == ("normwise", False)
-    assert verdict(off_by(EASY, 0.95, "normwise_tolerance")) == ("normwise", True)
+    def off(share, part="tolerance"):
+        return off_by(EASY, share, part, "standard_errors")
+
+    assert verdict(off(0.95), strict=True) == ("stable", True)
+    assert verdict(off(1.05)) == ("normwise", True)
+    assert verdict(off(1.05), strict=True) == ("normwise", False)
+    assert verdict(off(0.95, "normwise_tolerance")) == ("normwise", True)
+    assert verdict(off(1.05, "normwise_tolerance")) == ("inaccurate", False)
     assert verdict(off_by(EASY, 1.05, "normwise_tolerance")) == ("inaccurate", False)
-    assert stored(HARD)["normwise_tolerance"] is None
-    assert verdict(off_by(HARD, 1.05), HARD) == ("inaccurate", False)
+    assert verdict(off_by(HARD, 1.05, "normwise_tolerance"), HARD) == ("inaccurate", False)
 
 
-@pytest.mark.parametrize("solver", [refuse, lambda a, b: {"rank": 1, "coefficients": [0, 0]}])
-def test_a_refusal_passes_only_where_it_may(solver):
-    assert verdict(solver, HARD) == ("refused", True)
-    assert verdict(solver, HARD, strict=True) == ("refused", False)
-    assert verdict(solver, EASY) == ("refused", False)
+def test_a_refusal_passes_only_where_it_may():
+    def passed(case_id, **options):
+        (result,) = refreg.check(refuse, only=case_id, **options).results
+        assert (result.verdict, result.suspect) == ("refused", "")
+        return result.passed
+
+    assert [passed(HARD), passed(HARD, strict=True), passed(EASY)] == [True, False, False]
 
 
 @pytest.mark.parametrize(
@@ -95,7 +101,58 @@ def test_every_output_that_is_returned_is_judged():
 def test_a_run_that_judged_nothing_fails():
     assert verdict(lambda a, b: {"coef": [1, 2, 3], "rank": 3}) == ("unsupported", False)
     assert verdict(lambda a, b: [0], "fit/weights/ordinary-origin") == ("unsupported", False)
-    assert not refreg.check("refreg", only="no/such/*").passed
+    assert not refreg.check("refreg", only=EASY, skip="fit").passed
+
+
+def test_a_run_in_which_no_answer_was_compared_fails():
+    def misspelt(a, b):
+        return {"coeficients": np.linalg.lstsq(a, b)[0]}
+
+    report = refreg.check(misspelt)
+    assert not report.passed
+    assert "no answer was compared" in report.headline()
+    assert "unknown outputs: coeficients" in report.headline()
+    assert not refreg.check(refuse, only=["fit/rank", "fit/invalid"]).passed
+    assert refreg.check(refuse, only="fit/invalid").passed
+
+
+def test_an_only_that_matches_nothing_is_an_error(cli):
+    for only in "no/such/*", [EASY, "fit/rnak"]:
+        for call in refreg.cases, lambda only: refreg.check("refreg", only):
+            with pytest.raises(refreg.InputError, match="no case matches --only"):
+                call(only)
+    assert cli("check", "refreg", "--only", EASY, "--only", "fit/rnak").status == 2
+    assert cli("vectors", "verify", "--only", "givens/graded", "--only", "fit/rnak").status == 2
+
+
+def test_the_last_line_names_the_number_and_the_digits_cover_it():
+    def wrong_r_squared(a, b):
+        outputs = Reference().fit([row[1:] for row in a], b, None, True)
+        return outputs | {"r_squared": outputs["r_squared"] * 1.1}
+
+    report = refreg.check(wrong_r_squared, only=[EASY, HARD])
+    assert "the worst is r_squared in fit/" in report.headline()
+    assert [round(result.digits) for result in report.results] == [1, 1]
+
+
+def test_a_suspect_must_fit_the_evidence():
+    def suspects(solver, *only):
+        return {result.suspect for result in refreg.check(solver, only=only).failures}
+
+    def rounded(a, b):
+        return np.linalg.lstsq(a, b)[0] * (1 + 1e-9)
+
+    def wrong_rss(a, b):
+        return {"rss": -1.0}
+
+    assert suspects(lambda a, b: [42] * len(a[0]), "fit/condition") == {""}
+    assert suspects(rounded, EASY) == {""}
+    assert suspects(wrong_rss, "fit/basic/15x2-*", "fit/condition") == {
+        "",
+        refreg.cases(EASY)[0].catches,
+    }
+    (normal,) = suspects("normal", "fit/condition/cond2p20-*")
+    assert "normal equations" in normal
 
 
 def test_invalid_input_must_be_refused():
@@ -199,7 +256,9 @@ def test_junit_agrees_with_json(cli, tmp_path):
         tmp_path / "j.xml",
         "--json",
     ).json["results"]
-    suite = ElementTree.parse(tmp_path / "j.xml").find("testsuite")
+    root = ElementTree.parse(tmp_path / "j.xml").getroot()
+    assert set(root.attrib) <= {"name", "time", "tests", "failures", "errors"}  # Jenkins's schema
+    suite = root.find("testsuite")
     assert [case.get("name") for case in suite] == [result["id"] for result in results]
     counts = [sum(result["passed"] is outcome for result in results) for outcome in (False, None)]
     assert all(counts)

@@ -45,14 +45,21 @@ def test_each_adapter_is_wired_rightly_for_all_that_its_library_offers(name, ope
     )
     # statsmodels loses digits even here, in its residuals. A wiring fault would miss by far more.
     slack = 100 if name.startswith("statsmodels") else 1
-    assert [r for r in report.failures if not r.normwise_usage or r.normwise_usage > slack] == []
+    # linregress does give standard errors of 0 for two points.
+    failures = [r for r in report.failures if (name, r.number) != ("scipy", "slope_standard_error")]
+    assert [r for r in failures if not r.normwise_usage or r.normwise_usage > slack] == []
+    assert {r.id for r in report.failures if r not in failures} <= {
+        "simple/basic/two-points",
+        "simple/basic/two-points-binary32",
+    }
 
 
 def test_another_solution_at_deficient_rank_is_no_fault():
     report = refreg.check("sklearn", only="fit/rank/dummy-trap*")
-    assert {(result.verdict, result.outputs) for result in report.results} == {
-        ("stable", ("rank", "fitted"))
-    }
+    assert (report.passed, {result.verdict for result in report.results}) == (
+        True,
+        {"not-shortest"},
+    )
 
 
 def test_r_agrees_on_fits_influence_intervals_and_selection_with_and_without_weights():

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import refreg
-from tests.support import ROOT
+from tests.support import ROOT, need_r
 
 THREE = ["givens/basic/f3-g4", "givens/basic/f3-g0", "givens/basic/f3-gminus4"]
 
@@ -122,7 +122,7 @@ def test_ending_refreg_ends_the_solver(tmp_path, number):
 def test_a_program_that_never_answers_is_given_up_on():
     report = refreg.check(["sleep", "600"], only="fit", timeout=0.2)
     assert {result.verdict for result in report.results} == {"crashed"}
-    assert sum("no answer within" in result.detail for result in report.results) == 3
+    assert sum(result.detail.startswith("no answer within") for result in report.results) == 3
 
 
 def test_a_missing_program(cli):
@@ -131,3 +131,35 @@ def test_a_missing_program(cli):
         2,
         True,
     )
+
+
+@pytest.mark.parametrize(("status", "timeout"), [(3, 500), (0, 1)])
+def test_a_program_that_dies_leaving_a_child_is_diagnosed_as_that(status, timeout):
+    _, second, third = run(
+        f"subprocess.Popen(['sleep', '600']); os._exit({status})", timeout=timeout
+    ).results
+    assert f"exited with status {status}, and left a child" in second.detail
+    assert third.verdict == "stable"
+
+
+def test_a_banner_is_diagnosed_as_that():
+    report = refreg.check([sys.executable, "-c", "print('Solver 2.1')\n" + CHILD, ""], only=THREE)
+    assert all("banner" in result.detail for result in report.results)
+    assert "banner" in report.headline()
+
+
+def test_nan_travels_as_a_string_so_that_each_request_is_json():
+    program = """
+import json, sys
+for line in sys.stdin:
+    request = json.loads(line, parse_constant=sys.exit)
+    print(json.dumps({"id": request["id"], "refused": request["input"]["y"][2]}), flush=True)
+"""
+    assert refreg.check([sys.executable, "-c", program], only="fit/invalid/nan-in-y").passed
+
+
+def test_r_ignores_the_users_profile(tmp_path, monkeypatch):
+    need_r()
+    (tmp_path / "profile").write_text('cat("Welcome\\n"); options(OutDec = ",")\n')
+    monkeypatch.setenv("R_PROFILE_USER", str(tmp_path / "profile"))
+    assert refreg.check("R", only="fit/basic/15x2-intercept").passed

@@ -64,7 +64,10 @@ def test_the_suite_is_whole():
 def test_binary32_inputs_are_exact_in_binary32():
     numbers = []
     for case in refreg.cases(format="binary32"):
-        json.loads(json.dumps(case.input), parse_float=lambda text: numbers.append(float(text)))
+        json.loads(
+            json.dumps([case.input, case.series]),
+            parse_float=lambda text: numbers.append(float(text)),
+        )
     assert numbers == list(
         struct.unpack(f"{len(numbers)}f", struct.pack(f"{len(numbers)}f", *numbers))
     )
@@ -157,6 +160,31 @@ def test_export_as_json_and_csv(cli, tmp_path):
     assert found == list(
         zip(*(leaves(case.expected["covariance"][part]) for part in ("value", "tolerance")))
     )
+
+
+def test_csv_keeps_empty_lists(cli, tmp_path):
+    cli(
+        "vectors",
+        "export",
+        tmp_path,
+        "--only",
+        "select/endings",
+        "--only",
+        "fit/basic",
+        "--as",
+        "csv",
+    )
+    for family in "select/endings", "fit/basic":
+        with (tmp_path / f"{family}.csv").open() as file:
+            rows = list(csv.DictReader(file))
+        for case in refreg.cases(family, format=None):
+            fields = {row["field"] for row in rows if row["id"] == case.id}
+            assert {f"input.{name}" for name, v in case.input.items() if v is not None} <= fields
+            assert {f"expected.{name}" for name in case.expected} <= fields
+    mean_only = [
+        r["value"] for r in rows if (r["id"], r["field"]) == ("fit/basic/mean-only", "input.x")
+    ]
+    assert mean_only == ["[]"] * 7
 
 
 def test_the_c_header_compiles_and_holds_the_values(cli, tmp_path):

@@ -64,11 +64,12 @@ def test_householder_qr_through_numpy_passes_strict_at_full_rank():
 )
 def test_each_fault_is_caught_by_the_family_that_claims_it(faulty, family, format):
     verdicts = {result.verdict for result in results(faulty(DTYPES[format]), family, format)}
-    assert "inaccurate" in verdicts
+    assert faulty.verdict in verdicts
 
 
 def test_every_family_has_a_fault_to_catch():
-    assert {family for _, families in FAULTS for family in families} == {f.path for f in FAMILIES}
+    claimed = {"/".join(glob.split("/")[:2]) for _, globs in FAULTS for glob in globs}
+    assert claimed == {family.path for family in FAMILIES}
     assert len(FAULTS) >= 25
 
 

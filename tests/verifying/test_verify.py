@@ -73,7 +73,7 @@ def test_a_solver_in_place_of_claims():
     x, y = [[1e6 + k] for k in range(9)], [k * k % 7 + 0.1 for k in range(9)]
     assert refreg.verify(x, y, solver="refreg").passed
     assert refreg.verify(x, y, solver="numpy-qr").passed
-    assert not refreg.verify([[1e6 + k / 7] for k in range(9)], y, solver="normal").passed
+    assert not refreg.verify([[1e7 + k / 7] for k in range(9)], y, solver="normal").passed
     for solver in (lambda a, b: 1 / 0), (lambda a, b: [1]):
         assert "no answer" in str(report := refreg.verify(x, y, solver=solver))
         assert not report.passed

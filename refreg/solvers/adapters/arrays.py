@@ -15,7 +15,7 @@ class ArrayAdapter:
         return np.array(values, self.dtype)
 
     def design(self, x: Any, intercept: bool) -> Any:
-        return self.array([[1.0] * intercept + row for row in x])
+        return self.array([[1.0, *row] for row in x] if intercept else x)
 
     def weighted_system(self, x: Any, y: Any, weights: Any, intercept: bool) -> tuple[Any, Any]:
         """For routines without weights: rows times their roots, as a user would do it."""

@@ -70,12 +70,14 @@ class SciPy(Driver):
                         np.delete(roots, step["index"]),
                         np.delete(response, step["index"]),
                     )
-                case "add_variable" if not r.shape[1]:
-                    q, r = linalg.qr((self.array(step["column"]) * roots)[:, None])
                 case "add_variable":
-                    q, r = linalg.qr_insert(
-                        q, r, self.array(step["column"]) * roots, r.shape[1], "col"
-                    )
+                    # Multiplying would catch a wrong length, which is SciPy's to do.
+                    column = self.array(step["column"])
+                    column = column * roots if (roots != 1).any() else column
+                    if r.shape[1]:
+                        q, r = linalg.qr_insert(q, r, column, r.shape[1], "col")
+                    else:
+                        q, r = linalg.qr(column[:, None])
                 case "drop_variable":
                     q, r = linalg.qr_delete(q, r, step["index"] + intercept, which="col")
                 case "fit":

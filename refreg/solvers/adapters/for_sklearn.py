@@ -16,7 +16,8 @@ class ScikitLearn(ArrayAdapter):
             design, response, weights and self.array(weights)
         )
         # It centres the columns first, so its rank and its minimum norm leave the intercept out.
-        outputs = {"rank": model.rank_ + intercept, "fitted": model.predict(design)}
-        if model.rank_ == len(x[0]) or not intercept:
-            outputs["coefficients"] = [model.intercept_] * intercept + list(model.coef_)
-        return outputs
+        return {
+            "rank": model.rank_ + intercept,
+            "coefficients": [model.intercept_, *model.coef_] if intercept else model.coef_,
+            "fitted": model.predict(design),
+        }

@@ -12,11 +12,9 @@ class Statistics:
         if weights is not None:
             raise NotImplementedError("linear_regression has no weights")
         line = statistics.linear_regression(x, y, proportional=not intercept)
-        outputs = {
-            "slope": line.slope,
-            "intercept": line.intercept,
-            "correlation": statistics.correlation(x, y),
-        }
+        outputs = {"slope": line.slope, "intercept": line.intercept}
+        if len(set(y)) > 1:  # otherwise it is undefined, and asking is an error
+            outputs["correlation"] = statistics.correlation(x, y)
         for name, values in ("x", x), ("y", y):
             outputs |= {
                 f"mean_{name}": statistics.fmean(values),

@@ -21,6 +21,30 @@ _ATTRIBUTES = {
 }
 
 
+_FREE_OF_DF = (
+    "rank",
+    "coefficients",
+    "rss",
+    "r_squared",
+    "fitted",
+    "residuals",
+    "weighted_residuals",
+    "predicted",
+)
+_CENTRED = "r_squared", "adjusted_r_squared", "f_value", "f_p_value"
+
+
+def _by_the_same_convention(
+    outputs: Outputs, results: Any, weights: Any, intercept: bool
+) -> Outputs:
+    """Leave out what statsmodels documents to mean something else."""
+    if weights is not None and not all(weights):  # its df_resid counts rows of weight 0
+        outputs = {name: outputs[name] for name in _FREE_OF_DF if name in outputs}
+    if results.k_constant != intercept:  # it centres whenever the columns span a constant
+        outputs = {name: value for name, value in outputs.items() if name not in _CENTRED}
+    return outputs
+
+
 class Statsmodels(ArrayAdapter):
     def __init__(self, dtype: str, method: str = "pinv") -> None:
         super().__init__(dtype)
@@ -28,18 +52,14 @@ class Statsmodels(ArrayAdapter):
 
     def _results(self, x: Any, y: Any, weights: Any, intercept: bool) -> Any:
         data = self.array(y), self.design(x, intercept)
-        # Left to itself it would centre R² whenever the columns span a constant.
-        model = (
-            OLS(*data, hasconst=intercept)
-            if weights is None
-            else WLS(*data, self.array(weights), hasconst=intercept)
-        )
+        model = OLS(*data) if weights is None else WLS(*data, self.array(weights))
         return model.fit(method=self._method)
 
     def fit(self, x: Any, y: Any, weights: Any, intercept: bool) -> Outputs:
         results = self._results(x, y, weights, intercept)
         outputs = {name: getattr(results, attribute) for name, attribute in _ATTRIBUTES.items()}
-        return outputs | {"rank": results.model.rank, "covariance": results.cov_params()}
+        outputs |= {"rank": results.model.rank, "covariance": results.cov_params()}
+        return _by_the_same_convention(outputs, results, weights, intercept)
 
     def inference(
         self, x: Any, y: Any, weights: Any, intercept: bool, level: float, new_x: Any, **_: Any
@@ -61,4 +81,4 @@ class Statsmodels(ArrayAdapter):
             outputs["standardized_residuals"] = influence.resid_studentized_internal
             outputs["studentized_residuals"] = influence.resid_studentized_external
             outputs["cooks_distance"] = influence.cooks_distance[0]
-        return outputs
+        return _by_the_same_convention(outputs, results, weights, intercept)

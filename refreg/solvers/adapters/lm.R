@@ -25,6 +25,8 @@ in_place <- function(model, values, filler) {
 full_rank <- function(model) model$rank == length(coef(model))
 
 op_fit <- function(input) {
+  # To lm, NaN means a missing value, whose row is left out.
+  if (anyNA(numbers(input$y))) return(NULL)
   model <- fit_model(input)
   if (!length(model$residuals)) return(list(coefficients = vec(coef(model))))
   s <- summary(model)
@@ -34,11 +36,11 @@ op_fit <- function(input) {
     fitted = vec(fitted(model)), residuals = vec(residuals(model)),
     weighted_residuals = in_place(model, weighted.residuals(model), 0),
     leverages = in_place(model, hatvalues(model), 0))
-  # At deficient rank R drops columns, which is another solution than the shortest.
-  if (!full_rank(model)) return(output)
+  # R reports a column that it drops as NA, and predicts with 0 in its place.
+  by_term <- function(column) vec(replace(coef(model), !is.na(coef(model)), s$coefficients[, column]))
   c(output, list(
-    coefficients = vec(coef(model)), standard_errors = vec(s$coefficients[, 2]),
-    t_values = vec(s$coefficients[, 3]), covariance = unname(vcov(model))))
+    coefficients = vec(replace(coef(model), is.na(coef(model)), 0)),
+    standard_errors = by_term(2), t_values = by_term(3), covariance = unname(vcov(model))))
 }
 
 op_simple <- function(input) {
@@ -74,18 +76,17 @@ op_inference <- function(input) {
     coefficient_intervals = unname(confint(model, level = input$level))))
 }
 
-# step() chooses by AIC, so the F-to-enter loop is written here, on add1's table.
+# step() chooses by AIC, so the F-to-enter loop is written here, on add1's table,
+# with no guard of its own.
 op_select <- function(input) {
   label <- function(indices) sprintf("v%d", numbers(indices) + 1)
   chosen <- label(input$forced)
   free <- setdiff(label(seq_along(input$x[[1]]) - 1), c(chosen, label(input$excluded)))
   model <- fit_model(input, chosen)
   output <- list(rss = deviance(model), drops = numeric(), f_values = numeric())
-  size <- sum((if (is.null(model$weights)) 1 else model$weights) * numbers(input$y)^2)
-  while (length(free) && model$df.residual > 1 && deviance(model) > 1e-28 * size) {
+  while (length(free)) {
     table <- add1(model, reformulate(c(chosen, free)), test = "F")[free, ]
-    table <- table[table$Df == 1, ]
-    best <- table[which.min(table$RSS), ]
+    best <- table[which.max(table[["F value"]]), ]
     if (!nrow(best) || best[["F value"]] <= input$f_in) break
     chosen <- c(chosen, rownames(best))
     free <- setdiff(free, chosen)
@@ -96,8 +97,9 @@ op_select <- function(input) {
 }
 
 op_qr <- function(input) {
-  # By default qr() moves nearly dependent columns to the end; tol = 0 keeps their order.
-  factors <- qr(rows(input$a), tol = 0, LAPACK = input$pivoting)
+  factors <- qr(rows(input$a), LAPACK = input$pivoting)
+  # Unasked, qr() moves nearly dependent columns to the end, and so factors another matrix.
+  if (!input$pivoting && (is.unsorted(factors$pivot) || factors$rank < min(dim(factors$qr)))) return(NULL)
   list(q = qr.Q(factors), r = qr.R(factors), permutation = vec(factors$pivot - 1))
 }
 
@@ -116,9 +118,11 @@ requests <- file("stdin", "r")
 while (length(line <- readLines(requests, 1))) {
   request <- parse_json(line)
   operation <- operations[[request$operation]]
-  reply <- if (is.null(operation)) list(unsupported = TRUE) else tryCatch(
-    list(output = lapply(Filter(Negate(is.null), operation(request$input)), all_digits)),
-    error = function(e) list(refused = conditionMessage(e)))
+  reply <- tryCatch({
+    output <- if (!is.null(operation)) operation(request$input)
+    if (is.null(output)) list(unsupported = TRUE)
+    else list(output = lapply(Filter(Negate(is.null), output), all_digits))
+  }, error = function(e) list(refused = conditionMessage(e)))
   cat(toJSON(c(list(id = request$id), reply), auto_unbox = TRUE), "\n", sep = "")
   flush(stdout())
 }

@@ -111,7 +111,15 @@ def qr_structure(form: Format, draws: Draws) -> Inputs:
 
 @family("qr/range", "a column norm that overflows or underflows, or an absolute threshold")
 def qr_range(form: Format, draws: Draws) -> Inputs:
-    return _qr(_extreme(form, draws))
+    yield from _qr(_extreme(form, draws))
+    # Only a later reflector is small: its squares lose some bits, or all, beside an ordinary row.
+    lowest = 2 - form.max_exponent - form.bits
+    for e in lowest // 2 + 3, lowest // 2 - 4, lowest + form.bits + 4:
+        draw = draws(name := f"reflector-{signed(e)}")
+        a = [draw.slopes(3), *([0, *row] for row in scaled(draw.matrix(5, 2), e))]
+        yield name, {"a": a, "pivoting": False}
+    # Here rounding does the same: each reflector leaves a block that is u times the one before.
+    yield "reflectors-of-noise", {"a": [[Fraction(1, 3)] * 24] * 25, "pivoting": False}
 
 
 @family(
@@ -169,6 +177,11 @@ def svd_structure(form: Format, draws: Draws) -> Inputs:
     for e in form.pick((10, 26, 45), (6, 16)):
         sigma: list[Any] = [1 + k * power(-e) for k in range(4)]
         yield f"cluster-down{e}", {"a": draws(f"cluster{e}").with_singular_values(6, sigma)[0]}
+    # Square and singular, exactly or but for rounding: the last column of U cannot come from A.
+    yield "square-singular", {"a": [[1, 2, 3], [4, 5, 6], [7, 8, 9]]}
+    for n in 2, 3, 6:
+        draw = draws(name := f"square-noise{n}")
+        yield name, {"a": [[*row, sum(row) / 3] for row in draw.matrix(n, n - 1)]}
 
 
 @family("svd/range", "squared norms or dot products that overflow or underflow")
@@ -224,3 +237,10 @@ def givens_range(form: Format, draws: Draws) -> Inputs:
         "smallest-subnormals",
         {"f": 3 * power(bottom - form.bits + 1), "g": 5 * power(bottom - form.bits + 1)},
     )
+
+
+@family("givens/drift", "a bias of a few u in c squared plus s squared, which adds up in a series")
+def givens_drift(form: Format, draws: Draws) -> Inputs:
+    draw = draws("series")
+    series = [{"f": draw.number(), "g": draw.number()} for _ in range(2000)]
+    yield "series2000", {"f": Fraction(5, 7), "g": Fraction(2, 9), "series": series}

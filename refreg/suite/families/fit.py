@@ -210,6 +210,13 @@ def structure(form: Format, draws: Draws) -> Inputs:
         yield f"constant-response-{p}", problem(x, [Fraction(1, 10)] * 9)
     symmetric = [[k, k * k] for k in range(-3, 4)]
     yield "zero-slope", problem(symmetric, [5, 1, 2, 0, 2, 1, 5])
+    for p in 1, 3:
+        # Through the origin a constant y is an ordinary response, with a residual and an R².
+        x = [[12 + value for value in row] for row in draws(f"constant{p}").matrix(9, p)]
+        yield f"constant-response-{p}-origin", problem(x, [7] * 9, intercept=False)
+        # The residual is 0 to the bit, so a division by df = 0 or by 1 in its place gives no noise.
+        x = [[0] * p, *indicators(range(p))]
+        yield f"no-df-exact-{p}", problem(x, [3 + 4 * k for k in range(p + 1)])
 
 
 @family(

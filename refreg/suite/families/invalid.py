@@ -1,5 +1,6 @@
 """Inputs that have no answer, and must be refused."""
 
+import math
 from typing import Any
 
 from refreg.suite.families.draw import Draws, problem
@@ -21,7 +22,8 @@ def _bad_data(x: list[Any]) -> Inputs:
 
 @family(f"fit/{INVALID}", _CATCHES)
 def fit(form: Format, draws: Draws) -> Inputs:
-    return _bad_data(_X)
+    yield from _bad_data(_X)
+    yield "nan-in-y", problem(_X, [*_Y[:2], math.nan, *_Y[3:]])
 
 
 @family(f"simple/{INVALID}", _CATCHES)

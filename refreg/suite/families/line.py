@@ -30,6 +30,7 @@ def basic(form: Format, draws: Draws) -> Inputs:
     yield "two-points", problem(*_points(draws("two"), 2))
     yield "weak", problem(*_points(draws("weak"), 30, Fraction(1, 100), 1))
     yield "long", problem(*_points(draws("long"), 1000))
+    yield "constant-y-origin", problem([1, 2, 4, 7, 8], [7] * 5, intercept=False)
 
 
 @family(

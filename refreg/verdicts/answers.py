@@ -1,0 +1,214 @@
+"""The verdict on a solver's whole answer, from true values and tolerances that were stored."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any
+
+from refreg.arithmetic.decimals import show, to_decimal
+from refreg.arithmetic.inputs import is_sequence, iterate
+from refreg.arithmetic.values import exact_value
+from refreg.display import counted, quoted
+from refreg.errors import InputError
+from refreg.operations import Outputs
+from refreg.regression.data import read_data
+from refreg.tolerances.formats import Format
+from refreg.tolerances.problem import COUNTS, Place, Problem
+from refreg.tolerances.truth import Bound
+from refreg.tolerances.update import checkpoints
+from refreg.trees import leaves
+from refreg.verdicts.causes import cause_of
+from refreg.verdicts.derived import DERIVED, FACTORS, canonical
+from refreg.verdicts.entries import ZERO, Entry, culprit, judging, malformed, measure, verdict_of
+from refreg.verdicts.fit import JOINT, Shape, coefficients_of, judge_fit
+from refreg.verdicts.nearby import cutting_views
+from refreg.verdicts.scale import UNJUDGED, VERDICTS
+
+Expected = Mapping[str, Any]  # by output: a count, or its value with two tolerances
+
+# The main output of an answer is the first of these that it has.
+MAIN_OUTPUTS = "coefficients", "slope", "r", "singular_values", "confidence_intervals", "rss"
+_NOT_FACTORS = "the factors are incomplete, of the wrong shape, or hold NaN or infinity"
+
+
+@dataclass(frozen=True)
+class Question:
+    """An input, and all that is known of its answer."""
+
+    operation: str
+    input: Mapping[str, Any]
+    format: Format
+    answers: Sequence[Expected]  # each is as acceptable as the others
+    undefined: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Judgement:
+    verdict: str
+    detail: str = ""
+    entries: list[Entry] = field(default_factory=list)
+    cause: str | None = None  # "" if one was looked for, and none fits
+    ignored: tuple[str, ...] = ()  # the outputs that nothing is known of
+
+
+def plain_tree(output: Any, depth: int = 0) -> Any:
+    """Nested lists of Decimals. What is no finite number stays as text that describes it."""
+    if type(output) is float and math.isfinite(output):
+        return Decimal.from_float(output)
+    if is_sequence(output) and depth < 4 and hasattr(output, "__len__"):
+        return [plain_tree(entry, depth + 1) for entry in iterate(output, "output")]
+    try:
+        return to_decimal(exact_value(output), 150)
+    except InputError:
+        return "NaN" if isinstance(output, float) and math.isnan(output) else quoted(output)
+
+
+def judge_invalid(outputs: Outputs) -> Judgement:
+    """For input that has no answer. NaN in place of one is IEEE's way to refuse."""
+    main = next((outputs[name] for name in MAIN_OUTPUTS if name in outputs), 0)
+    entries = list(leaves(plain_tree(main)))
+    if entries and all(isinstance(entry, str) for entry in entries):
+        return Judgement("stable", "refused, as it must be")
+    return Judgement("inaccurate", "it answered, but this input must be refused")
+
+
+def judge_answer(question: Question, given: Outputs) -> Judgement:
+    if not given:
+        return Judgement("inaccurate", "it returned no output")
+    known = {*FACTORS, *question.undefined, *(name for e in question.answers for name in e)}
+    known -= DERIVED  # a solver does not get to mark its own work
+    with judging():
+        outputs = {name: plain_tree(value) for name, value in given.items() if name in known}
+        try:
+            outputs = canonical(question.operation, question.input, outputs, question.answers[0])
+        except (ValueError, TypeError, LookupError, ArithmeticError):
+            return Judgement("inaccurate", _NOT_FACTORS)
+        best = min(
+            (_against(question, expected, outputs) for expected in question.answers),
+            key=lambda found: (VERDICTS.index(found.verdict), any(e.remark for e in found.entries)),
+        )
+    if best.verdict == "unsupported":
+        returned, stored = (", ".join(map(str, names)) for names in (given, question.answers[0]))
+        best = replace(best, detail=f"it returned {returned[:200]}, but this case has {stored}")
+    return replace(best, ignored=tuple(str(name) for name in given if name not in known))
+
+
+def _against(question: Question, expected: Expected, outputs: Outputs) -> Judgement:
+    entries = [
+        entry
+        for name, stored in expected.items()
+        if name in outputs
+        for entry in _output_entries(name, outputs[name], stored)
+    ]
+    for name in question.undefined:
+        numbers = (x for x in leaves(outputs.get(name, ())) if isinstance(x, Decimal))
+        entries += [measure(name, (), number, Bound(None, ZERO)) for number in numbers]
+    cause = None
+    if verdict_of(entries) == "inaccurate":
+        entries, cause = _second_hearing(question, expected, entries)
+    verdict = verdict_of(entries)
+    compared = {entry.name for entry in entries if entry.verdict != UNJUDGED}
+    if verdict == "truncated" and "coefficients" not in compared:
+        verdict = "refused"  # a lower rank, with nothing to show that the fit of that rank is right
+    elif verdict in ("stable", UNJUDGED) and compared <= _counts(expected):
+        verdict = "unsupported"
+    blamed = culprit(entries)
+    return Judgement(verdict, blamed.describe() if blamed else "", entries, cause)
+
+
+def _counts(expected: Expected) -> set[str]:
+    """The outputs that a solver can get right without solving anything."""
+    plain = {name for name, stored in expected.items() if not isinstance(stored, dict)}
+    return plain - {"selected", "estimable"}
+
+
+def _output_entries(name: str, got: Any, stored: Any) -> Iterator[Entry]:
+    if isinstance(stored, dict):
+        looser = stored.get("normwise_tolerance")
+        looser = stored["tolerance"] if looser is None else looser
+        yield from _entries(name, (), got, stored["value"], stored["tolerance"], looser)
+    elif name in COUNTS or isinstance(stored, int):
+        zeros = [0] * len(stored) if isinstance(stored, list) else 0
+        yield from _entries(name, (), got, stored, zeros, zeros)
+    elif got == stored:
+        yield measure(name, (), ZERO, Bound(ZERO, ZERO))
+    else:
+        found = ", ".join(x if isinstance(x, str) else show(x, 6) for x in leaves(got))
+        yield malformed(name, (), f"is {found[:200] or 'empty'}, but should be {stored}")
+
+
+def _entries(
+    name: str, place: Place, got: Any, value: Any, tolerance: Any, looser: Any
+) -> Iterator[Entry]:
+    if isinstance(value, str | int) and not isinstance(got, list):
+        bound = Bound(Decimal(value), Decimal(tolerance), lambda: Decimal(looser))
+        if isinstance(got, Decimal):
+            yield measure(name, place, got, bound)
+        else:
+            remark = f"is {got}, but should be {show(bound.value, 17)}"
+            yield replace(malformed(name, place, remark), bound=bound)
+    elif isinstance(value, list) and isinstance(got, list) and len(got) == len(value):
+        for i, parts in enumerate(zip(got, value, tolerance, looser)):
+            yield from _entries(name, (*place, i), *parts)
+    elif value is not None:
+        found = "a number" if isinstance(got, Decimal) else got
+        if isinstance(got, list):
+            found = f"a list of {len(got)}"
+        wanted = (
+            counted(len(value), "value") if isinstance(value, list) else show(Decimal(value), 17)
+        )
+        yield malformed(name, place, f"is {found}, but should be {wanted}")
+
+
+def _problem(question: Question, x: Any, y: Any, weights: Any, growth: Decimal) -> Problem:
+    intercept = question.input["intercept"]
+    return Problem(lambda: [read_data(x, y, intercept, weights)], question.format, growth=growth)
+
+
+def _second_hearing(
+    question: Question, expected: Expected, entries: list[Entry]
+) -> tuple[list[Entry], str | None]:
+    """A fit may be right without being the true one. Give the entries again, and any cause."""
+    given = question.input
+    if "rank" not in expected or any(_is_misshapen(entry) for entry in entries):
+        return entries, None
+    if question.operation == "update":
+        return _at_checkpoints(question, expected, entries), None
+    problem = _problem(question, given["x"], given["y"], given["weights"], Decimal(1))
+    if question.operation != "fit":
+        return _if_cut(entries, problem), None
+    observations = len(given["y"]) if given["weights"] is None else sum(map(bool, given["weights"]))
+    terms = len(given["x"][0]) + given["intercept"]
+    shape = Shape(terms, expected["rank"], observations - expected["rank"])
+    entries = judge_fit(entries, problem, shape)
+    # Where whole coefficients are wrong they speak for themselves, and the family need not guess.
+    joint = [entry for entry in entries if entry.name in JOINT]
+    if coefficients_of(entries, shape.terms) and verdict_of(joint) == "inaccurate":
+        return entries, cause_of(entries, problem, shape)
+    return entries, None
+
+
+def _is_misshapen(entry: Entry) -> bool:
+    return bool(entry.remark) and entry.bound.tolerance is None
+
+
+def _at_checkpoints(question: Question, expected: Expected, entries: list[Entry]) -> list[Entry]:
+    given, judged = question.input, []
+    states = checkpoints(given["x"], given["y"], given["weights"], given["steps"])
+    for k, (x, y, weights, growth) in enumerate(states):
+        own = [replace(e, place=e.place[1:]) for e in entries if e.place[0] == k]
+        rank = expected["rank"][k]
+        shape = Shape(len(x[0]) + given["intercept"], rank, sum(map(bool, weights)) - rank)
+        own = judge_fit(own, _problem(question, x, y, weights, growth), shape)
+        judged += [replace(entry, place=(k, *entry.place)) for entry in own]
+    return judged
+
+
+def _if_cut(entries: list[Entry], problem: Problem) -> list[Entry]:
+    """With no coefficients to judge a lower rank by, only the rank itself can be."""
+    for entry in entries:
+        if entry.name == "rank" and entry.got in range(problem.fit.rank):
+            is_cut = cutting_views(problem, int(entry.got))
+            return [replace(entry, verdict="truncated", share=None)] if is_cut else entries
+    return entries

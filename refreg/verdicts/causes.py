@@ -1,0 +1,96 @@
+"""Why wrong coefficients are wrong. A cause is named only if the numbers bear it out.
+
+Use it all inside `judging()`.
+"""
+
+import struct
+from collections.abc import Sequence
+from decimal import Decimal
+
+from refreg.tolerances.backward import Vector, dot
+from refreg.tolerances.balls import real
+from refreg.tolerances.formats import FORMATS
+from refreg.tolerances.problem import COUNTS, Problem
+from refreg.verdicts.entries import Entry, verdict_of
+from refreg.verdicts.fit import JOINT, Shape, coefficients_of
+from refreg.verdicts.nearby import by_cutting, by_rounding
+
+SILENT_CUT = "a rank that was cut and not reported. Return `rank`, and it is judged as a cut"
+_BINARY32 = "a solution in binary32: the coefficients are as good as that format gives"
+_NOISE = "rounding noise inverted as if it were a singular value"
+_NORMAL = "the normal equations or Gram-Schmidt, which square the condition number"
+_NOT_TOGETHER = (
+    "each coefficient is near enough, but their residual is not that of any nearby problem, "
+    "as when y is multiplied by a computed inverse: pinv(A) @ y"
+)
+
+
+def cause_of(entries: list[Entry], problem: Problem, shape: Shape) -> str:
+    given = coefficients_of(entries, shape.terms)
+    joint = [entry for entry in entries if entry.name in JOINT]
+    if given is None or verdict_of(joint) != "inaccurate":
+        return ""
+    beta, slack = [e.got for e in given], [e.slack for e in given]
+    true = list(map(real, problem.fit.coefficients))
+    if order := _other_order(beta, true):
+        return order
+    equations = problem.equations
+    size = equations.response + dot(equations.lengths, list(map(abs, beta)))
+    if shape.rank < shape.terms and size > 1000 * problem.bounds.s:
+        return _NOISE
+    if not any(entry.name in COUNTS for entry in entries) and is_silent_cut(problem, beta, slack):
+        return SILENT_CUT
+    if problem.format.name == "binary64" and verdict_of(given) != "stable" and _is_binary32(given):
+        single = FORMATS["binary32"]
+        share = by_rounding(problem, beta, slack).share / 2 ** (problem.format.bits - single.bits)
+        if 1 < 3000 * share < 3000:
+            return _BINARY32
+    if verdict_of(given) != "inaccurate":
+        return _NOT_TOGETHER
+    # Those methods solve AᵀAβ = Aᵀb to within its rounding, which is weaker than a stable fit.
+    allowed = problem.epsilon * size + dot(equations.lengths, slack)
+    gradient = equations.gradient(beta)
+    if not any(slack) and all(abs(g) <= allowed * d for g, d in zip(gradient, equations.lengths)):
+        return _NORMAL
+    return ""
+
+
+def is_silent_cut(problem: Problem, beta: Vector, slack: Vector) -> bool:
+    """Whether β is shorter than the truth, and would pass if it came with a lower rank."""
+    true = list(map(real, problem.fit.coefficients))
+    lost = [a - b for a, b in zip(true, beta)]
+    for view in problem.views:
+        if view.size(beta) >= view.size(true) or 100 * view.size(lost) < view.size(true):
+            continue
+        for rank in range(
+            problem.fit.rank - 1, view.rank_at(problem.cut_off * view.largest) - 1, -1
+        ):
+            nearby = by_cutting(problem, beta, slack, rank)
+            if nearby and nearby.share <= 1:
+                return True
+    return False
+
+
+def _other_order(beta: Vector, true: Vector) -> str:
+    def agrees(order: Sequence[Decimal]) -> bool:
+        return all(abs(a - b) < abs(b) / 100 for a, b in zip(order, true))
+
+    if agrees(beta):
+        return ""
+    if agrees(beta[::-1]):
+        return "the coefficients look reversed: the intercept and the lowest power come first"
+    if agrees([beta[-1], *beta[:-1]]):
+        return "the first coefficient, such as the intercept, has been put last"
+    return ""
+
+
+def _is_binary32(given: list[Entry]) -> bool:
+    def fits(entry: Entry) -> bool:
+        if abs(entry.got) > FORMATS["binary32"].largest:
+            return False
+        (nearest,) = struct.unpack("f", struct.pack("f", entry.got))
+        # A number printed to a few digits is near some binary32 number by chance.
+        is_sharp = entry.slack < abs(entry.got) / 10**10 or not entry.got
+        return is_sharp and abs(Decimal(nearest) - entry.got) <= entry.slack
+
+    return all(map(fits, given))

@@ -1,0 +1,92 @@
+"""On hard data, sound programs pass within a third of every bound, and spoiled answers fail."""
+
+from decimal import Decimal
+from functools import partial
+
+import numpy as np
+import pytest
+
+from refreg.regression.data import read_data
+from refreg.solvers.known import running
+from refreg.solvers.runner import Request
+from refreg.tolerances.formats import FORMATS
+from refreg.tolerances.problem import Problem
+from refreg.verdicts.entries import culprit, judging, verdict_of
+from refreg.verdicts.fit import why_undecided
+from refreg.verdicts.scale import passes
+from refreg.verifying.claims import read_claims
+from refreg.verifying.findings import judged_entries
+from tests.support import need_r
+from tests.verdicts.hard_data import SOUND, SPOILS, problem
+
+BINARY64 = FORMATS["binary64"]
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+def usage(entry, is_normwise):
+    if is_normwise and entry.verdict == "stable" and entry.share and not entry.by_backward_error:
+        return entry.error / max(entry.bound.normwise() or 0, entry.bound.tolerance)
+    return entry.share or 0
+
+
+def assert_both_directions(name, outputs, a, b, judge):
+    entries, undecided = judge(outputs)
+    assert passes(verdict_of(entries)), (name, culprit(entries).describe())
+    # A rank that is kept at the level of rounding leaves no digit to go by.
+    assert not undecided or np.linalg.cond(a) > 1e14
+    # An SVD promises only the normwise grade.
+    assert (
+        max(usage(e, "svd" in name or name in ("gelsd", "gelss")) for e in entries)
+        <= Decimal(1) / 3
+    )
+    beta = np.array(outputs["coefficients"], float)
+    counts = {key: outputs[key] for key in ("rank", "df") if key in outputs}
+    for kind, spoil in SPOILS.items():
+        # Where a stable solver's own rounding moves the fit by that much, 1% is no fault.
+        rounding = 300 * 2.0**-53 * np.linalg.norm(a, 2) * np.abs(beta).sum()
+        if kind == "scaled" and rounding > 0.01 * np.linalg.norm(a @ beta):
+            continue
+        entries, _ = judge(counts | {"coefficients": spoil(beta)})
+        assert verdict_of(entries) == "inaccurate", (name, kind)
+
+
+def judged(subject, outputs):
+    with judging():
+        entries = judged_entries(read_claims(outputs, subject.fit), subject)
+        return entries, why_undecided(entries, subject)
+
+
+def judge_of(a, b):
+    return partial(judged, Problem(lambda: [read_data(a, b, False)], BINARY64))
+
+
+@pytest.mark.parametrize(
+    "seeds",
+    [
+        *(range(start, start + 14) for start in range(0, 56, 14)),
+        pytest.param(range(56, 700), marks=pytest.mark.heavy),
+    ],
+    ids=str,
+)
+def test_lapack_cut_svds_pivoted_qr_and_refreg(seeds):
+    for seed in seeds:
+        a, b = problem(seed)
+        judge = judge_of(a, b)
+        for name, solve in SOUND.items():
+            assert_both_directions(name, solve(a, b), a, b, judge)
+
+
+def test_r():
+    need_r()
+    verdicts = set()
+    with running("R", BINARY64) as runner:
+        for seed in range(140):
+            a, b = problem(seed)
+            given = {"x": a.tolist(), "y": b.tolist(), "weights": None, "intercept": False}
+            outputs = runner.ask(Request("fit/hard/data", "fit", "binary64", given)).outputs
+            names = "coefficients", "rank", "df", "rss", "r_squared", "fitted", "leverages"
+            outputs = {name: np.array(outputs[name], float).tolist() for name in names}
+            judge = judge_of(a, b)
+            assert_both_directions("R", outputs, a, b, judge)
+            verdicts.add(verdict_of(judge(outputs)[0]))
+    assert verdicts == {"stable", "not-shortest", "truncated"}
