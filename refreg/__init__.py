@@ -3,14 +3,14 @@
 from refreg import linalg, nag, teach
 from refreg.checking.report import Report
 from refreg.checking.run import assert_case, check
-from refreg.errors import InputError, LimitError, NumericalError, RefregError
+from refreg.errors import AccuracyWarning, InputError, LimitError, NumericalError, RefregError
 from refreg.rational.fitting import exact
 from refreg.regression.fitting import fit
 from refreg.regression.line import Simple, simple
 from refreg.regression.model import Model
-from refreg.regression.paths import Selection
 from refreg.regression.results import Fit
 from refreg.regression.selection import Selector, forward_selection
+from refreg.regression.selection_results import Selection
 from refreg.regression.subsets import all_subsets
 from refreg.suite.golden import make_vector
 from refreg.suite.store import Case, cases
@@ -21,6 +21,7 @@ from refreg.verifying.run import verify
 __version__ = "0.1.0"
 
 __all__ = [
+    "AccuracyWarning",
     "Case",
     "Fit",
     "InputError",

@@ -20,6 +20,18 @@ class NumericalError(RefregError):
     """The input is valid, but the working arithmetic cannot give a trustworthy answer."""
 
 
+class AccuracyWarning(UserWarning):
+    """A floating-point fit has returned, but no digit of some coefficient can be trusted."""
+
+
 def install_advice(package: str) -> str:
     command = f"{shlex.quote(sys.executable)} -m pip install {package}"
     return f"It must be installed beside refreg, in the same environment: {command}"
+
+
+def first_outside_level() -> int:
+    """The caller who is not part of refreg, so that the warning points at the user's line."""
+    level, frame = 1, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("refreg."):
+        level, frame = level + 1, frame.f_back
+    return level

@@ -8,12 +8,19 @@ from tests.peers import Lapack
 FAULTS = []
 
 
-def fault(*families, replaces, verdict="inaccurate"):
+def fault(*families, replaces, verdict="inaccurate", formats=("binary64", "binary32")):
     """Register a faulty replacement for one method, with the cases that claim to catch it."""
 
     def register(method):
         FAULTS.append(
-            (type(method.__name__, (Lapack,), {replaces: method, "verdict": verdict}), families)
+            (
+                type(
+                    method.__name__,
+                    (Lapack,),
+                    {replaces: method, "verdict": verdict, "formats": formats},
+                ),
+                families,
+            )
         )
         return method
 
@@ -432,3 +439,38 @@ def spread_from_the_cross_products(self, x, y, weights, intercept):
 @fault("inference/rank", replaces="estimable")
 def everything_is_estimable(self, design, f):
     return True
+
+
+@fault("inference/awkward/start-end-*", replaces="estimable")
+def estimable_to_within_a_share_of_the_function(self, design, f):
+    null = linalg.svd(design)[2][self.rank(design) :]
+    return bool(linalg.norm(null @ f) <= np.sqrt(self.eps) * 10 * linalg.norm(f))
+
+
+# These are stable for data nearby, so only --strict fails them.
+
+
+@fault("inference/awkward/perfect-fit*", replaces="is_perfect", verdict="normwise")
+def standardizes_noise(self, rss, y):
+    return False
+
+
+@fault("inference/awkward/heavy-row*", replaces="is_stiff", verdict="normwise")
+def takes_the_rows_as_they_come(self, a):
+    return False
+
+
+@fault("inference/awkward/far-row*", replaces="slack", verdict="normwise", formats=["binary64"])
+def one_minus_the_leverage(self, a, h, rank):
+    return 1 - h
+
+
+@fault("svd/graded/rows-*", replaces="svd", verdict="normwise")
+def bidiagonalizes_graded_rows(self, a):
+    return {"singular_values": linalg.svdvals(self.array(a))}
+
+
+@fault("update/rank/column-after-*", replaces="checkpoint")
+def rss_from_the_tail_of_a_singular_triangle(self, a, b, q, r, count):
+    beta, _, rank, df = Lapack.checkpoint(self, a, b, q, r, count)
+    return beta, linalg.norm((q.T @ b)[a.shape[1] :]) ** 2, rank, df

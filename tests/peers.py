@@ -28,9 +28,17 @@ class Lapack:
         lengths = np.array([linalg.norm(column) or 1 for column in a.T], self.dtype)
         return int((linalg.svdvals(a / lengths) > 4 * self.eps * np.sqrt(a.shape[1])).sum())
 
+    def is_stiff(self, a):
+        sizes = np.abs(a).max(axis=1, initial=0)
+        return sizes.max() > 1000 * np.median(sizes) and a.size
+
     def factor(self, a):
         """Q, and a function that applies the T with A⁺ = TQᵀ."""
         rank = self.rank(a) if a.size else 0
+        if rank == a.shape[1] and self.is_stiff(a):
+            rows = np.argsort(-np.abs(a).max(axis=1))
+            q, r, order = linalg.qr(a[rows], mode="economic", pivoting=True)
+            return q[np.argsort(rows)], lambda c: linalg.solve_triangular(r, c)[np.argsort(order)]
         if rank == a.shape[1]:
             q, r = linalg.qr(a, mode="economic")
             return q, lambda c: linalg.solve_triangular(r, c)
@@ -134,7 +142,11 @@ class Lapack:
         )
 
     def svd(self, a):
-        u, sigma, vt = self.jacobi(self.array(a))
+        a = self.array(a)
+        if len(a) <= a.shape[1] and np.abs(a).max() > 2**20 * np.abs(a).max(axis=1).min() > 0:
+            v, sigma, ut = self.jacobi(a.T)
+            return {"u": ut.T, "singular_values": sigma, "v": v}
+        u, sigma, vt = self.jacobi(a)
         return {"u": u, "singular_values": sigma, "v": vt.T}
 
     def givens(self, f, g):
@@ -234,6 +246,10 @@ class Lapack:
     def estimable(self, design, f):
         return self.rank(np.vstack([design, f])) == self.rank(design)
 
+    def slack(self, a, h, rank):
+        """1 - h, as the squared length of the rest of each row of Q."""
+        return (linalg.qr(a)[0][:, rank:] ** 2).sum(axis=1) if rank == a.shape[1] else 1 - h
+
     def inference(self, x, y, weights, intercept, level, new_x, functions, constraints):
         fit, design = self.fit(x, y, weights, intercept), self.design(x, intercept)
         beta, half, df, rank, h = (
@@ -244,7 +260,9 @@ class Lapack:
             self.array(functions).reshape(-1, len(beta)),
             linalg.norm(new @ half, axis=1),
         )
-        r = fit["weighted_residuals"] / (sd * np.sqrt(1 - h))
+        slack = self.slack(design * np.sqrt(self.weights(weights, len(y)))[:, None], h, rank)
+        r = fit["weighted_residuals"] / (sd * np.sqrt(slack))
+        r = r * np.nan if self.is_perfect(fit["rss"], y) else r
         studentized = r * np.sqrt((df - 1) / (df - r * r))
 
         def around(centre, error):
@@ -256,8 +274,8 @@ class Lapack:
             "f_p_value": self.dtype(stats.f.sf(float(fit["f_value"]), rank - intercept, df)),
             "standardized_residuals": r,
             "studentized_residuals": studentized,
-            "cooks_distance": r * r * h / (rank * (1 - h)),
-            "atkinson_t": studentized * np.sqrt(df * h / (rank * (1 - h))),
+            "cooks_distance": r * r * h / (rank * slack),
+            "atkinson_t": studentized * np.sqrt(df * h / (rank * slack)),
             "coefficient_intervals": around(beta, fit["standard_errors"]),
             "predicted": new @ beta,
             "confidence_intervals": around(new @ beta, spread),

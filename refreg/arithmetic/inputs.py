@@ -13,6 +13,9 @@ from refreg.errors import InputError, LimitError
 
 Place = Callable[[int], str]
 
+# The names of the arguments that hold rows.
+_MATRICES = "x", "a", "r", "q", "c", "constraints"
+
 
 def vector_place(name: str, first_row: int = 0) -> Place:
     return lambda i: f"{name}[{first_row + i}] (row {first_row + i})"
@@ -22,10 +25,15 @@ def column_place(name: str, j: int, first_row: int = 0) -> Place:
     return lambda i: f"{name}[{first_row + i}][{j}] (row {first_row + i}, column {j})"
 
 
+def _is_mpmath_matrix(value: object) -> bool:
+    return hasattr(value, "rows") and hasattr(value, "cols") and hasattr(value, "ctx")
+
+
 def is_sequence(value: object) -> bool:
     unordered_or_text = isinstance(value, str | bytes | Mapping | Set)
     scalar = getattr(value, "shape", None) == ()
-    return isinstance(value, Iterable) and not unordered_or_text and not scalar
+    is_iterable = isinstance(value, Iterable) or _is_mpmath_matrix(value)
+    return is_iterable and not unordered_or_text and not scalar
 
 
 def iterate(values: Any, name: str) -> Iterable[Any]:
@@ -37,6 +45,10 @@ def iterate(values: Any, name: str) -> Iterable[Any]:
         entries = (
             values.itertuples(index=False, name=None) if values.shape[1] else [()] * len(values)
         )
+    elif _is_mpmath_matrix(values):  # it has no vectors, and a single column stands for one
+        entries = values.tolist()
+        if name not in _MATRICES and 1 in (values.rows, values.cols):
+            entries = [entry for row in entries for entry in row]
     elif hasattr(values, "iter_rows"):
         entries = values.iter_rows()
     elif hasattr(values, "tolist") and getattr(getattr(values, "dtype", 0), "kind", "") != "M":

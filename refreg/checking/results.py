@@ -56,7 +56,9 @@ def grade(case: Case, answer: Answer, strict: bool = False) -> Result:
         judgement = judge_invalid(dict(answer.outputs))
     else:
         answers = [case.expected, *case.alternatives]
-        question = Question(case.operation, case.input, number_format, answers, case.undefined)
+        question = Question(
+            case.operation, case.input, number_format, answers, case.undefined, case.noise
+        )
         judgement = judge_answer(question, dict(answer.outputs))
     result = Result(
         case.id,

@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
@@ -29,6 +30,10 @@ class _Terminated(KeyboardInterrupt):
 
 def _terminate(number: int, frame: object) -> NoReturn:
     raise _Terminated(number)
+
+
+def _show_warning(message: object, *place: object, **more: object) -> None:
+    print(f"refreg: warning: {plain(message)}", file=sys.stderr)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -65,7 +70,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
                 signal.signal(getattr(signal, name), _terminate)
     try:
-        status: int = arguments.run(arguments)
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            status: int = arguments.run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
         # Otherwise the exit would try to flush again.

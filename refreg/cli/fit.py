@@ -64,7 +64,11 @@ def run(arguments: Namespace) -> int:
         by_row = arguments.residuals or (arguments.json and len(data.y) <= _JSON_ROWS)
     warning = dependence_warning(fit) if arguments.precision == "exact" else None
     if arguments.json:
-        print_json(design, jsonable(fit_fields(fit, by_row), digits) | {"warning": warning})
+        print_json(
+            design,
+            jsonable(fit_fields(fit, by_row), digits)
+            | {"warning": warning, "correct_digits": fit.correct_digits},
+        )
         return 0
     blocks = [*summary_blocks(fit, fit._rounding.name, digits), *filter(None, [warning])]
     print_blocks(design, chain(blocks, _row_table(fit, digits) if by_row else ()))

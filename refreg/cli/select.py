@@ -6,8 +6,8 @@ from refreg.arithmetic import arithmetic_for
 from refreg.cli import loading, options
 from refreg.cli.file_options import add_file_options
 from refreg.cli.output import jsonable, print_blocks, print_json
-from refreg.regression.paths import Selection
 from refreg.regression.selection import forward_selection
+from refreg.regression.selection_results import Selection
 from refreg.regression.subsets import Subsets, all_subsets
 
 

@@ -11,8 +11,8 @@ from refreg.arithmetic.inputs import (
     working_vector,
 )
 from refreg.errors import InputError, NumericalError
+from refreg.linalg.graded import graded_svd
 from refreg.linalg.householder import triangularize
-from refreg.linalg.jacobi import fill_basis, jacobi_svd
 from refreg.linalg.records import QR, SVD, Givens, Matrix, as_rows
 from refreg.linalg.rotations import plane_rotation
 from refreg.linalg.triangular import back_substitute, forward_substitute
@@ -39,20 +39,14 @@ def qr(a: Any, pivoting: bool = False, precision: Precision = "double") -> QR:
 
 
 def svd(a: Any, precision: Precision = "double") -> SVD:
-    """The thin singular value decomposition, by one-sided Jacobi rotations.
+    """The thin singular value decomposition, by one-sided Jacobi rotations after a pivoted QR.
 
     >>> svd([[3, 0], [0, -4]]).singular_values
     (4.0, 3.0)
     """
     arithmetic = arithmetic_for(precision)
     columns, exponent = _scaled_together(working_columns(a, "a", arithmetic), arithmetic)
-    wide = len(columns) > len(columns[0])
-    u, sigma, v = jacobi_svd([list(row) for row in zip(*columns)] if wide else columns, arithmetic)
-    # A column among the subnormal numbers has too few bits left to have a direction.
-    resolved = sum(value > arithmetic.smallest / arithmetic.unit_roundoff for value in sigma)
-    u = fill_basis(u, resolved, arithmetic)
-    if wide:
-        u, v = v, u
+    u, sigma, v = graded_svd(columns, arithmetic)
     return SVD(as_rows(u), tuple(arithmetic.shift(sigma, exponent)), as_rows(v))
 
 

@@ -1,11 +1,12 @@
 """NAG's errors and warnings, and checks on the arguments that its routines share."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, TypeVar
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 from refreg.arithmetic import Arithmetic, Columns, Number, Vector
 from refreg.arithmetic.inputs import (
@@ -16,10 +17,12 @@ from refreg.arithmetic.inputs import (
     working_vector,
 )
 from refreg.display import quoted
-from refreg.errors import RefregError
+from refreg.errors import RefregError, first_outside_level
 from refreg.regression.data import Data, read_weights, working_weights
 
 Ifail = TypeVar("Ifail", int, None)
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 class _WithIfail(Exception):
@@ -51,7 +54,9 @@ class Call:
             raise NagError(self._message(cause, ifail), ifail)
 
     def warn(self, ifail: Ifail, cause: str) -> Ifail:
-        warnings.warn(NagWarning(self._message(cause, ifail), ifail), stacklevel=3)
+        warnings.warn(
+            NagWarning(self._message(cause, ifail), ifail), stacklevel=first_outside_level()
+        )
         return ifail
 
     @contextmanager
@@ -85,14 +90,32 @@ class Call:
         with self.failing():
             return working_vector(values, name, self.arithmetic)
 
+    def entries(self, values: Any, name: str) -> list[Any]:
+        """Not yet read as numbers, since some may be excluded."""
+        return list(iterate(values, name))
+
+    def rows(self, rows: Any, name: str, ifail: int | None) -> list[list[Any]]:
+        """The same for a matrix. `ifail` is for one with no entries."""
+        found = [self.entries(row, f"a row of {name}") for row in iterate(rows, name)]
+        self.require(found and found[0], ifail, f"{name} must have at least one row and one column")
+        self.require(len(set(map(len, found))) == 1, None, f"the rows of {name} differ in length")
+        return found
+
     def matrix(self, rows: Any, name: str, ifail: int | None) -> Columns:
-        """`ifail` is for a matrix with no entries."""
-        with self.failing():
-            rows = [list(iterate(row, f"a row of {name}")) for row in iterate(rows, name)]
-            self.require(
-                rows and rows[0], ifail, f"{name} must have at least one row and one column"
-            )
-            return working_columns(rows, name, self.arithmetic)
+        return working_columns(self.rows(rows, name, ifail), name, self.arithmetic)
+
+    def used(self, values: Sequence[Any], name: str, is_used: Sequence[bool]) -> Vector:
+        """What is excluded is never read, so it may be NaN. It becomes 0."""
+        return self.vector([x if flag else 0 for x, flag in zip(values, is_used)], name)
+
+    def used_columns(
+        self, x: list[list[Any]], isx: Sequence[int], is_used: Sequence[bool]
+    ) -> Columns:
+        rows = [
+            [entry if flag and row_flag else 0 for entry, flag in zip(row, isx)]
+            for row, row_flag in zip(x, is_used)
+        ]
+        return working_columns(rows, "x", self.arithmetic)
 
     def size(self, given: Any, name: str, lengths: Sequence[int], ifail: int | None) -> int:
         """An optional dimension: by default the arrays' common length, or else a part of it."""
@@ -118,11 +141,9 @@ class Call:
         """`ifail` is for a negative weight."""
         if wt is None:
             return None
-        self.require(
-            len(self.vector(wt := list(iterate(wt, "wt")), "wt")) >= n,
-            None,
-            f"wt needs at least {n} values",
-        )
+        wt = self.entries(wt, "wt")
+        self.require(len(wt) >= n, None, f"wt needs at least {n} values")
+        self.vector(wt[:n], "wt")  # so that only a negative weight gets `ifail`
         with self.failing(ifail):
             weights = read_weights(wt[:n], lambda i: f"wt[{i}]")
         with self.failing():
@@ -133,6 +154,27 @@ class Call:
             names = list(iterate(vname, "vname"))
         self.require(all(isinstance(name, str) for name in names), None, "vname must hold strings")
         return names
+
+
+def routine(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Whatever goes wrong in a NAG call is a NagError."""
+
+    @wraps(function)
+    def checked(*arguments: Arguments.args, **named: Arguments.kwargs) -> Result:
+        try:
+            return function(*arguments, **named)
+        except NagError:
+            raise
+        except RefregError as error:
+            raise NagError(f"{function.__name__}: {error}") from None
+        except ZeroDivisionError:
+            raise NagError(f"{function.__name__}: R is singular") from None
+
+    return checked
+
+
+def rows_in_use(weights: Sequence[Number] | None, n: int) -> list[bool]:
+    return [True] * n if weights is None else list(map(bool, weights))
 
 
 def effective_count(weights: Sequence[Number] | None, n: int) -> int:

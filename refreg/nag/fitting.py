@@ -7,15 +7,18 @@ from typing import Any, NamedTuple
 from refreg.arithmetic import Number, Precision, Vector, arithmetic_for
 from refreg.errors import NumericalError
 from refreg.linalg.jacobi import fill_basis
-from refreg.nag.arguments import Call, as_data, effective_count
+from refreg.nag.arguments import Call, as_data, effective_count, routine, rows_in_use
 from refreg.nag.layouts import Rows, load, packed, padded, store, store_svd, stored_c, to_rows
 from refreg.regression.data import Data
-from refreg.regression.factors import Factors, Weighting, factor
+from refreg.regression.factors import factor, factor_in_order
 from refreg.regression.floating import FloatingSolution, solve_truncated
-from refreg.regression.rank import Truncation, truncation_if_needed
 from refreg.regression.results import Fit, Origin, make_fit
+from refreg.regression.scaling import Weighting
+from refreg.regression.summary import NO_DIGITS
+from refreg.regression.truncation import Truncation, truncation_if_needed
 
 DEFAULT_TOL = "0.000001"
+_NO_DF = "no degrees of freedom are left, so se and cov are None"
 
 
 class FitResult(NamedTuple):
@@ -56,15 +59,11 @@ class NewResponseResult(NamedTuple):
     ifail: int
 
 
-def _solution(call: Call, factors: Factors, truncation: Truncation | None) -> FloatingSolution:
-    with call.failing():
-        return solve_truncated(factors, truncation)
-
-
 def _fit(call: Call, solution: FloatingSolution, size: int, data: Data | None = None) -> Fit:
-    with call.failing():
-        origin = Origin(solution, solution.shortest, call.arithmetic, data)
-        return make_fit([""] * size, bool(data and data.intercept), origin)
+    if (solution.correct_digits or 0) < 1:
+        call.warn(None, NO_DIGITS.format(call.arithmetic.name))
+    origin = Origin(solution, solution.shortest, call.arithmetic, data)
+    return make_fit([""] * size, bool(data and data.intercept), origin)
 
 
 def _errors(fit: Fit) -> tuple[Vector | None, Vector | None]:
@@ -75,6 +74,7 @@ def _errors(fit: Fit) -> tuple[Vector | None, Vector | None]:
     )
 
 
+@routine
 def g02da(
     mean: str,
     x: Any,
@@ -90,11 +90,11 @@ def g02da(
 ) -> FitResult:
     """Fit the columns of x that have isx > 0. `ip` counts them and the mean."""
     call = Call("g02da", arithmetic := arithmetic_for(precision))
-    columns, y, isx = call.matrix(x, "x", 1), call.vector(y, "y"), call.integers(isx, "isx")
-    n, m = (
-        call.size(n, "n", [len(columns[0]), len(y)], 1),
-        call.size(m, "m", [len(columns), len(isx)], 1),
-    )
+    x = call.rows(x, "x", 1)
+    y = call.entries(y, "y")
+    isx = call.integers(isx, "isx")
+    n = call.size(n, "n", [len(x), len(y)], 1)
+    m = call.size(m, "m", [len(x[0]), len(isx)], 1)
     ip, tol = call.integer(ip, "ip"), call.real(tol, "tol")
     call.require(
         n >= 2 and m >= 1, 1, f"n must be at least 2 and m at least 1, but they are {n} and {m}"
@@ -103,7 +103,9 @@ def g02da(
     call.require(0 < ip <= n, 1, f"ip must be between 1 and n = {n}, but is {ip}")
     intercept, weights = call.mean(mean, 2), call.weights(wt, n, 3)
     call.require(min(isx[:m]) >= 0, 4, "a value of isx is negative")
-    chosen = [column for column, flag in zip(columns[:m], isx) if flag]
+    is_used = rows_in_use(weights, n)
+    columns = call.used_columns(x, isx[:m], is_used)
+    chosen = [column for column, flag in zip(columns, isx) if flag]
     call.require(
         ip == len(chosen) + intercept,
         4,
@@ -115,11 +117,12 @@ def g02da(
         "ip exceeds the number of observations of positive weight",
     )
 
-    data = as_data(chosen, y, n, weights, intercept)
-    factors = factor(data, arithmetic)
+    data = as_data(chosen, call.used(y, "y", is_used), n, weights, intercept)
+    factors = factor_in_order(data, arithmetic)
     with call.failing(6, NumericalError):
         truncation = truncation_if_needed(factors, tol)
-    fit = _fit(call, _solution(call, factors, truncation), ip, data)
+    # `q` must have the rows and columns in their own order. The estimates need not come from it.
+    fit = _fit(call, solve_truncated(factor(data, arithmetic), truncation), ip, data)
     q, zetas = store(factors, n)
     q_star = fill_basis(truncation.u, truncation.rank, arithmetic) if truncation else []
     wk = padded(
@@ -127,7 +130,7 @@ def g02da(
         max(2, 5 * (ip - 1) + ip * ip),
         arithmetic.zero,
     )
-    ifail = 0 if fit.df else call.warn(5, "no degrees of freedom are left, so se and cov are None")
+    ifail = 0 if fit.df else call.warn(5, _NO_DF)
     se, cov = _errors(fit)
     return FitResult(
         fit.rss,
@@ -146,17 +149,14 @@ def g02da(
     )
 
 
+@routine
 def g02dd(
     n: int, ip: int, q: Any, rss: Any, *, tol: Any = DEFAULT_TOL, precision: Precision = "double"
 ) -> RefitResult:
     """The estimates from `q`. With rss <= 0, it is worked out from the first n entries of c."""
     call = Call("g02dd", arithmetic := arithmetic_for(precision))
-    n, ip, rss, tol = (
-        call.integer(n, "n"),
-        call.integer(ip, "ip"),
-        call.real(rss, "rss"),
-        call.real(tol, "tol"),
-    )
+    n, ip = call.integer(n, "n"), call.integer(ip, "ip")
+    rss, tol = call.real(rss, "rss"), call.real(tol, "tol")
     call.require(min(n, ip) >= 1, None, f"NE_INT_ARG_LT: n = {n} and ip = {ip} must be at least 1")
     call.require(ip <= n, None, f"NE_2_INT_ARG_LT: n = {n} is less than ip = {ip}")
     call.require(tol >= 0, None, "NE_REAL_ARG_LT: tol is negative")
@@ -168,19 +168,14 @@ def g02dd(
     )
 
     factors = load(columns, ip, n, arithmetic, rss=rss if rss > 0 else None)
-    with call.failing():
-        truncation = truncation_if_needed(factors, tol)
-    solution = _solution(call, factors, truncation)
+    truncation = truncation_if_needed(factors, tol)
+    solution = solve_truncated(factors, truncation)
     if rss > 0:
         solution.rss = rss
     fit = _fit(call, solution, ip)
-    ifail = (
-        0
-        if fit.df
-        else call.warn(
-            None, "NE_DOF_LE_ZERO: no degrees of freedom are left, so se and cov are None"
-        )
-    )
+    ifail: int | None = 0
+    if not fit.df:
+        ifail = call.warn(None, f"NE_DOF_LE_ZERO: {_NO_DF}")
     p = store_svd([], truncation, ip, arithmetic)
     return RefitResult(
         fit.rss,
@@ -194,6 +189,7 @@ def g02dd(
     )
 
 
+@routine
 def g02dg(
     rss: Any,
     ip: int,
@@ -211,12 +207,11 @@ def g02dg(
 ) -> NewResponseResult:
     """Fit a new y on g02da's factors. `q` and `p` suffice: `rss`, `cov` and `wk` are not read."""
     call = Call("g02dg", arithmetic := arithmetic_for(precision))
-    columns, y, zetas = call.matrix(q, "q", None), call.vector(y, "y"), call.vector(p, "p")
-    n, ip, irank = (
-        call.size(n, "n", [len(columns[0]), len(y)], None),
-        call.integer(ip, "ip"),
-        call.integer(irank, "irank"),
-    )
+    columns = call.matrix(q, "q", None)
+    y = call.entries(y, "y")
+    zetas = call.vector(p, "p")
+    n = call.size(n, "n", [len(columns[0]), len(y)], None)
+    ip, irank = call.integer(ip, "ip"), call.integer(irank, "irank")
     weights = call.weights(wt, n, None)
     count = effective_count(weights, n)
     call.require(
@@ -232,7 +227,7 @@ def g02dg(
     call.require(irank < count, None, "no degrees of freedom are left")
 
     factors = load(columns, ip, count, arithmetic, zetas).with_response(
-        *Weighting(weights, arithmetic)(y[:n])
+        *Weighting(weights, arithmetic)(call.used(y, "y", rows_in_use(weights, n)))
     )
     truncation = replace(Truncation.of(factors, Fraction(0)), rank=irank) if irank < ip else None
     call.require(
@@ -240,7 +235,7 @@ def g02dg(
         None,
         "irank exceeds the rank of R",
     )
-    solution = _solution(call, factors, truncation)
+    solution = solve_truncated(factors, truncation)
     fit = _fit(call, solution, ip)
     # The residuals are Q(c - Rb), since the data are not at hand.
     fitted = [
@@ -254,6 +249,8 @@ def g02dg(
         arithmetic.number(arithmetic.exact(a) - b) if truncation else arithmetic.zero
         for a, b in zip(c, fitted)
     ] + c[ip:]
+    if not fit.rss:
+        res = arithmetic.zeros(len(res))
     for reflector in reversed(factors.q or ()):
         reflector.apply(res, arithmetic)
     remaining = iter(res)

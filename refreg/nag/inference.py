@@ -5,11 +5,15 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from refreg.arithmetic import Arithmetic, Number, Precision, Vector, arithmetic_for
-from refreg.nag.arguments import Call
+from refreg.linalg.updates import rounding_level
+from refreg.nag.arguments import Call, routine
 from refreg.nag.layouts import Rows, load_p_star, packed, unpacked
 from refreg.regression.constraints import projector
 from refreg.regression.solution import NullVector, exact_dot, is_estimable
 from refreg.regression.statistics import influence, t_value
+
+_CANCELLED = "the variance of the estimate has cancelled"
+_USE_FIT = "Centre the variables, or use refreg.fit(...).estimate(f)"
 
 
 class ConstrainedResult(NamedTuple):
@@ -24,7 +28,7 @@ class EstimateResult(NamedTuple):
     stat: Number | None
     sestat: Number | None
     t: Number | None
-    ifail: int
+    ifail: int | None  # None after the warning
 
 
 class InfluenceResult(NamedTuple):
@@ -54,6 +58,7 @@ def _null_space(
     return [NullVector(row, [doubt] * len(row)) for row in rows]
 
 
+@routine
 def g02dk(
     p: Any, c: Any, b: Any, rss: Any, idf: int, *, precision: Precision = "double"
 ) -> ConstrainedResult:
@@ -86,17 +91,15 @@ def g02dk(
     )
 
 
+@routine
 def g02dn(
     irank: int, b: Any, cov: Any, p: Any, f: Any, tol: Any, *, precision: Precision = "double"
 ) -> EstimateResult:
     """fᵀβ, its standard error and t. They are None unless f is estimable."""
     call = Call("g02dn", arithmetic := arithmetic_for(precision))
     beta, cov, f = _exact(call, b, "b"), _exact(call, cov, "cov"), _exact(call, f, "f")
-    size, irank, tol = (
-        call.size(None, "ip", [len(beta), len(f)], None),
-        call.integer(irank, "irank"),
-        call.real(tol, "tol"),
-    )
+    size = call.size(None, "ip", [len(beta), len(f)], None)
+    irank, tol = call.integer(irank, "irank"), call.real(tol, "tol")
     call.require(
         1 <= irank <= size, None, f"irank must be between 1 and ip = {size}, but is {irank}"
     )
@@ -105,16 +108,27 @@ def g02dn(
     if not is_estimable(f, null):
         return EstimateResult(False, None, None, None, 0)
     value = exact_dot(f, beta)
-    variance = max(exact_dot(f, [exact_dot(row, f) for row in unpacked(cov, size)]), Fraction(0))
-    return EstimateResult(
-        True,
-        arithmetic.number(value),
-        arithmetic.root(variance),
-        t_value(value, variance, arithmetic),
-        0,
-    )
+    matrix, sizes = unpacked(cov, size), list(map(abs, f))
+    variance = exact_dot(f, [exact_dot(row, f) for row in matrix])
+    # Each entry of cov has been rounded, and fᵀ·cov·f may be far smaller than its terms.
+    terms = exact_dot(sizes, [exact_dot(map(abs, row), sizes) for row in matrix])
+    stat = arithmetic.number(value)
+    ifail: int | None = None
+    if variance < 16 * size * arithmetic.exact(arithmetic.unit_roundoff) * terms:
+        call.warn(None, f"{_CANCELLED} entirely, so sestat and t are None. {_USE_FIT}")
+        return EstimateResult(True, stat, None, None, None)
+    if variance < arithmetic.root_roundoff * terms:
+        call.warn(None, f"{_CANCELLED}, and has lost over half its digits. {_USE_FIT}")
+    else:
+        ifail = 0
+    # With a cov of zeros the fit is perfect, and a stat that has cancelled is no signal.
+    noise = arithmetic.exact(rounding_level(size, arithmetic)) * exact_dot(sizes, map(abs, beta))
+    signal = value if variance or abs(value) > noise else Fraction(0)
+    t = t_value(signal, variance, arithmetic)
+    return EstimateResult(True, stat, arithmetic.root(variance), t, ifail)
 
 
+@routine
 def g02fa(
     n: int,
     ip: int,

@@ -5,13 +5,14 @@ the reflector is I - uuᵀ with u = (ζ, z). So ζ = √τ and z = ζv, and ζ =
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from refreg.arithmetic import Arithmetic, Columns, Number, Vector
 from refreg.linalg.householder import Reflector
 from refreg.regression.factors import Factors
-from refreg.regression.rank import Truncation
+from refreg.regression.truncation import Truncation
 
 Rows = list[Vector]
 
@@ -80,7 +81,7 @@ def load(
             )
             for k, zeta in enumerate(zetas[:p])
         )
-    return Factors.of(columns, exponents, n, arithmetic, reflectors)
+    return replace(Factors.of(columns, exponents, n, arithmetic), q=reflectors)
 
 
 def packed(matrix: Sequence[Sequence[Number]]) -> Vector:

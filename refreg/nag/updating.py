@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from refreg.arithmetic import Arithmetic, Columns, Number, Precision, Vector, arithmetic_for
 from refreg.display import quoted
-from refreg.linalg.updates import is_dependent
-from refreg.nag.arguments import Call, effective_count
+from refreg.nag.arguments import Call, effective_count, routine, rows_in_use
 from refreg.nag.fitting import DEFAULT_TOL
 from refreg.nag.layouts import Rows, load, padded, store_triangle, stored_c, stored_column, to_rows
-from refreg.regression.factors import Factors, Weighting
-from refreg.regression.floating import FloatingSolution
+from refreg.regression.factors import Factors
+from refreg.regression.floating import DeficientSolution, FloatingSolution
 from refreg.regression.rank import scaled_deficiency
+from refreg.regression.scaling import Weighting
 
 
 class UpdateResult(NamedTuple):
@@ -32,9 +32,8 @@ def _rss(factors: Factors) -> Fraction:
     """At deficient rank the rss includes the part of c₁ along the dropped directions."""
     # How many rows and updates lie behind `q` is not known, so there is room for many of each.
     factors = replace(factors, observations=len(factors.r) + 1)
-    return FloatingSolution(
-        factors, scaled_deficiency(factors, 1 << factors.arithmetic.bits // 6)
-    ).rss
+    deficiency = scaled_deficiency(factors, 1 << factors.arithmetic.bits // 6)
+    return (DeficientSolution(factors, deficiency) if deficiency else FloatingSolution(factors)).rss
 
 
 def _load_triangle(q: Columns, ip: int, rss: Fraction, arithmetic: Arithmetic) -> Factors:
@@ -42,6 +41,7 @@ def _load_triangle(q: Columns, ip: int, rss: Fraction, arithmetic: Arithmetic) -
     return load(q, ip, ip, arithmetic, rss=max(rss - dropped, Fraction(0)))
 
 
+@routine
 def g02dc(
     update: str,
     mean: str,
@@ -52,6 +52,8 @@ def g02dc(
     y: Any,
     rss: Any,
     *,
+    m: int | None = None,
+    ip: int | None = None,
     wt: Any = None,
     precision: Precision = "double",
 ) -> UpdateResult:
@@ -60,22 +62,20 @@ def g02dc(
     action = update[:1].upper() if isinstance(update, str) else ""
     call.require(action in ("A", "D"), None, f"update must be 'A' or 'D', not {quoted(update)}")
     intercept, isx, ix = call.mean(mean, None), call.integers(isx, "isx"), call.integer(ix, "ix")
-    columns, x, rss = call.matrix(q, "q", None), call.vector(x, "x"), call.real(rss, "rss")
+    columns = call.matrix(q, "q", None)
+    x = call.entries(x, "x")
+    rss = call.real(rss, "rss")
+    isx = isx[: call.size(m, "m", [len(isx)], None)]
+    is_long_enough = ix >= 1 and len(x) > (len(isx) - 1) * ix
     call.require(
-        ix >= 1 and len(x) > (len(isx) - 1) * ix,
-        None,
-        f"x is too short for {len(isx)} variables at ix = {ix}, or ix < 1",
+        is_long_enough, None, f"x is too short for {len(isx)} variables at ix = {ix}, or ix < 1"
     )
     call.require(min(isx, default=0) >= 0 and rss >= 0, None, "rss or a value of isx is negative")
-    row = (
-        [arithmetic.one] * intercept
-        + [x[j * ix] for j, flag in enumerate(isx) if flag]
-        + call.vector([y], "y")
-    )
-    ip, (weight,) = (
-        len(row) - 1,
-        call.weights([1 if wt is None else wt], 1, None) or [arithmetic.one],
-    )
+    places = [j * ix for j, flag in enumerate(isx) if flag]
+    terms = intercept + len(places)
+    ip = terms if ip is None else call.integer(ip, "ip")
+    call.require(ip == terms, None, f"ip = {ip}, but mean and isx give {terms} terms")
+    (weight,) = call.weights([1 if wt is None else wt], 1, None) or [arithmetic.one]
     call.require(
         1 <= ip <= min(len(columns) - 1, len(columns[0])),
         None,
@@ -84,6 +84,9 @@ def g02dc(
     if not weight:
         return UpdateResult(to_rows(columns), arithmetic.number(rss), 0)
 
+    values = call.used(x, "x", [i in places for i in range(len(x))])
+    row = [*(values[i] for i in places), *call.vector([y], "y")]
+    row = [arithmetic.one, *row] if intercept else row
     factors = _load_triangle(columns, ip, rss, arithmetic)
     if action == "A":
         factors = factors.with_row(row, weight)
@@ -100,6 +103,7 @@ def g02dc(
     return UpdateResult(store_triangle(factors, columns), arithmetic.number(_rss(factors)), 0)
 
 
+@routine
 def g02de(
     ip: int,
     q: Any,
@@ -113,58 +117,57 @@ def g02de(
 ) -> AddVariableResult:
     """Add the variable x to a model of `ip` terms. With ip = 0, the first column of q holds y."""
     call = Call("g02de", arithmetic := arithmetic_for(precision))
-    columns, zetas, x = call.matrix(q, "q", 1), call.vector(p, "p"), call.vector(x, "x")
-    n, ip, tol = (
-        call.size(n, "n", [len(columns[0]), len(x)], 1),
-        call.integer(ip, "ip"),
-        call.real(tol, "tol"),
-    )
+    rows = call.rows(q, "q", 1)
+    zetas = call.vector(p, "p")
+    x = call.entries(x, "x")
+    n = call.size(n, "n", [len(rows), len(x)], 1)
+    ip, tol = call.integer(ip, "ip"), call.real(tol, "tol")
     call.require(0 <= ip < n, 1, f"0 <= ip < n must hold, but ip = {ip} and n = {n}")
     call.require(tol > 0, 1, "tol must be positive")
     call.require(
-        len(columns) > ip and len(zetas) >= ip,
+        len(rows[0]) > ip and len(zetas) >= ip,
         1,
         f"q needs {ip + 1} columns and p needs {ip} values",
     )
     weights = call.weights(wt, n, 2)
-    count, weigh, height = (
-        effective_count(weights, n),
-        Weighting(weights, arithmetic),
-        len(columns[0]),
-    )
+    count, height = effective_count(weights, n), len(rows)
+    weigh, is_used = Weighting(weights, arithmetic), rows_in_use(weights, n)
+    if not ip:  # q holds only y, as yet
+        y = padded(call.used([row[0] for row in rows], "q", is_used), height, arithmetic.zero)
+        rows = [[value, *arithmetic.zeros(len(rows[0]) - 1)] for value in y]
+    columns = call.matrix(rows, "q", 1)
     call.require(ip < count, 1, "ip must be below the number of observations of positive weight")
-    columns, zetas = (
-        padded(columns, ip + 2, arithmetic.zeros(height)),
-        padded(zetas, ip + 1, arithmetic.zero),
-    )
+    columns = padded(columns, ip + 2, arithmetic.zeros(height))
+    zetas = padded(zetas, ip + 1, arithmetic.zero)
 
     before = load(columns, ip, count, arithmetic, zetas)
     if not ip:
         before = before.with_response(*weigh(columns[0][:n]))
-    after = before.with_column(*weigh(x[:n]))
-    if is_dependent(after.r[:ip], after.r[ip], arithmetic, arithmetic.number(tol)):
+    column = weigh(call.used(x, "x", is_used))
+    after = before.with_column(*column)
+    # Regressing it on the model is right at deficient rank too, where R's diagonal is not.
+    regressed = before.with_response(*column)
+    if _rss(regressed) <= tol**2 * regressed.squares(0):
         columns[ip + 1], zetas[ip] = arithmetic.zeros(height), arithmetic.zero
         ifail = call.warn(
             3, "the new variable is a linear combination of the others, and was not added"
         )
-        return AddVariableResult(to_rows(columns), zetas, arithmetic.number(before.rss), ifail)
+        return AddVariableResult(to_rows(columns), zetas, arithmetic.number(_rss(before)), ifail)
     columns[0] = padded(stored_c(after), height, arithmetic.zero)
     columns[ip + 1], zetas[ip] = stored_column(
         after.r[ip], after.exponents[ip], (after.q or ())[-1], height, arithmetic
     )
-    return AddVariableResult(to_rows(columns), zetas, arithmetic.number(after.rss), 0)
+    return AddVariableResult(to_rows(columns), zetas, arithmetic.number(_rss(after)), 0)
 
 
+@routine
 def g02df(
     q: Any, indx: int, rss: Any, *, ip: int | None = None, precision: Precision = "double"
 ) -> UpdateResult:
     """Remove term `indx`, counting from 1 with the mean. `ip` defaults to the width of R."""
     call = Call("g02df", arithmetic := arithmetic_for(precision))
-    columns, indx, rss = (
-        call.matrix(q, "q", None),
-        call.integer(indx, "indx"),
-        call.real(rss, "rss"),
-    )
+    columns = call.matrix(q, "q", None)
+    indx, rss = call.integer(indx, "indx"), call.real(rss, "rss")
     if ip is None:
         # The column that an earlier removal emptied is not a term.
         ip = max((j for j, column in enumerate(columns) if any(column)), default=0)

@@ -15,7 +15,8 @@ from refreg.rational.crossproducts import CrossProducts
 from refreg.rational.elimination import Elimination, IntegerMatrix, check_work
 from refreg.rational.integers import as_integers
 from refreg.rational.spectrum import Spectrum
-from refreg.regression.solution import NullVector
+from refreg.regression.data import Observation
+from refreg.regression.solution import NullVector, is_estimable
 
 
 def _dot(x: Sequence[int], y: Sequence[int]) -> int:
@@ -100,7 +101,19 @@ class IntegerEstimator:
 class ExactSolution:
     """From the cross-products of [A y]."""
 
-    resolution = Fraction(0)
+    is_stiff = False
+    least_slack = Fraction(0)
+    errors: Sequence[Fraction] = ()
+    correct_digits = None
+
+    def refitted(self, rows: Sequence[Observation], intercept: bool) -> None:
+        """Nothing cancels here, so it is never needed."""
+
+    def estimate_error(self, f: Sequence[Number]) -> Fraction:
+        return Fraction(0)
+
+    def is_estimable(self, f: Sequence[Number]) -> bool:
+        return is_estimable(f, self.null_space)
 
     def __init__(self, products: CrossProducts) -> None:
         products.reduce()

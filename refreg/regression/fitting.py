@@ -1,15 +1,18 @@
 """The fit in floating point."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
 from refreg.arithmetic import Arithmetic, Precision, arithmetic_for
 from refreg.arithmetic.inputs import read_nonnegative
+from refreg.errors import AccuracyWarning, first_outside_level
 from refreg.regression.data import Data, Observation, read_data
-from refreg.regression.factors import Factors, factor
-from refreg.regression.floating import solve
+from refreg.regression.factors import factor
+from refreg.regression.floating import FloatingSolution, solve
 from refreg.regression.results import Fit, Origin, make_fit
+from refreg.regression.summary import NO_DIGITS
 
 
 def fit(
@@ -40,15 +43,17 @@ def read_tol(tol: Any) -> Fraction | None:
 
 def fit_data(data: Data, arithmetic: Arithmetic, tol: Fraction | None = None) -> Fit:
     data = data.rounded(arithmetic)
-    return fit_factors(factor(data, arithmetic), data.terms, data.intercept, data, tol)
+    return fit_solution(solve(factor(data, arithmetic), tol), data.terms, data.intercept, data)
 
 
-def fit_factors(
-    factors: Factors,
-    terms: Sequence[str],
-    intercept: bool,
-    rows: Iterable[Observation],
-    tol: Fraction | None = None,
+def fit_solution(
+    solution: FloatingSolution, terms: Sequence[str], intercept: bool, rows: Iterable[Observation]
 ) -> Fit:
-    solution = solve(factors, tol)
-    return make_fit(terms, intercept, Origin(solution, solution.shortest, factors.arithmetic, rows))
+    """It warns if no digit can be trusted."""
+    result = make_fit(
+        terms, intercept, Origin(solution, solution.shortest, solution.arithmetic, rows)
+    )
+    if (solution.correct_digits or 0) < 1:
+        message = NO_DIGITS.format(solution.arithmetic.name)
+        warnings.warn(message, AccuracyWarning, stacklevel=first_outside_level())
+    return result

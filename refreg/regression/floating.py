@@ -1,124 +1,224 @@
 """The floating-point route: from the QR factors to the solution."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from refreg.arithmetic import Columns, Number, Vector
-from refreg.errors import NumericalError
-from refreg.linalg.jacobi import jacobi_svd
-from refreg.linalg.triangular import back_substitute, forward_substitute
-from refreg.linalg.updates import rounding_level
-from refreg.regression.factors import Factors
-from refreg.regression.rank import (
-    Deficiency,
-    Truncation,
-    scaled_deficiency,
-    scaled_inverse_norm,
-    truncation_if_needed,
-    unscaled_r,
-)
-from refreg.regression.solution import Rows, exact_dot
-
-
-class TriangularEstimator:
-    """β = R⁻¹c or, given a basis Z, the best β of the form Zt."""
-
-    def __init__(self, factors: Factors, basis: Rows | None = None) -> None:
-        self._arithmetic, self._basis, self._count = factors.arithmetic, basis, len(factors.r)
-        self.factors = factors if basis is None else factors.restricted(basis)
-        if not all(column[j] for j, column in enumerate(self.factors.r)):
-            raise NumericalError("the design is singular, and tol is too small to cut its rank")
-        self._solution = back_substitute(self.factors.r, self.factors.c, self._arithmetic)
-
-    def _scaled(self, f: Sequence[Number]) -> tuple[Vector, int]:
-        """Zᵀf in the units of the stored R, over the power of two that is returned."""
-        exponents = [-e for e in self.factors.exponents[:-1]]
-        if self._basis is None:
-            return self._arithmetic.normalize_each(list(f), exponents)
-        entries = list(map(self._arithmetic.exact, f))
-        return self._arithmetic.normalize_exact(
-            [exact_dot(z, entries) for z in self._basis], exponents
-        )
-
-    def _whitened(self, f: Sequence[Number]) -> tuple[Vector, int]:
-        """R⁻ᵀZᵀf, whose squared length is fᵀCf."""
-        scaled, exponent = self._scaled(f)
-        solved = forward_substitute(self.factors.r, scaled, self._arithmetic)
-        whitened, extra = self._arithmetic.normalize(solved)
-        return whitened, exponent + extra
-
-    def _identity(self) -> Columns:
-        return [self._arithmetic.unit_vector(self._count, j) for j in range(self._count)]
-
-    def estimate(self, f: Sequence[Number]) -> Fraction:
-        scaled, exponent = self._scaled(f)
-        value = self._arithmetic.dot(scaled, self._solution)
-        return self._arithmetic.exact(value, exponent + self.factors.exponents[-1])
-
-    def variance(self, f: Sequence[Number]) -> Fraction:
-        w, exponent = self._whitened(f)
-        return self._arithmetic.exact(self._arithmetic.dot(w, w), 2 * exponent)
-
-    def covariance(self, f: Sequence[Number], g: Sequence[Number]) -> Fraction:
-        (v, e), (w, k) = self._whitened(f), self._whitened(g)
-        return self._arithmetic.scaled_dot(v, w, e + k)
-
-    def coefficients(self) -> list[Fraction]:
-        return [self.estimate(f) for f in self._identity()]
-
-    def inverse_gram(self) -> list[list[Fraction]]:
-        exact, dot = self._arithmetic.exact, self._arithmetic.dot
-        rows = [self._whitened(f) for f in self._identity()]
-        return [[exact(dot(v, w), e + k) for w, k in rows] for v, e in rows]
+from refreg.arithmetic import Number
+from refreg.linalg.graded import graded_singular_values
+from refreg.linalg.householder import form_q, triangularize
+from refreg.regression.data import Data, Observation
+from refreg.regression.estimator import TriangularEstimator
+from refreg.regression.factors import Factors, factor
+from refreg.regression.rank import Deficiency, scaled_deficiency
+from refreg.regression.solution import NullVector, Rows, exact_dot, is_estimable
+from refreg.regression.truncation import Truncation, truncation_if_needed, unscaled_r
 
 
 class FloatingSolution:
-    def __init__(self, factors: Factors, deficiency: Deficiency | None) -> None:
-        self._factors, self._deficiency = factors, deficiency
-        self.basic = self.shortest = TriangularEstimator(
-            factors, deficiency.basic if deficiency else None
-        )
-        if deficiency and deficiency.row_space != deficiency.basic:
-            self.shortest = TriangularEstimator(factors, deficiency.row_space)
-        self.null_space = deficiency.null_space if deficiency else []
+    """At full rank. `wear` is how many times its fresh size the error in the factors may be."""
+
+    def __init__(self, factors: Factors, wear: int = 1, basic: TriangularEstimator | None = None):
+        self._factors = factors
+        self.arithmetic = factors.arithmetic
+        self._wear = wear
+        self.basic = basic or TriangularEstimator(factors)
         self.observations = factors.observations
         self.rank = len(self.basic.factors.r)
-        # With no degrees of freedom the fit is exact, whatever rounding has left over.
-        self.rss = self.basic.factors.rss if self.rank < self.observations else Fraction(0)
+        self.is_stiff = bool(factors.source)
+        self.rss = self.basic.factors.rss
+        # What rounding alone could leave is no residual, and with df = 0 there is none at all.
+        if self.rank >= self.observations or self.rss <= (wear * self.basic.residual_noise) ** 2:
+            self.rss = Fraction(0)
 
-    @cached_property
-    def resolution(self) -> Fraction:
-        arithmetic = self._factors.arithmetic
-        bound = rounding_level(self.rank, arithmetic) * scaled_inverse_norm(self.basic.factors)
-        return arithmetic.exact(min(bound, arithmetic.sqrt(arithmetic.unit_roundoff)))
+    @property
+    def shortest(self) -> TriangularEstimator:
+        return self.basic
+
+    @property
+    def null_space(self) -> Sequence[NullVector]:
+        return []
+
+    def is_estimable(self, f: Sequence[Number]) -> bool:
+        return is_estimable(f, self.null_space)
+
+    @property
+    def least_slack(self) -> Fraction:
+        return Fraction(1, 2 ** min(max(self.arithmetic.bits // 5, 3), 10))
+
+    def refitted(self, rows: Sequence[Observation], intercept: bool) -> "FloatingSolution | None":
+        columns = list(zip(*(row.row for row in rows)))
+        weights = [self.arithmetic.one * row.weight for row in rows]
+        data = Data(("",) * len(columns), columns, [row.y for row in rows], weights, intercept)
+        return solve(factor(data, self.arithmetic))
 
     def total_squares(self, centred: bool) -> Fraction:
+        factors = self._factors
+        if centred and factors.source:
+            return factors.subset([0]).rss
         # The intercept comes first, so the first entry of Qᵀy holds all of y's mean.
-        return self._factors.squares(int(centred), len(self._factors.r)) + self._factors.rss
+        return factors.squares(int(centred), len(factors.r)) + factors.rss
+
+    def _spanning(self) -> Factors:
+        """Of full rank, with the singular values of the design that are not 0."""
+        p = len(self._factors.r)
+        if not any(self._factors.origins[:-1]):
+            return self._factors
+        return self._factors.restricted([[Fraction(i == j) for i in range(p)] for j in range(p)])
 
     def singular_values(self, digits: int) -> list[Fraction]:
-        arithmetic, factors = self._factors.arithmetic, self._factors
-        zeros = [Fraction(0)] * (len(factors.r) - self.rank)
+        zeros = [Fraction(0)] * (len(self._factors.r) - self.rank)
         if not self.rank:
             return zeros
-        if self._deficiency:
-            # Noise from long dependent columns can exceed a true singular value, so leave it out.
-            basis, _, _ = jacobi_svd(
-                list(map(arithmetic.vector, self._deficiency.row_space)), arithmetic
-            )
-            factors = factors.restricted([list(map(arithmetic.exact, z)) for z in basis])
-        r, exponent = unscaled_r(factors)
-        return [arithmetic.exact(value, exponent) for value in jacobi_svd(r, arithmetic)[1]] + zeros
+        r, exponent = unscaled_r(self._spanning())
+        values = graded_singular_values(r, self.arithmetic)
+        return [self.arithmetic.exact(value, exponent) for value in values] + zeros
+
+    def estimate_error(self, f: Sequence[Number]) -> Fraction:
+        return self._wear * self.basic.error(f)
+
+    @cached_property
+    def errors(self) -> list[Fraction]:
+        return [self._wear * error for error in self.shortest.errors()] if self.rank else []
+
+    @cached_property
+    def correct_digits(self) -> float | None:
+        """The fewest in any coefficient.
+
+        One that cannot be told from 0 is measured against the size at which it would explain y.
+        """
+        most = self.arithmetic.bits * math.log10(2)
+        shares = [Fraction(1, 2 ** (self.arithmetic.bits - 1))]
+        for value, error, size in zip(
+            self.shortest.coefficients(), self.errors, self._telling_sizes()
+        ):
+            if error:
+                shares.append(error / (abs(value) if 10 * error < abs(value) else size or error))
+        worst = max(shares)
+        return min(max(math.log10(worst.denominator) - math.log10(worst.numerator), 0.0), most)
+
+    def _telling_sizes(self) -> list[Fraction]:
+        """For each term, ‖y‖ over the length of its column."""
+        factors, exact, norm = self._factors, self.arithmetic.exact, self.arithmetic.norm
+        lengths = {
+            j: exact(norm(c), e) for j, c, e in zip(factors.terms, factors.r, factors.exponents)
+        }
+        response = exact(norm(factors.c), factors.exponents[-1])
+        for j, origin in enumerate(factors.origins[:-1]):
+            if origin and not lengths[j]:  # a constant
+                lengths[j] = lengths[0] * abs(exact(origin))
+        if factors.origins[-1] and not response:
+            response = lengths[0] * abs(exact(factors.origins[-1]))
+        sizes = [response / lengths[j] if lengths[j] else Fraction(0) for j in sorted(lengths)]
+        if any(factors.origins):
+            # Far from zero, the intercept is what is left when the other terms have cancelled.
+            values = [*self.shortest.coefficients(), Fraction(1)]
+            sizes[0] += sum(abs(x * exact(o)) for x, o in zip(values, factors.origins) if o)
+        return sizes
 
 
-def solve(factors: Factors, tol: Fraction | None = None) -> FloatingSolution:
+class _WithRowSpace(FloatingSolution):
+    _row_space: Rows
+
+    def _spanning(self) -> Factors:
+        # Noise from long dependent columns can exceed a true singular value, so leave it out.
+        arithmetic = self.arithmetic
+        vectors = [arithmetic.vector(z) for z in self._row_space]
+        reflectors, _ = triangularize(vectors, self.rank, arithmetic)
+        basis = form_q(reflectors, len(vectors[0]), self.rank, arithmetic)
+        return self._factors.restricted([list(map(arithmetic.exact, z)) for z in basis])
+
+
+class DeficientSolution(_WithRowSpace):
+    """Some columns are combinations of others, to within rounding."""
+
+    def __init__(self, factors: Factors, deficiency: Deficiency, wear: int = 1) -> None:
+        super().__init__(factors, wear, TriangularEstimator(factors.subset(deficiency.basic)))
+        self._deficiency = deficiency
+
+    @cached_property
+    def _row_space(self) -> Rows:  # type: ignore[override]
+        return self._deficiency.row_space
+
+    @cached_property
+    def shortest(self) -> TriangularEstimator:
+        if not any(relation.parts for relation in self._deficiency.relations):
+            return self.basic  # the dependent columns are all zeros
+        return TriangularEstimator(self._factors.restricted(self._row_space), self._row_space)
+
+    @property
+    def null_space(self) -> Sequence[NullVector]:
+        return self._deficiency.null_space
+
+    def is_estimable(self, f: Sequence[Number]) -> bool:
+        return self._deficiency.is_estimable(f)
+
+    @cached_property
+    def errors(self) -> list[Fraction]:
+        """An error in a relation also turns the space in which the shortest solution lies."""
+        beta, relations = self.shortest.coefficients(), self._deficiency.balanced
+        errors = [self._wear * error for error in self.shortest.errors()]
+        involved = {j for relation in relations for j in (relation.term, *relation.parts)}
+        for j, other in enumerate(self.basic.coefficients()):
+            if j not in involved:  # all solutions agree on it, so two that differ show an error
+                errors[j] += abs(beta[j] - other)
+        for relation in relations:
+            turn = sum(e * abs(beta[b]) for b, (_, e) in relation.parts.items())
+            errors[relation.term] += turn
+            for b, (x, e) in relation.parts.items():
+                errors[b] += abs(x) * turn + e * abs(beta[relation.term])
+        return errors
+
+    @cached_property
+    def correct_digits(self) -> float | None:
+        return 0.0 if self._deficiency.is_lossy else super().correct_digits
+
+
+class TruncatedSolution(_WithRowSpace):
+    """The singular values under the user's cut-off are taken to be 0."""
+
+    def __init__(self, factors: Factors, truncation: Truncation, wear: int = 1) -> None:
+        self._row_space = truncation.row_space(factors.arithmetic)
+        self._truncation = truncation
+        if self._row_space:
+            basic = TriangularEstimator(factors.restricted(self._row_space), self._row_space)
+        else:
+            basic = TriangularEstimator(factors.subset([]))
+        super().__init__(factors, wear, basic)
+
+    @property
+    def null_space(self) -> Sequence[NullVector]:
+        return self._truncation.null_space(self.arithmetic)
+
+    def refitted(self, rows: Sequence[Observation], intercept: bool) -> "FloatingSolution | None":
+        """In the directions that were kept, so that only the rows differ."""
+        arithmetic = self.arithmetic
+        columns = []
+        for z in self._row_space:
+            design = ([Fraction(1)] * intercept + list(map(arithmetic.exact, r.row)) for r in rows)
+            columns.append([arithmetic.number(exact_dot(z, row)) for row in design])
+        weights = [arithmetic.one * row.weight for row in rows]
+        data = Data(("",) * self.rank, columns, [row.y for row in rows], weights, False)
+        factors = factor(data, arithmetic)
+        if deficiency := scaled_deficiency(factors):
+            return DeficientSolution(factors, deficiency)
+        return FloatingSolution(factors, basic=TriangularEstimator(factors, self._row_space))
+
+
+def solve(factors: Factors, tol: Fraction | None = None, wear: int = 1) -> FloatingSolution:
     if tol is None:
-        return FloatingSolution(factors, scaled_deficiency(factors))
-    return solve_truncated(factors, truncation_if_needed(factors, tol))
-
-
-def solve_truncated(factors: Factors, truncation: Truncation | None) -> FloatingSolution:
-    return FloatingSolution(
-        factors, truncation.deficiency(factors.arithmetic) if truncation else None
+        if deficiency := scaled_deficiency(factors, wear):
+            return DeficientSolution(factors, deficiency, wear)
+        return FloatingSolution(factors, wear)
+    return solve_truncated(
+        factors, truncation_if_needed(factors.as_given(), tol) if tol else None, wear
     )
+
+
+def solve_truncated(
+    factors: Factors, truncation: Truncation | None, wear: int = 1
+) -> FloatingSolution:
+    if truncation and truncation.rank < len(factors.r):
+        return TruncatedSolution(factors, truncation, wear)
+    return FloatingSolution(factors, wear)

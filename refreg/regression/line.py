@@ -9,8 +9,11 @@ from refreg.arithmetic import Arithmetic, Number, Precision, Rounding, Vector, a
 from refreg.arithmetic.decimals import show
 from refreg.display import Block, Displayed, Table
 from refreg.errors import InputError
+from refreg.linalg.updates import rounding_level
 from refreg.regression.data import Data, read_data
-from refreg.regression.factors import Weighting
+from refreg.regression.factors import factor
+from refreg.regression.floating import solve
+from refreg.regression.scaling import Weighting
 from refreg.regression.statistics import quotient, signed_root, t_value
 
 
@@ -65,10 +68,11 @@ class Moments(NamedTuple):
     xy: Fraction
     yy: Fraction
     rss: Fraction
+    level: Fraction  # the share of a number that may be rounding
 
 
 def describe_line(moments: Moments, intercept: bool, rounding: Rounding) -> Simple:
-    n, weight, mean_x, mean_y, xx, xy, yy, rss = moments
+    n, weight, mean_x, mean_y, xx, xy, yy, rss, level = moments
     number, root = rounding.number, rounding.root
     spread, product, total = xx, xy, yy
     if not intercept:
@@ -80,6 +84,9 @@ def describe_line(moments: Moments, intercept: bool, rounding: Rounding) -> Simp
     slope, explained, df = product / spread, product**2 / spread, n - 1 - intercept
     constant = mean_y - slope * mean_x
     rss = rss if df else Fraction(0)
+    # In a perfect fit all but 0 is infinitely significant, so noise must count as 0.
+    is_noise = not rss and abs(constant) <= level * (abs(mean_y) + abs(slope * mean_x))
+    signal = Fraction(0) if is_noise else constant
     variance = rss / max(df, 1)
     slope_variance, constant_variance = (
         variance / spread,
@@ -98,7 +105,7 @@ def describe_line(moments: Moments, intercept: bool, rounding: Rounding) -> Simp
         slope_standard_error=root(slope_variance) if df else None,
         intercept_standard_error=root(constant_variance) if df and intercept else None,
         slope_t=t_value(slope, slope_variance, rounding) if df else None,
-        intercept_t=t_value(constant, constant_variance, rounding) if df and intercept else None,
+        intercept_t=t_value(signal, constant_variance, rounding) if df and intercept else None,
         regression_ss=number(explained),
         regression_df=1,
         regression_ms=number(explained),
@@ -165,6 +172,14 @@ def _two_passes(data: Data, arithmetic: Arithmetic) -> Moments:
     if not any(x):
         raise InputError(f"the weighted values of x cannot be told apart in {arithmetic.name}")
     residuals, _ = take_out(arithmetic.normalize(x)[0], y)
+    rss, level = (
+        dot(residuals, residuals, 2 * exponent),
+        arithmetic.exact(rounding_level(2, arithmetic)),
+    )
+    if rss <= level * dot(y, y, 2 * exponent):
+        # It may be only noise, or be swamped by heavy rows. The general fit can tell.
+        general = solve(factor(data, arithmetic))
+        rss = general.rss if general.rank == len(data.terms) else rss
     return Moments(
         len(roots),
         dot(roots, roots, 2 * root_exponent),
@@ -173,5 +188,6 @@ def _two_passes(data: Data, arithmetic: Arithmetic) -> Moments:
         dot(dx, dx, 2 * ex),
         dot(dx, dy, ex + ey),
         dot(dy, dy, 2 * ey),
-        dot(residuals, residuals, 2 * exponent),
+        rss,
+        level,
     )

@@ -1,7 +1,7 @@
 """A regression that is kept up to date as rows and columns come and go."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import count, islice
@@ -16,7 +16,7 @@ from refreg.arithmetic.inputs import (
     working_vector,
 )
 from refreg.display import counted, quoted
-from refreg.errors import InputError
+from refreg.errors import InputError, NumericalError
 from refreg.linalg.householder import Reflector
 from refreg.linalg.updates import rounding_level
 from refreg.regression.data import (
@@ -31,13 +31,25 @@ from refreg.regression.data import (
     read_weights,
     working_weights,
 )
-from refreg.regression.factors import Factors, Weighting, factor
-from refreg.regression.fitting import fit_factors, read_tol
+from refreg.regression.factors import Factors, factor, factor_columns
+from refreg.regression.fitting import fit_solution, read_tol
+from refreg.regression.floating import FloatingSolution, solve
 from refreg.regression.rank import scaled_inverse_norm
 from refreg.regression.results import Fit
+from refreg.regression.scaling import (
+    Weighting,
+    is_near,
+    origin_of,
+    origins_of,
+    sizing_columns,
+    stiffness,
+    weighted_columns,
+)
 
 # Deleting a row magnifies every error made so far. Refactor before they can have grown 8 times.
 _LEAST_SHARE = 1 / 8
+# With stiff rows, a fit that has under this share of the format's digits is redone with pivoting.
+_LEAST_DIGITS = 0.6
 
 
 @dataclass(frozen=True)
@@ -88,6 +100,10 @@ class Model:
         self._names, self._intercept = data.names, data.intercept
         one = self._arithmetic.one
         self._set_rows(list(replace(data, weights=data.weights or [one] * len(data.y))))
+        self._factors: Factors
+        self._is_stiff: bool
+        self._known_rank = 0  # that of the last fit on fresh factors
+        self._is_singular = False
         self._start_afresh()
         self._refactorizations = 0
 
@@ -119,7 +135,11 @@ class Model:
         checked = read_weights([weight], lambda _: "weight")
         (working,) = working_weights(checked, lambda _: "weight", arithmetic)
         new = Observation(tuple(entries), working_number(y, "y", arithmetic), working)
-        factors = self._factors.with_row(self._values(new), working) if working else self._factors
+        factors: Factors | None = self._factors
+        if working:
+            values = self._values(new)
+            self._is_stiff = self._is_stiff or not self._factors.is_like_its_rows(values, working)
+            factors = self._factors.with_row(values, working) if self._is_near(values) else None
         self._rows.append(new)
         self._edits.append(new)
         self._accept(factors)
@@ -130,7 +150,9 @@ class Model:
         old = self._rows[index]
         factors: Factors | None = self._factors
         if old.weight:
-            downdate = self._factors.without_row(self._values(old), old.weight, self._updates)
+            downdate = self._factors.without_row(
+                self._values(old), old.weight, self._updates, self._is_singular
+            )
             factors = downdate.factors if downdate else None
             self._share *= float(downdate.design_share * downdate.rss_share) if downdate else 0
         del self._rows[index]
@@ -146,6 +168,9 @@ class Model:
         if not isinstance(name, str) or name in self._names:
             raise InputError(f"the name must be a string that is not in use, not {quoted(name)}")
         factors = self._factors.with_column(*self._weighted(entries)) if self._has_q() else None
+        self._is_stiff = self._is_stiff or bool(
+            stiffness([self._weighted(entries)[0]], self._arithmetic)
+        )
         self._names = (*self._names, name)
         self._set_rows([old._replace(row=(*old.row, x)) for old, x in zip(self._rows, entries)])
         self._accept(factors)
@@ -162,15 +187,51 @@ class Model:
         """The fit of the current data or, on the same factors, of another response `y`."""
         check_observations(len(self._rows), self._factors.observations)
         response = None if y is None else working_vector(y, "y", self._arithmetic, len(self._rows))
-        if self._rank_in_doubt() or (response is not None and not self._has_q()):
+        if response is not None and not self._has_q():
             self._accept(None)
         terms = (INTERCEPT, *self._names) if self._intercept else self._names
-        if response is None:
-            history = _History(self._start, self._edits, len(self._edits))
-            return fit_factors(self._factors, terms, self._intercept, history, self._tol)
-        rows = [old._replace(y=value) for old, value in zip(self._rows, response)]
-        factors = self._factors.with_response(*self._weighted(response))
-        return fit_factors(factors, terms, self._intercept, rows, self._tol)
+        rows: Iterable[Observation] = _History(self._start, self._edits, len(self._edits))
+        if response is not None:
+            rows = [old._replace(y=value) for old, value in zip(self._rows, response)]
+        solution = self._from_factors(response)
+        if solution is None and self._updates:
+            self._accept(None)
+            solution = self._from_factors(response)
+        if solution is None:  # stiff rows need an order of their own, which updates cannot keep
+            solution = solve(factor(self._data(list(rows)), self._arithmetic), self._tol)
+        if not self._updates:
+            self._known_rank = solution.rank
+            self._is_singular = solution.rank < len(terms)
+        return fit_solution(solution, terms, self._intercept, rows)
+
+    def _from_factors(self, response: Vector | None) -> FloatingSolution | None:
+        """None if the updates, or stiff rows, may have cost the rank or many digits."""
+        factors = self._factors
+        if response is not None:
+            factors = factors.with_response(*self._weighted(response))
+        wear = math.ceil(math.sqrt(1 + self._updates) / self._share)
+        in_doubt = self._rank_in_doubt()
+        if in_doubt and not (self._is_singular and self._tol is None):
+            return None
+        try:
+            solution = solve(factors, self._tol, wear)
+        except NumericalError:
+            if self._is_stiff:
+                return None
+            raise
+        # The same rank again is no accident of rounding.
+        if in_doubt and solution.rank != self._known_rank:
+            return None
+        digits = _LEAST_DIGITS * self._arithmetic.digits
+        noise = solution.basic.residual_noise * 10 ** int(digits)
+        is_plain = solution.rank == len(factors.r) and solution.rss > noise * noise
+        is_plain = is_plain and (solution.correct_digits or 0) >= digits
+        return solution if is_plain or not self._is_stiff else None
+
+    def _is_near(self, values: list[Number]) -> bool:
+        """Whether taking the origins off this row is still exact."""
+        pairs = zip(values, self._factors.origins)
+        return all(is_near(value, origin) for value, origin in pairs if origin)
 
     def _values(self, observation: Observation) -> list[Number]:
         return [self._arithmetic.one] * self._intercept + [*observation.row, observation.y]
@@ -179,18 +240,25 @@ class Model:
         weights = [observation.weight for observation in self._rows]
         return None if all(weight == 1 for weight in weights) else weights
 
-    def _weighted(self, column: Vector) -> tuple[Vector, int]:
-        return Weighting(self._weights(), self._arithmetic)(column)
+    def _weighted(self, column: Vector) -> tuple[Vector, int, Number]:
+        weights = self._weights()
+        origin = origin_of(column, weights) if self._intercept else 0
+        return *Weighting(weights, self._arithmetic)(column, origin), origin
+
+    def _data(self, rows: Sequence[Observation]) -> Data:
+        columns = list(zip(*(old.row for old in rows))) or [()] * len(self._names)
+        return Data(self._names, columns, [old.y for old in rows], self._weights(), self._intercept)
 
     def _set_rows(self, rows: list[Observation]) -> None:
         self._rows, self._start = rows, tuple(rows)
         self._edits: list[Observation | int] = []
 
     def _start_afresh(self) -> None:
-        rows = self._rows
-        columns = list(zip(*(old.row for old in rows))) or [()] * len(self._names)
-        data = Data(self._names, columns, [old.y for old in rows], self._weights(), self._intercept)
-        self._factors = factor(data, self._arithmetic)
+        data = self._data(self._rows)
+        origins = origins_of(data)
+        columns, exponents = weighted_columns(data, self._arithmetic, origins)
+        self._is_stiff = bool(stiffness(sizing_columns(columns, origins), self._arithmetic))
+        self._factors = factor_columns(columns, exponents, origins, self._arithmetic, False)
         self._updates = 0
         # The product of the shares that deletions have left. AᵀA at any time since this fresh
         # start is at most AᵀA now divided by it, which bounds how far an old error has grown.

@@ -1,37 +1,112 @@
-"""Decides the rank of R, and finds the subspaces that a deficient fit needs.
+"""Decides the rank of R, and writes each dependent column as a combination of the others.
 
-By default the decision is made on columns of unit length, so that it does not depend on units.
+The decision is made on columns of unit length, and on rows of about equal size, so that it depends
+neither on units nor on weights.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 from refreg.arithmetic import Arithmetic, Columns, Number, Vector
+from refreg.linalg.householder import triangularize
 from refreg.linalg.jacobi import jacobi_svd
-from refreg.linalg.triangular import inverse_norm
-from refreg.linalg.updates import rounding_level
-from refreg.regression.factors import Factors
+from refreg.linalg.triangular import back_substitute, inverse_norm
+from refreg.linalg.updates import combination_size, is_dependent, rounding_level
+from refreg.regression.estimator import TriangularEstimator
+from refreg.regression.factors import Factors, factor_columns
+from refreg.regression.relations import Relation, with_long_columns_basic
+from refreg.regression.scaling import row_exponents, sizing_columns
 from refreg.regression.solution import NullVector, Rows
+
+# Calling a function not estimable takes more room for rounding than zeroing an entry does.
+DOUBT_MARGIN = 4
 
 
 @dataclass(frozen=True)
 class Deficiency:
-    """Bases in the user's units. They are Fractions, since the units may lie any distance apart."""
+    factors: Factors  # those on which the rank was decided
+    basic: list[int]  # well conditioned terms that span all the others
+    measured: list[Relation]  # for the others, with each term measured from its origin
+    noises: list[Fraction]  # the length of what rounding may leave over in each relation
+    is_lossy: bool  # the data, as they are held, do have a higher rank
 
-    null_space: list[NullVector]
-    row_space: Rows  # the minimum-norm solution lies here
-    basic: Rows  # a well conditioned way to reach the same fitted values
+    @cached_property
+    def relations(self) -> list[Relation]:
+        """In the user's own terms."""
+        return [relation.from_zero(self._origins) for relation in self.measured]
+
+    @cached_property
+    def _origins(self) -> list[Fraction]:
+        exact = self.factors.arithmetic.exact
+        return [exact(origin) if origin else Fraction(0) for origin in self.factors.origins[:-1]]
+
+    @cached_property
+    def null_space(self) -> list[NullVector]:
+        return [
+            relation.null_vector(len(self._origins), DOUBT_MARGIN) for relation in self.balanced
+        ]
+
+    @cached_property
+    def balanced(self) -> list[Relation]:
+        return with_long_columns_basic(self.relations)
+
+    @property
+    def row_space(self) -> Rows:
+        """A basis of the space in which the minimum-norm solution lies."""
+        p, dependent = len(self._origins), {relation.term for relation in self.balanced}
+        basis = {b: [Fraction(0)] * p for b in range(p) if b not in dependent}
+        for b, vector in basis.items():
+            vector[b] = Fraction(1)
+        for relation in self.balanced:
+            for b, (multiple, _) in relation.parts.items():
+                basis[b][relation.term] = multiple
+        return list(basis.values())
+
+    @cached_property
+    def _estimator(self) -> TriangularEstimator:
+        return TriangularEstimator(self.factors.subset(self.basic))
+
+    def is_estimable(self, f: Sequence[Number]) -> bool:
+        """Whether f obeys each relation, as the rows of the design do.
+
+        What rounding leaves in a relation reaches f in proportion to f's leverage.
+        """
+        arithmetic = self.factors.arithmetic
+        given = [arithmetic.exact(x) for x in f]
+        moved = [x - given[0] * origin for x, origin in zip(given, self._origins)]
+        leverage, u = self._estimator.variance(f), arithmetic.exact(arithmetic.unit_roundoff)
+        for relation, noise in zip(self.measured, self.noises):
+            terms = [
+                (Fraction(-1), relation.term),
+                *((x, b) for b, (x, _) in relation.parts.items()),
+            ]
+            reach = abs(sum((x * moved[j] for x, j in terms), Fraction(0)))
+            own_rounding = u * sum(abs(x) * (abs(given[j]) + abs(moved[j])) for x, j in terms)
+            left = reach / DOUBT_MARGIN - own_rounding / 2
+            if left > 0 and left * left > noise * noise * leverage:
+                return False
+        return True
 
 
-# The estimate of a null vector's error leaves out the rounding in the SVD and in the elimination.
-# Zeroing an entry needs some room for those. Calling a function not estimable needs more.
-_NOISE_MARGIN, _DOUBT_MARGIN = 2, 4
+def unit_columns(factors: Factors, from_zero: bool = True) -> tuple[Columns, list[Fraction]]:
+    """R with each column over its length, and those lengths. A zero column stays zero.
 
-
-def unit_columns(factors: Factors) -> tuple[Columns, Vector]:
-    """R with columns of unit length, and the lengths they had. A zero column stays zero."""
-    lengths = [factors.arithmetic.norm(column) or factors.arithmetic.one for column in factors.r]
-    return [[x / length for x in column] for column, length in zip(factors.r, lengths)], lengths
+    The length is that before any origin was taken off, since the data were rounded at that size.
+    """
+    arithmetic, columns, scales = factors.arithmetic, [], []
+    ones = factors.terms.index(0) if from_zero and any(factors.origins[:-1]) else None
+    for column, exponent, term in zip(factors.r, factors.exponents, factors.terms):
+        length = arithmetic.norm(column)
+        scale = arithmetic.exact(length, exponent)
+        if ones is not None and factors.origins[term] and length:
+            root = arithmetic.exact(arithmetic.norm(factors.r[ones]), factors.exponents[ones])
+            scale = max(scale, root * abs(arithmetic.exact(factors.origins[term])))
+            length = arithmetic.number(scale / Fraction(2) ** exponent)
+        columns.append([x / length for x in column] if length else list(column))
+        scales.append(scale or Fraction(1))
+    return columns, scales
 
 
 def scaled_inverse_norm(factors: Factors) -> Number:
@@ -41,132 +116,98 @@ def scaled_inverse_norm(factors: Factors) -> Number:
 
 def scaled_deficiency(factors: Factors, wear: int = 1) -> Deficiency | None:
     """Cut the singular values of the unit columns that rounding, times `wear`, could explain."""
-    arithmetic, p = factors.arithmetic, len(factors.r)
-    level = wear * rounding_level(p, arithmetic)
+    level = wear * rounding_level(len(factors.r), factors.arithmetic)
     if scaled_inverse_norm(factors) * level < 1:
         return None
-    columns, lengths = unit_columns(factors)
-    _, sigma, v = jacobi_svd(columns, arithmetic)
-    rank = min(sum(value > level for value in sigma), factors.observations)
-    if rank == p:
+    if not factors.source:
+        return _deficiency(factors, level)
+    found = _deficiency(_with_level_rows(factors), level)
+    kept = factors.subset(found.basic) if found else factors
+    if all(column[j] for j, column in enumerate(kept.r)):
+        return found
+    # The rank is higher, but heavy rows that depend on one another have wiped out the evidence.
+    found = _deficiency(factors, level)
+    return found and replace(found, is_lossy=True)
+
+
+def _with_level_rows(factors: Factors) -> Factors:
+    assert factors.source
+    arithmetic, p = factors.arithmetic, len(factors.r)
+    places = list(map(factors.terms.index, range(p)))
+    sizing = sizing_columns(factors.source, [factors.origins[j] for j in factors.terms])
+    lifts = [-(size or 0) for size in row_exponents(sizing, arithmetic)]
+    pairs = [arithmetic.normalize_each(factors.source[j], lifts) for j in places]
+    columns = [*(column for column, _ in pairs), arithmetic.zeros(len(lifts))]
+    exponents = [factors.exponents[j] + e for j, (_, e) in zip(places, pairs)]
+    return factor_columns(columns, [*exponents, 0], factors.origins, arithmetic, False)
+
+
+def _deficiency(factors: Factors, level: Number) -> Deficiency | None:
+    arithmetic, p = factors.arithmetic, len(factors.r)
+    columns, scales = unit_columns(factors, from_zero=False)
+    basic, is_lossy = _basic_columns(columns, factors, level), False
+    if any(factors.origins[:-1]):
+        # Columns far from zero may be dependent but for the rounding of the data themselves.
+        coarse, coarse_scales = unit_columns(factors)
+        if len(fewer := _basic_columns(coarse, factors, level)) < len(basic):
+            columns, scales, basic, is_lossy = coarse, coarse_scales, fewer, True
+    if len(basic) == p:
         return None
-    # An error E in the matrix moves a null vector v by A⁺Ev: entry j by ‖row j of A⁺‖ times ‖E‖.
-    inverse_rows = ([v[k][j] / sigma[k] for k in range(rank)] for j in range(p))
-    noise = [_NOISE_MARGIN * level * arithmetic.norm(row) for row in inverse_rows]
-    scales = [arithmetic.exact(length, e) for length, e in zip(lengths, factors.exponents)]
-
-    def in_user_units(pivot: int, vector: Vector, growth: Number) -> NullVector:
-        unit = scales[pivot] / arithmetic.exact(vector[pivot])
-        doubt = _DOUBT_MARGIN * abs(unit) * arithmetic.exact(growth)
-        return NullVector(
-            [arithmetic.exact(x) * unit / d for x, d in zip(vector, scales)],
-            [arithmetic.exact(e) * doubt / d * bool(x) for x, e, d in zip(vector, noise, scales)],
-        )
-
-    # Pivoting in the user's units makes the short columns the dependent ones. The minimum-norm
-    # solution gives them tiny coefficients, which then come from products, not from differences.
-    null = {
-        j: in_user_units(j, x, growth)
-        for j, x, growth in _echelon(v[rank:], noise, scales, arithmetic)
-    }
-    identity = [[Fraction(i == j) for i in range(p)] for j in range(p)]
-    row_space = [
-        [-null[j].entries[b] if j in null else identity[b][j] for j in range(p)]
-        for b in range(p)
-        if b not in null
-    ]
-    spare = {j for j, _, _ in _echelon(v[rank:], noise, [Fraction(1)] * p, arithmetic)}
-    basic = [identity[j] for j in range(p) if j not in spare]
-    return Deficiency(list(null.values()), row_space, basic)
-
-
-def _echelon(
-    null: Columns, noise: Vector, scales: list[Fraction], arithmetic: Arithmetic
-) -> list[tuple[int, Vector, Number]]:
-    """Gauss-Jordan on null vectors, pivoting on the largest entry after division by `scales`.
-
-    Entries that are only noise are zeroed as it goes: a tiny scale would make them look large.
-    Returns each vector with its pivot, and the factor by which its noise has grown.
-    """
-    vectors, growth = list(null), [arithmetic.one] * len(null)
-    pivots: dict[int, int] = {}
-    smallest = min(scales)
-    # Logarithms to the nearest 1 are enough to compare sizes, and cannot go out of range.
-    penalties = [int(scale / smallest).bit_length() for scale in scales]
-
-    def clean(i: int) -> None:
-        cap = max(map(abs, vectors[i])) / 4
-        vectors[i] = [
-            x if abs(x) > min(growth[i] * e, cap) or j == pivots.get(i) else arithmetic.zero
-            for j, (x, e) in enumerate(zip(vectors[i], noise))
-        ]
-
-    for i in range(len(vectors)):
-        clean(i)
-    while len(pivots) < len(vectors):
-        *_, k, j = max(
-            (arithmetic.exponent(x) - penalties[j], abs(x), i, j)
-            for i, vector in enumerate(vectors)
-            if i not in pivots
-            for j, x in enumerate(vector)
+    others = [j for j in range(p) if j not in basic]
+    reduced = [list(columns[j]) for j in (*basic, *others)]
+    triangularize(reduced, len(basic), arithmetic)
+    r = [column[: len(basic)] for column in reduced[: len(basic)]]
+    units = [arithmetic.unit_vector(len(r), i) for i in range(len(r))]
+    inverse_rows = zip(*(back_substitute(r, unit, arithmetic) for unit in units))
+    reaches = [arithmetic.norm(list(row)) for row in inverse_rows]
+    relations, noises = [], []
+    for j, column in zip(others, reduced[len(basic) :]):
+        # A coarse column is shorter than 1, but its rounding is that of a column of length 1.
+        noise = level * max(combination_size(r, column, arithmetic), arithmetic.one * is_lossy)
+        doubts = [noise * reach for reach in reaches]
+        multiples = _without_noise(r, column, doubts, level, arithmetic)
+        parts = {
+            factors.terms[b]: (
+                arithmetic.exact(x) * scales[j] / scales[b],
+                arithmetic.exact(doubt) * scales[j] / scales[b],
+            )
+            for b, x, doubt in zip(basic, multiples, doubts)
             if x
-        )
-        pivots[k] = j
-        for i, vector in enumerate(vectors):
-            if i != k and vector[j]:
-                multiplier = vector[j] / vectors[k][j]
-                vectors[i] = arithmetic.axpy(-multiplier, vectors[k], vector)
-                vectors[i][j] = arithmetic.zero
-                growth[i] = max(growth[i], abs(multiplier) * growth[k])
-                clean(i)
-    return [(j, vectors[i], growth[i]) for i, j in pivots.items()]
+        }
+        relations.append(Relation(factors.terms[j], parts))
+        noises.append(arithmetic.exact(noise) * scales[j])
+    return Deficiency(factors, sorted(factors.terms[b] for b in basic), relations, noises, is_lossy)
 
 
-def unscaled_r(factors: Factors) -> tuple[Columns, int]:
-    """R with its columns in their true proportions, over the power of two that is returned."""
+def _basic_columns(columns: Columns, factors: Factors, level: Number) -> list[int]:
+    """As many as the rank, by pivoting on the singular vectors (Golub, Klema and Stewart, 1976)."""
     arithmetic = factors.arithmetic
-    pairs = list(zip(factors.r, factors.exponents))
-    exponent = max((e for column, e in pairs if any(column)), default=0) - arithmetic.ceiling
-    return [arithmetic.shift(column, e - exponent) for column, e in pairs], exponent
+    rows = [list(row) for row in zip(*columns) if any(row)]  # a wide design has few
+    if not rows:
+        return []
+    v, sigma, _ = jacobi_svd(rows, arithmetic)
+    rank = min(sum(value > level for value in sigma), factors.observations)
+    leading = [list(entries) for entries in zip(*v[:rank])]
+    if rank and any(factors.origins):  # only the intercept can make up for the origins
+        ones = factors.terms.index(0)
+        leading[ones] = arithmetic.shift(arithmetic.normalize(leading[ones])[0], 2)
+    return triangularize(leading, rank, arithmetic, pivoting=True)[1][:rank]
 
 
-@dataclass(frozen=True)
-class Truncation:
-    """The SVD of the unscaled R, and the rank that is taken from it."""
+def _without_noise(
+    r: Columns, column: Vector, doubts: Vector, level: Number, arithmetic: Arithmetic
+) -> Vector:
+    """The multiples of R's columns that make this one, with 0 for each that is only noise.
 
-    u: Columns
-    sigma: list[Fraction]
-    v: Columns
-    rank: int
-
-    @classmethod
-    def of(cls, factors: Factors, tol: Fraction) -> "Truncation":
-        """NAG's rule: keep the singular values above tol times the largest."""
-        r, exponent = unscaled_r(factors)
-        u, scaled, v = jacobi_svd(r, factors.arithmetic)
-        sigma = [factors.arithmetic.exact(value, exponent) for value in scaled]
-        rank = sum(value > tol * sigma[0] for value in sigma)
-        return cls(u, sigma, v, min(rank, factors.observations))
-
-    def deficiency(self, arithmetic: Arithmetic) -> Deficiency | None:
-        p, rank, sigma = len(self.v), self.rank, self.sigma
-        if rank == p:
-            return None
-        neglected = max(sigma[rank], arithmetic.exact(rounding_level(p, arithmetic)) * sigma[0])
-        angle = _DOUBT_MARGIN * neglected / sigma[rank - 1] if rank else Fraction(0)
-        v = [list(map(arithmetic.exact, column)) for column in self.v]
-        return Deficiency([NullVector(x, [angle] * p) for x in v[rank:]], v[:rank], v[:rank])
-
-
-def truncation_if_needed(factors: Factors, tol: Fraction) -> Truncation | None:
-    """Take the SVD only when ‖R‖_F·‖R⁻¹‖_F·tol > 1. With tol = 0, never."""
-    if not tol or not factors.r:
-        return None
-    arithmetic = factors.arithmetic
-    r, _ = unscaled_r(factors)
-    size = arithmetic.norm([arithmetic.norm(column) for column in r])
-    if size:
-        estimate = inverse_norm([[x / size for x in column] for column in r], arithmetic)
-        if arithmetic.is_finite(estimate) and arithmetic.exact(estimate) * tol <= 1:
-            return None
-    return Truncation.of(factors, tol)
+    In the user's units a tiny scale could make such noise look large.
+    """
+    multiples = back_substitute(r, column, arithmetic)
+    kept = [i for i, (x, doubt) in enumerate(zip(multiples, doubts)) if abs(x) > doubt]
+    if len(kept) == sum(map(bool, multiples)):
+        return multiples
+    *fewer, part = again = [*(list(r[i]) for i in kept), column[: len(r)]]
+    triangularize(again, len(kept), arithmetic)
+    if not is_dependent(fewer, part, arithmetic) and arithmetic.norm(part[len(kept) :]) > level:
+        return multiples
+    found = dict(zip(kept, back_substitute(fewer, part, arithmetic)))
+    return [found.get(i, arithmetic.zero) for i in range(len(r))]

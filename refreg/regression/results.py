@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import InitVar, dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from refreg.arithmetic import Number, Rounding
@@ -14,35 +15,13 @@ from refreg.errors import InputError
 from refreg.regression import statistics
 from refreg.regression.constraints import ProjectedEstimator, projector
 from refreg.regression.data import Observation, by_name
-from refreg.regression.solution import Estimator, Solution, is_estimable
-from refreg.regression.statistics import Influence, Interval
+from refreg.regression.observations import DesignRow, Observations
+from refreg.regression.records import Anova, Estimate, Source
+from refreg.regression.solution import Estimator, Solution
+from refreg.regression.statistics import Interval
 from refreg.regression.summary import summary_blocks
 
 Numbers = tuple[Number, ...]  # an entry that is undefined is None
-
-
-class Source(NamedTuple):
-    """A line of the analysis of variance."""
-
-    df: int
-    sum_of_squares: Number
-    mean_square: Number | None
-
-
-class Anova(NamedTuple):
-    regression: Source
-    residual: Source
-    total: Source
-
-
-class Estimate(NamedTuple):
-    """A linear function of the coefficients. The numbers are None unless it is estimable."""
-
-    estimable: bool
-    value: Number | None = None
-    standard_error: Number | None = None
-    t_value: Number | None = None
-    p_value: Number | None = None
 
 
 class Origin(NamedTuple):
@@ -106,8 +85,16 @@ class Fit(Displayed):
     @cached_property
     def _estimates(self) -> list[tuple[Fraction, Fraction]]:
         """Each coefficient with its variance, for df > 0."""
-        values = enumerate(self._estimator.coefficients())
-        return [(value, self._variance * self._inverse_gram[j][j]) for j, value in values]
+        values = self._estimator.coefficients()
+        if not self._solution.rss:
+            pairs = zip_longest(values, self._solution.errors, fillvalue=Fraction(0))
+            return [(_unless_noise(value, error), Fraction(0)) for value, error in pairs]
+        return [(x, self._variance * self._inverse_gram[j][j]) for j, x in enumerate(values)]
+
+    @property
+    def correct_digits(self) -> float | None:
+        """A cautious estimate, for the worst coefficient. None for a fit that is exact."""
+        return self._solution.correct_digits
 
     @cached_property
     def covariance(self) -> tuple[Numbers, ...] | None:
@@ -217,73 +204,38 @@ class Fit(Displayed):
         return (*self._rounding.vector([1]), *row) if self.intercept else row
 
     @cached_property
-    def _observed(self) -> list[tuple[Sequence[Number], Fraction, Fraction]]:
+    def _by_row(self) -> Observations:
         if self._rows is None:
             raise InputError("this fit was streamed with keep_rows=False, so it has no rows")
-        return [(self._design_row(x), to_fraction(y), to_fraction(w)) for x, y, w in self._rows]
+        parts = self._solution, self._estimator, self._rounding
+        return Observations(self._rows, self.intercept, *parts)
 
-    @cached_property
-    def _fitted(self) -> list[Fraction]:
-        basic = self._solution.basic
-        return [(basic if w else self._estimator).estimate(f) for f, _, w in self._observed]
-
-    @cached_property
-    def _residuals(self) -> list[Fraction]:
-        return [y - fitted for (_, y, _), fitted in zip(self._observed, self._fitted)]
-
-    @cached_property
-    def _leverages(self) -> list[Fraction]:
-        variance, one = self._solution.basic.variance, Fraction(1)
-        return [min(w * variance(f), one) if w else w for f, _, w in self._observed]
+    @property
+    def _observed(self) -> list[DesignRow]:
+        return self._by_row.rows
 
     @cached_property
     def fitted(self) -> Numbers:
-        return tuple(map(self._rounding.number, self._fitted))
+        pairs = zip(self._observed, self._by_row.residuals)
+        return tuple(self._rounding.number(row.y - r) for row, r in pairs)
 
     @cached_property
     def residuals(self) -> Numbers:
         """y - fitted, in every row."""
-        return tuple(map(self._rounding.number, self._residuals))
+        return tuple(map(self._rounding.number, self._by_row.residuals))
 
     @cached_property
     def weighted_residuals(self) -> Numbers:
         """√w·(y - fitted)."""
-        pairs = zip(self._observed, self._residuals)
+        pairs = zip(self._observed, self._by_row.residuals)
         return tuple(statistics.signed_root(w * r * r, r, self._rounding) for (*_, w), r in pairs)
 
     @cached_property
     def leverages(self) -> Numbers:
-        return tuple(map(self._rounding.number, self._leverages))
+        return tuple(map(self._rounding.number, self._by_row.leverages))
 
     def _influence(self, measure: int) -> Numbers | None:
-        return tuple(row[measure] for row in self._influences) if self.df else None
-
-    @cached_property
-    def _influences(self) -> list[Influence]:
-        rss, measures = self._solution.rss, []
-        for i, ((*_, w), r, h) in enumerate(zip(self._observed, self._residuals, self._leverages)):
-            if not (w and rss and 1 - h > self._solution.resolution):
-                measures.append(Influence())
-                continue
-            others = rss - w * r * r / (1 - h)
-            if 16 * others < rss and self.df > 1:  # the subtraction has cancelled: an outlier
-                others = self._rss_without(i)
-            measures.append(
-                statistics.influence(
-                    r, h, (rss / w, others / w), self.df, self.rank, self._rounding
-                )
-            )
-        return measures
-
-    def _rss_without(self, i: int) -> Fraction:
-        """From the residuals that the other rows would have without the pull of row i."""
-        (row, _, weight), covariance = self._observed[i], self._solution.basic.covariance
-        pull = weight * self._residuals[i] / (1 - self._leverages[i])
-        pairs = enumerate(zip(self._observed, self._residuals))
-        return sum(
-            (w * (r + covariance(f, row) * pull) ** 2 for k, ((f, _, w), r) in pairs if k != i),
-            Fraction(0),
-        )
+        return tuple(row[measure] for row in self._by_row.influences) if self.df else None
 
     @cached_property
     def standardized_residuals(self) -> Numbers | None:
@@ -305,7 +257,7 @@ class Fit(Displayed):
     # Inference
 
     def _is_estimable(self, f: Sequence[Number]) -> bool:
-        return is_estimable(f, self._solution.null_space)
+        return self._solution.is_estimable(f)
 
     def estimate(self, function: Any) -> Estimate:
         """fᵀβ, where f has an entry for each coefficient."""
@@ -316,7 +268,8 @@ class Fit(Displayed):
         if not self.df:
             return Estimate(True, rounding.number(value))
         variance = self._variance * self._solution.basic.variance(f)
-        t, p = statistics.t_value(value, variance, rounding), self._p_value(value, variance)
+        signal = value if variance else _unless_noise(value, self._solution.estimate_error(f))
+        t, p = statistics.t_value(signal, variance, rounding), self._p_value(signal, variance)
         return Estimate(True, rounding.number(value), rounding.root(variance), t, p)
 
     def constrain(self, constraints: Any) -> "Fit":
@@ -397,6 +350,11 @@ class Fit(Displayed):
             else None
             for f, own in zip(rows, own_variances)
         )
+
+
+def _unless_noise(value: Fraction, error: Fraction) -> Fraction:
+    """In a perfect fit all but 0 is infinitely significant, so noise must count as 0."""
+    return value if abs(value) > error else Fraction(0)
 
 
 def _read_level(level: Any) -> Fraction:

@@ -9,9 +9,12 @@ from refreg.arithmetic.inputs import read_integer, read_nonnegative
 from refreg.errors import InputError
 from refreg.linalg.trace import Observer, ignore
 from refreg.regression.data import assign_roles, read_data
-from refreg.regression.fitting import fit_factors
-from refreg.regression.paths import FrozenDict, Selection, Step
-from refreg.regression.search import Search
+from refreg.regression.factors import factor
+from refreg.regression.fitting import fit_solution
+from refreg.regression.floating import solve
+from refreg.regression.scaling import wide_enough, widened
+from refreg.regression.selection_qr import Search
+from refreg.regression.selection_results import FrozenDict, Selection, Step
 from refreg.regression.statistics import quotient
 
 
@@ -38,8 +41,11 @@ class Selector:
             raise InputError("f_out must not exceed f_in, or a variable could come and go for ever")
         self._data = read_data(x, y, intercept, weights, names).rounded(self._arithmetic)
         roles = assign_roles(self._data.names, forced, excluded)
-        self._search = Search.start(self._data, *roles, self._arithmetic)
-        self._fixed, self._initial_rss = self._search.size, self._search.factors().rss
+        working = wide_enough(self._data, self._arithmetic)
+        data = self._data if working is self._arithmetic else widened(self._data, working)
+        self._search = Search.start(data, *roles, working)
+        self._fixed = self._search.size
+        self._initial_rss = self._search.rss
         self._steps: list[Step] = []
         self._visited = {self._model()}
         self._stopped: str | None = None
@@ -47,7 +53,7 @@ class Selector:
 
     def step(self) -> Step | None:
         """Add or remove one variable. None means that the search has stopped."""
-        if self._stopped is None and self._search.is_dependent(-1):
+        if self._stopped is None and self._search.is_perfect:
             self._stopped = "perfect_fit" if self._search.df else "degrees_of_freedom"
         step = None if self._stopped else self._removal() or self._addition()
         if step:
@@ -61,7 +67,9 @@ class Selector:
         """The steps so far, and the fit of the current model."""
         search = self._search
         data = self._data.with_columns([j for j in search.variables[: search.size] if j >= 0])
-        fit = fit_factors(search.factors(), data.terms, data.intercept, data)
+        is_own = search.arithmetic is self._arithmetic
+        factors = search.factors() if is_own else factor(data, self._arithmetic)
+        fit = fit_solution(solve(factors), data.terms, data.intercept, data)
         initial_rss = self._arithmetic.number(self._initial_rss)
         return Selection(
             data.names, tuple(self._steps), self._stopped, self._rejected, initial_rss, fit

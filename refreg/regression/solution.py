@@ -11,6 +11,7 @@ from typing import NamedTuple, Protocol
 
 from refreg.arithmetic import Number
 from refreg.arithmetic.decimals import to_fraction
+from refreg.regression.data import Observation
 
 Rows = list[list[Fraction]]
 
@@ -68,9 +69,7 @@ class Solution(Protocol):
     def basic(self) -> Estimator:
         """Whichever solution is best for estimable functions, on which all of them agree."""
 
-    @property
-    def resolution(self) -> Fraction:
-        """A leverage this near to 1 cannot be told from 1."""
+    def is_estimable(self, f: Sequence[Number]) -> bool: ...
 
     def total_squares(self, centred: bool) -> Fraction: ...
 
@@ -79,3 +78,25 @@ class Solution(Protocol):
 
     def singular_values(self, digits: int) -> list[Fraction]:
         """Of the weighted design, largest first, one a column. `digits` are wanted."""
+
+    # What only rounding makes necessary. The exact route has 0 for all of it.
+
+    @property
+    def is_stiff(self) -> bool:
+        """Whether the rows differ widely in size."""
+
+    @property
+    def least_slack(self) -> Fraction:
+        """Under this share of its terms, a difference such as 1 - leverage has cancelled."""
+
+    def refitted(self, rows: Sequence[Observation], intercept: bool) -> "Solution | None":
+        """The same model on other rows, to find such a difference without subtracting."""
+
+    @property
+    def errors(self) -> Sequence[Fraction]:
+        """Bounds on the errors of the shortest solution."""
+
+    def estimate_error(self, f: Sequence[Number]) -> Fraction: ...
+
+    @property
+    def correct_digits(self) -> float | None: ...

@@ -1,5 +1,6 @@
 """All subsets of the free variables, from one QR factorization by Givens rotations."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -11,9 +12,9 @@ from refreg.arithmetic.decimals import show
 from refreg.display import Block, Displayed, Table
 from refreg.errors import LimitError
 from refreg.regression.data import Data, assign_roles, read_data
-from refreg.regression.factors import Factors, factor
-from refreg.regression.fitting import fit_factors
+from refreg.regression.factors import Factors, factor_in_order
 from refreg.regression.floating import solve
+from refreg.regression.scaling import origins_of, wide_enough, widened
 
 
 class Subset(NamedTuple):
@@ -88,16 +89,19 @@ def subsets_of(data: Data, forced: list[int], free: list[int], arithmetic: Arith
             f"{limits.SUBSET_VARIABLES}; force or exclude some, or use forward selection"
         )
     data = data.with_columns(forced + free)
-    factors = factor(data, arithmetic)
-    full, p = fit_factors(factors, data.terms, data.intercept, data), len(factors.r)
-    total, variance = full._total_squares, full._variance if full.df else None
+    working = wide_enough(data, arithmetic)
+    data = data if working is arithmetic else widened(data, working)
+    factors = factor_in_order(data, working, origins_of(data))
+    full, p = solve(factors), len(factors.r)
+    total, df = full.total_squares(data.intercept), full.observations - full.rank
+    variance = full.rss / df if df else None
     # Only the length of the residuals matters from here on, so no step costs more with more rows.
-    factors = replace(factors, c=[*factors.c[:p], arithmetic.norm(factors.c[p:])], q=None)
+    factors = replace(factors, c=[*factors.c[:p], working.norm(factors.c[p:])], q=None)
 
     def describe(part: Factors, variables: tuple[str, ...]) -> tuple[int, Fraction, Subset]:
         rss, rank, n = part.rss, len(part.r), part.observations
-        if full.rank < p:
-            solution = solve(part)
+        if full.rank < p or not full.rss:  # then it may be deficient, or perfect
+            solution = solve(part, wear=1 + math.isqrt(p - len(part.r)))
             rss, rank = solution.rss, solution.rank
         share = arithmetic.number(r_squared(rss, total)) if total else None
         cp = arithmetic.number(mallows_cp(rss, variance, n, rank)) if variance else None

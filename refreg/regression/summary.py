@@ -9,6 +9,11 @@ from refreg.display import Block, Table, counted
 # Beyond this, singular values cost far more than the fit, so a summary does not ask for them.
 SPECTRUM_COLUMNS = 40
 
+NO_DIGITS = (
+    "No digit of some coefficients can be trusted in {}: the columns are too nearly dependent. "
+    "`refreg.exact` gives the true fit."
+)
+
 
 def summary_blocks(fit: Any, arithmetic_name: str, digits: int) -> Iterator[Block]:
     count, p_digits = len(fit.names), min(digits, 4)
@@ -56,7 +61,11 @@ def summary_blocks(fit: Any, arithmetic_name: str, digits: int) -> Iterator[Bloc
     ]
     if count <= SPECTRUM_COLUMNS:
         overall.append(["condition number", show(fit.condition_number, min(digits, 6))])
+    if fit.correct_digits is not None:
+        overall.append(["correct digits in the coefficients", f"about {int(fit.correct_digits)}"])
     yield Table(["", ""], overall, left=(0, 1))
+    if fit.correct_digits is not None and fit.correct_digits < 1:
+        yield "Warning: " + NO_DIGITS.format(arithmetic_name)
     yield from _notes(fit)
 
 

@@ -10,7 +10,7 @@ from refreg.errors import InputError, NumericalError
 from refreg.linalg.records import as_rows
 from refreg.linalg.triangular import back_substitute, forward_substitute
 from refreg.regression.data import read_data
-from refreg.regression.factors import weighted_columns
+from refreg.regression.scaling import weighted_columns
 from refreg.tolerances.formats import Format
 
 

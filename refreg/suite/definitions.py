@@ -58,9 +58,12 @@ def by_definition(
     outputs = {
         "rank": full.rank,
         "p_values": [
-            tail((value(f) / error(f)) ** 2, 1) if full.rank == p else None for f in units
+            tail((value(f) / error(f)) ** 2, 1) if full.rank == p and variance else None
+            for f in units
         ],
-        "f_p_value": tail((null_rss - full.rss) / tested / variance, tested) if tested else None,
+        "f_p_value": tail((null_rss - full.rss) / tested / variance, tested)
+        if tested and variance
+        else None,
         "coefficient_intervals": [around(f) for f in units],
         "predicted": list(map(value, new_rows)),
         "confidence_intervals": [around(f) for f in new_rows],
@@ -94,7 +97,7 @@ def _fit(design: Any, y: Any, weights: Any) -> Fit:
 
 def _influence(full: Any, design: Any, y: Any, weights: Any, i: int) -> tuple[Any, ...]:
     without: Any = _fit(design, y, [*weights[:i], 0, *weights[i + 1 :]]) if weights[i] else full
-    if not weights[i] or without.rank < full.rank:
+    if not weights[i] or without.rank < full.rank or not full.rss:
         return (None,) * len(INFLUENCE_OUTPUTS)
     mp, residual, leverage = full.rss.context, full.weighted_residuals[i], full.leverages[i]
     moves = [(a - b) * mp.sqrt(w) for a, b, w in zip(full.fitted, without.fitted, weights)]

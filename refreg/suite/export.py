@@ -49,8 +49,8 @@ def _fields(case: Case) -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
     yield from inputs("input", case.input)
     if case.series:
         yield "series", ([[pair["f"], pair["g"]] for pair in case.series], None, None)
-    for name in case.undefined:
-        yield f"undefined.{name}", (True, None, None)
+    for kind in "undefined", "noise":
+        yield from ((f"{kind}.{name}", (True, None, None)) for name in getattr(case, kind))
     for k, answer in enumerate([case.expected, *case.alternatives]):
         for name, entry in answer.items():
             parts = (

@@ -67,7 +67,12 @@ def make_case(
         "input": dict(given),
         "expected": blocks[0],
     }
-    optional = {"alternatives": blocks[1:], "undefined": truths[0].undefined, "series": series}
+    optional = {
+        "alternatives": blocks[1:],
+        "undefined": truths[0].undefined,
+        "noise": truths[0].noise,
+        "series": series,
+    }
     return case | {name: tuple(value) for name, value in optional.items() if value}
 
 

@@ -83,6 +83,7 @@ _CASE = _record(
         "must_refuse": _FLAG,
         "alternatives": _array(_ANSWER),
         "undefined": UNDEFINED,
+        "noise": UNDEFINED,
         "series": SERIES,
     },
 )

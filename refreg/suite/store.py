@@ -41,6 +41,7 @@ class Case:
     must_refuse: bool = field(default=False, repr=False)
     alternatives: Sequence[dict[str, Any]] = field(default=(), repr=False)
     undefined: Sequence[str] = field(default=(), repr=False)
+    noise: Sequence[str] = field(default=(), repr=False)
     series: Sequence[dict[str, Any]] = field(default=(), repr=False)  # further inputs
 
     def __str__(self) -> str:
@@ -49,7 +50,15 @@ class Case:
     def stored(self) -> dict[str, Any]:
         """The case as it stands in its file."""
         always = "id", "format", "may_refuse", "input", "expected"
-        names = *always[:3], "must_refuse", *always[3:], "alternatives", "undefined", "series"
+        names = (
+            *always[:3],
+            "must_refuse",
+            *always[3:],
+            "alternatives",
+            "undefined",
+            "noise",
+            "series",
+        )
         return {
             name: getattr(self, name) for name in names if name in always or getattr(self, name)
         }
@@ -177,7 +186,9 @@ def read_family(path: Path, trusted: bool = False) -> Iterator[Case]:
                     f"the values and tolerances of {quoted(name)} do not match",
                 )
         undefined, series = case.get("undefined", []), case.get("series", [])
-        require(conforms(undefined, UNDEFINED), "its undefined outputs must be a list of names")
+        noise = case.get("noise", [])
+        for names in undefined, noise:
+            require(conforms(names, UNDEFINED), "its undefined outputs must be lists of names")
         require(trusted or conforms(series, SERIES), "its series must be a list of inputs")
         if NAN_TEXT in given.get("y", ()):
             require(case.get("must_refuse"), "only an input that must be refused may hold NaN")
@@ -194,6 +205,7 @@ def read_family(path: Path, trusted: bool = False) -> Iterator[Case]:
             must_refuse=bool(case.get("must_refuse")),
             alternatives=tuple(alternatives),
             undefined=tuple(undefined),
+            noise=tuple(noise),
             series=tuple(series),
         )
 

@@ -1,5 +1,6 @@
 """The correct digits of each method and precision, side by side."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -9,11 +10,11 @@ from refreg.arithmetic import Arithmetic, Precision, arithmetic_for
 from refreg.arithmetic.decimals import to_decimal, to_fraction
 from refreg.arithmetic.inputs import iterate
 from refreg.display import Block, Displayed, Table
-from refreg.errors import InputError, RefregError
+from refreg.errors import AccuracyWarning, InputError, RefregError
 from refreg.rational.fitting import exact
 from refreg.regression.data import read_data
 from refreg.regression.fitting import fit
-from refreg.regression.paths import FrozenDict
+from refreg.regression.selection_results import FrozenDict
 from refreg.solvers.classic import METHODS, Classic
 from refreg.teach.examples import QUADRATIC
 from refreg.verdicts.digits import correct_digits, most_digits, show_digits
@@ -71,7 +72,8 @@ def compare(
 
     def solve(method: str, arithmetic: Arithmetic) -> Any:
         if method == "householder":
-            return fit(x, y, intercept, weights, precision=arithmetic.precision).coefficients
+            with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+                return fit(x, y, intercept, weights, precision=arithmetic.precision).coefficients
         if method in METHODS:
             return Classic(method, arithmetic.precision).fit(x, y, weights, intercept)[
                 "coefficients"

@@ -8,7 +8,7 @@ from typing import Any
 from refreg.arithmetic import Arithmetic, Columns, Vector
 from refreg.arithmetic.decimals import show
 from refreg.display import Block, Heading, Marked, Table, counted
-from refreg.regression.paths import Step
+from refreg.regression.selection_results import Step
 
 # Larger input is abridged to this.
 _ROWS, _COLUMNS, _FIRST_STEPS, _LAST_STEPS = 8, 6, 20, 2

@@ -16,8 +16,8 @@ from refreg.errors import InputError, NumericalError
 from refreg.linalg import qr, solve_triangular
 from refreg.linalg.jacobi import jacobi_svd
 from refreg.regression.data import read_data
-from refreg.regression.paths import Selection
 from refreg.regression.results import Fit
+from refreg.regression.selection_results import Selection
 from refreg.solvers.classic import Classic
 from refreg.solvers.known import solver_name
 from refreg.solvers.reference import Reference

@@ -17,6 +17,7 @@ from refreg.tolerances.truth import DIGITS, Truth, Untestable
 
 _ROUNDING = Rational(DIGITS)
 _ZERO = Decimal(0)
+_GRADED = 2**20
 
 
 def _products(columns: Sequence[Sequence[float]]) -> CrossProducts:
@@ -91,6 +92,10 @@ def qr_truth(number_format: Format, a: Any, pivoting: bool) -> list[Truth]:
 def svd_truth(number_format: Format, a: Any) -> list[Truth]:
     result, steps = exact(a, [0] * len(a), False, digits=DIGITS), min(len(a), len(a[0]))
     sigma = result.singular_values[:steps]
+    lengths = [max(map(abs, row)) for row in a]
+    if len(a) <= len(a[0]) and max(lengths) > _GRADED * min(lengths) > 0:
+        # Its rows are the columns of its transpose, which has the same singular values.
+        result = exact(list(zip(*a)), [0] * len(a[0]), False, digits=DIGITS)
 
     def balls(normwise: bool) -> Recipes:
         epsilon = number_format.backward_error(max(len(a), len(a[0])))
@@ -100,7 +105,7 @@ def svd_truth(number_format: Format, a: Any) -> list[Truth]:
 
         def radius(value: Decimal) -> Decimal:
             # A + E = (I + EA⁺)A, so at full rank each singular value moves by a small factor.
-            relative = result.rank == len(a[0]) and bounds.keeps_rank
+            relative = result.rank == len(result.names) and bounds.keeps_rank
             return epsilon * (min(absolute, value * bounds.condition) if relative else absolute)
 
         return {

@@ -12,9 +12,12 @@ from refreg.regression.distributions import f_tail, t_quantile
 from refreg.regression.results import Fit
 from refreg.tolerances.balls import Ball, Recipes, Unbounded, real
 from refreg.tolerances.bounds import FitBounds
-from refreg.tolerances.fit import fit_recipes, graded_bounds, near_a_cut_off
+from refreg.tolerances.fit import fit_recipes, graded_bounds, near_a_cut_off, rows_of, solution_of
 from refreg.tolerances.formats import Format
 from refreg.tolerances.truth import DIGITS, Truth
+
+# Only past this spread of weights is a solver asked for more than columnwise stability gives.
+_STIFF = 2**24
 
 
 def inference_outputs(
@@ -51,15 +54,40 @@ def inference_truth(
         bounds = graded_bounds(result, number_format, normwise)
         if bounds is None:
             return {}
-        recipes = p_value_recipes(result, bounds, number_format) | _influence(result, bounds)
+        recipes = p_value_recipes(result, bounds, number_format) | _influence(
+            result, bounds, normwise
+        )
         recipes |= _intervals(result, bounds, questions["level"], questions["new_x"])
         recipes |= _functions(result, bounds, questions["functions"], questions["constraints"])
+        if not normwise and weights and max(weights) > _STIFF * min(filter(None, weights)):
+            recipes["predicted"] = partial(_row_by_row, result, bounds, questions["new_x"])
         if result.rank < len(result.names):  # these depend on which solution a library chooses
             del recipes["p_values"], recipes["coefficient_intervals"]
         return recipes
 
     counts = {name: values[name] for name in ("rank", "estimable") if values[name]}
-    return [Truth(values, balls, counts, near_a_cut_off(result, number_format))]
+    noise = () if result.rss else INFLUENCE_OUTPUTS
+    return [Truth(values, balls, counts, near_a_cut_off(result, number_format), noise=noise)]
+
+
+def _row_by_row(result: Fit, bounds: FitBounds, new_x: Any) -> list[Ball]:
+    """Predictions, if each row may move only by ε times its own largest entry."""
+    estimator, beta = solution_of(result).shortest, result.coefficients
+    rows = [(f, max(abs(Fraction(x)) for x in f), y, w) for f, y, w in rows_of(result)]
+    pull = sum(w * size * abs(r) for (_, size, _, w), r in zip(rows, result.residuals))
+    balls = []
+    for new in result._new_rows(new_x):
+        direct = sum(
+            w * abs(estimator.covariance(new, f)) * (abs(y) + size * sum(map(abs, beta)))
+            for f, size, y, w in rows
+        )
+        tops, bottom = estimator.sensitivities(new)
+        turned = Fraction(sum(map(abs, tops)), bottom) * pull
+        terms = sum(abs(Fraction(x) * b) for x, b in zip(new, beta))
+        balls.append(
+            Ball(real(estimator.estimate(new)), bounds.epsilon * real(direct + turned + terms))
+        )
+    return balls
 
 
 def p_value_recipes(result: Fit, bounds: FitBounds, number_format: Format) -> Recipes:
@@ -83,7 +111,7 @@ def p_value_recipes(result: Fit, bounds: FitBounds, number_format: Format) -> Re
     }
 
 
-def _influence(result: Fit, bounds: FitBounds) -> Recipes:
+def _influence(result: Fit, bounds: FitBounds, normwise: bool) -> Recipes:
     df, rank = result.df, result.rank
 
     @cache
@@ -93,9 +121,13 @@ def _influence(result: Fit, bounds: FitBounds) -> Recipes:
         row = bounds.along(f)
         leverage = row.leverage(weight)
         slack = Ball(Decimal(1)) - leverage
-        return row.weighted_residual(y, weight) / (
-            bounds.variance * slack
-        ).sqrt(), leverage / slack / rank
+        residual = row.weighted_residual(y, weight)
+        left = 1 - result.leverages[i]
+        if not normwise and 10 * leverage.radius < left < bounds.epsilon.sqrt():
+            # The first-order change of a leverage has the factor √(1 - h).
+            slack = Ball(real(left), leverage.radius * (real(left).sqrt() + bounds.epsilon))
+            residual = Ball(real(result.weighted_residuals[i]), residual.radius)
+        return residual / (bounds.variance * slack).sqrt(), leverage / slack / rank
 
     def studentized(i: int) -> Ball:
         r, _ = standardized(i)

@@ -20,6 +20,7 @@ class Truth:
     counts: Mapping[str, Any] = field(default_factory=dict)  # what must match exactly
     may_refuse: bool = False
     undefined: Sequence[str] = ()  # outputs for which any finite number is wrong
+    noise: Sequence[str] = ()  # outputs that are 0/0, for which a finite number is only noise
 
 
 @dataclass(frozen=True)

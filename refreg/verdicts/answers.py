@@ -20,7 +20,16 @@ from refreg.tolerances.update import checkpoints
 from refreg.trees import leaves
 from refreg.verdicts.causes import cause_of
 from refreg.verdicts.derived import DERIVED, FACTORS, canonical
-from refreg.verdicts.entries import ZERO, Entry, culprit, judging, malformed, measure, verdict_of
+from refreg.verdicts.entries import (
+    INFINITY,
+    ZERO,
+    Entry,
+    culprit,
+    judging,
+    malformed,
+    measure,
+    verdict_of,
+)
 from refreg.verdicts.fit import JOINT, Shape, coefficients_of, judge_fit
 from refreg.verdicts.nearby import cutting_views
 from refreg.verdicts.scale import UNJUDGED, VERDICTS
@@ -41,6 +50,7 @@ class Question:
     format: Format
     answers: Sequence[Expected]  # each is as acceptable as the others
     undefined: Sequence[str] = ()
+    noise: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -76,7 +86,12 @@ def judge_invalid(outputs: Outputs) -> Judgement:
 def judge_answer(question: Question, given: Outputs) -> Judgement:
     if not given:
         return Judgement("inaccurate", "it returned no output")
-    known = {*FACTORS, *question.undefined, *(name for e in question.answers for name in e)}
+    known = {
+        *FACTORS,
+        *question.undefined,
+        *question.noise,
+        *(name for e in question.answers for name in e),
+    }
     known -= DERIVED  # a solver does not get to mark its own work
     with judging():
         outputs = {name: plain_tree(value) for name, value in given.items() if name in known}
@@ -101,9 +116,11 @@ def _against(question: Question, expected: Expected, outputs: Outputs) -> Judgem
         if name in outputs
         for entry in _output_entries(name, outputs[name], stored)
     ]
-    for name in question.undefined:
+    for name in *question.undefined, *question.noise:
+        # Noise for 0/0 is right for data nearby, though a careful solver does not pass it on.
+        bound = Bound(None, ZERO, lambda: INFINITY) if name in question.noise else Bound(None, ZERO)
         numbers = (x for x in leaves(outputs.get(name, ())) if isinstance(x, Decimal))
-        entries += [measure(name, (), number, Bound(None, ZERO)) for number in numbers]
+        entries += [replace(measure(name, (), x, bound), share=None) for x in numbers]
     cause = None
     if verdict_of(entries) == "inaccurate":
         entries, cause = _second_hearing(question, expected, entries)

@@ -93,6 +93,8 @@ def distance(got: Decimal, value: Decimal | None) -> Decimal:
 def share_of(error: Decimal, allowed: Decimal) -> Decimal:
     if not error:
         return ZERO
+    if allowed == INFINITY:
+        return ZERO
     return error / allowed if allowed else INFINITY
 
 

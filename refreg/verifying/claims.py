@@ -33,7 +33,16 @@ _ALIASES = {name.replace("_", ""): name for name in QUANTITIES} | {
 }
 _INTERCEPT_NAMES = ("intercept", "(intercept)", "const", "constant", "_cons")
 # What `refreg fit --json` prints beside the quantities.
-_DESCRIPTIONS = ("names", "observations", "response", "dropped", "notes", "anova", "warning")
+_DESCRIPTIONS = (
+    "names",
+    "observations",
+    "response",
+    "dropped",
+    "notes",
+    "anova",
+    "warning",
+    "correct_digits",
+)
 _INDEXED = re.compile(r"([^\[(]+)[\[(](.+)[\])]")
 
 

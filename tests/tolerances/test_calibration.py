@@ -53,13 +53,13 @@ def test_householder_qr_through_numpy_passes_strict_at_full_rank():
     assert len(report.judged) == len(report.results) > 250
 
 
-@pytest.mark.parametrize("format", DTYPES)
 @pytest.mark.parametrize(
-    ("faulty", "family"),
+    ("faulty", "family", "format"),
     [
-        pytest.param(faulty, family, id=f"{faulty.__name__}-{family}")
+        pytest.param(faulty, family, format, id=f"{faulty.__name__}-{family}-{format}")
         for faulty, families in FAULTS
         for family in families
+        for format in faulty.formats
     ],
 )
 def test_each_fault_is_caught_by_the_family_that_claims_it(faulty, family, format):

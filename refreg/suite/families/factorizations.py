@@ -159,13 +159,18 @@ def svd_condition(form: Format, draws: Draws) -> Inputs:
 
 @family(
     "svd/graded",
-    "small singular values that lose their relative accuracy when the columns differ in scale",
+    "small singular values that lose their relative accuracy when columns or rows differ in scale",
 )
 def svd_graded(form: Format, draws: Draws) -> Inputs:
     orders = {"falling": (0, 1, 2, 3), "rising": (3, 2, 1, 0), "mixed": (2, 0, 3, 1)}
     for step, (label, order) in product(form.pick((10, 20, 60), (5, 12)), orders.items()):
         name = f"{label}-2p{step}"
         yield name, {"a": scaled(draws(name).matrix(7, 4), [-step * k for k in order])}
+    step = form.pick(30, 10)
+    for n, (label, order) in product((4, 6), orders.items()):
+        name = f"rows-{label}-4x{n}"
+        columns = scaled(draws(name).matrix(n, 4), [-step * k for k in order])
+        yield name, {"a": list(zip(*columns))}
 
 
 @family(

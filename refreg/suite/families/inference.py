@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
-from refreg.suite.families.draw import Draws, Rows, indicators, powers, problem
+from refreg.suite.families.draw import Draws, Rows, indicators, power, powers, problem
 from refreg.suite.families.registry import Inputs, family
 from refreg.tolerances.formats import Format
 
@@ -123,4 +123,31 @@ def rank(form: Format, draws: Draws) -> Inputs:
     yield (
         "two-way-layout",
         _ask(x, draws("two-way").response(x), x[:1], functions=functions, constraints=constraints),
+    )
+
+
+@family(
+    "inference/awkward",
+    "noise for a perfect fit, light rows lost behind a heavy one, 1 - h by subtraction, or "
+    "estimability judged at the size of a timestamp",
+)
+def awkward(form: Format, draws: Draws) -> Inputs:
+    x: Rows = [[10], [16], [17], [3], [29]]
+    yield "perfect-fit", _ask(x, [2 * value + 1 for (value,) in x], [[5]])
+    for place in 0, 4, 8:
+        draw = draws(name := f"heavy-row{place}")
+        x = draw.matrix(9, 2)
+        x[place][0] = 0  # then the first reflector does not take the heavy row out of the way
+        weights = [power(form.pick(70, 25)) if i == place else 1 for i in range(9)]
+        y = draw.response(x, 1)
+        yield name, _ask(x, y, draw.matrix(2, 2), weights=weights, intercept=False)
+    if form.name == "binary64":  # in binary32 no leverage is near enough to 1 and yet bounded
+        yield "far-row", _ask([[1], [2], [3], [4], [10**6]], [1, 3, 2, 5, 4], [[2]])
+    start = form.pick(1_700_000_000, 2000)
+    spans = (0, 4), (10, 8), (30, 6), (50, 1), (60, 9), (70, 2)
+    x = [[start + at, start + at + length, length] for at, length in spans]
+    functions = [[start, start + 4, 4], [start, start + 4, form.pick(64, 5)]]
+    yield (
+        "start-end-duration",
+        _ask(x, [3, 15, 6, 5, 11, 8], x[:1], functions=functions, intercept=False),
     )

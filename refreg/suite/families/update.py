@@ -155,6 +155,8 @@ def rank(form: Format, draws: Draws) -> Inputs:
     y, x = draw.response(base), [[a, b, a - 2 * b] for a, b, _ in base]
     steps = [_add_column(x, 2), _FIT, _drop_column(0), _FIT]
     yield "dependent-column-comes-and-goes", problem([row[:2] for row in x], y) | {"steps": steps}
+    steps = [_FIT, _add_column(base, 2), _FIT]
+    yield "column-after-a-deficient-fit", problem(x, y) | {"steps": steps}
     steps = [_add(base[0], Fraction(5)), _FIT, _drop(10), _FIT]
     yield "one-row-holds-the-rank", problem(x, y) | {"steps": steps}
     steps = [s for i in range(1, 6) for s in (_add(base[i], y[i]), _FIT)]

@@ -8,14 +8,18 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 
-from refreg.arithmetic import Arithmetic, Columns, Number
+from refreg.arithmetic import Arithmetic, Columns, Number, Vector
 from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.linalg.householder import Reflector, reflect
 from refreg.linalg.updates import combination_size, is_dependent, retire_column
 from refreg.regression.data import Data
-from refreg.regression.factors import Factors, weighted_columns
-from refreg.regression.floating import TriangularEstimator
+from refreg.regression.estimator import TriangularEstimator
+from refreg.regression.factors import Factors
+from refreg.regression.scaling import origins_of, weighted_columns
+
+# However doubtful a column is, it ties only with one whose reach is within 2 to minus this power.
+_WIDEST_TIE = 10
 
 
 class DependentError(InputError):
@@ -39,15 +43,24 @@ class Search:
     observations: int
     size: int = 0  # the number of terms in the model
     reflectors: list[Reflector] = field(default_factory=list)  # of the entries so far
+    origins: dict[int | None, Number] = field(default_factory=dict)  # by variable, and None for y
 
     @classmethod
     def start(
-        cls, data: Data, forced: list[int], free: list[int], arithmetic: Arithmetic
+        cls,
+        data: Data,
+        forced: list[int],
+        free: list[int],
+        arithmetic: Arithmetic,
+        from_zero: bool = False,
     ) -> "Search":
         """With the intercept and the forced variables in the model."""
-        columns, exponents = weighted_columns(data.with_columns(forced + free), arithmetic)
-        variables = [-1] * data.intercept + forced + free
+        ordered = data.with_columns(forced + free)
+        origins = [] if from_zero else origins_of(ordered)
+        columns, exponents = weighted_columns(ordered, arithmetic, origins)
+        variables = [-1, *forced, *free] if data.intercept else forced + free
         search = cls(arithmetic, columns, exponents, variables, len(columns[0]))
+        search.origins = {j: origin for j, origin in zip([*variables, None], origins) if origin}
         for k in range(data.intercept + len(forced)):
             if variables[k] >= 0 and search.is_dependent(k):
                 raise DependentError(
@@ -68,11 +81,30 @@ class Search:
     def factors(self) -> Factors:
         columns = [*self.columns[: self.size], list(self.columns[-1])]
         exponents = [*self.exponents[: self.size], self.exponents[-1]]
-        return Factors.of(columns, exponents, self.observations, self.arithmetic)
+        origins = [self.origins.get(j, 0) for j in (*self.variables[: self.size], None)]
+        return Factors.of(columns, exponents, self.observations, self.arithmetic, origins)
+
+    def _from_zero(self, position: int) -> Vector:
+        """The column with its origin put back, which changes only the intercept's row."""
+        column, origin = self.columns[position], self.origins.get(self.variables[position])
+        if not origin or not self.size:
+            return column
+        exact, units = self.arithmetic.exact, self.exponents[0] - self.exponents[position]
+        offset = self.arithmetic.number(exact(origin) * exact(self.columns[0][0], units))
+        return [column[0] + offset, *column[1:]]
 
     def is_dependent(self, position: int) -> bool:
-        """Whether the model explains all of this column. For y's, that is a perfect fit."""
-        return is_dependent(self.columns[: self.size], self.columns[position], self.arithmetic)
+        """Whether the model explains all of this column, but for the rounding of the data."""
+        model = [self._from_zero(j) for j in range(self.size)]
+        return is_dependent(model, self._from_zero(position), self.arithmetic)
+
+    @property
+    def is_perfect(self) -> bool:
+        return is_dependent(self.columns[: self.size], self.columns[-1], self.arithmetic)
+
+    @property
+    def rss(self) -> Fraction:
+        return Fraction(0) if self.is_perfect else self.factors().rss
 
     def candidates(self) -> list[Candidate]:
         """The free variables that do not depend on the model."""
@@ -87,9 +119,9 @@ class Search:
             length = arithmetic.norm(new_part)
             reach = abs(arithmetic.dot(new_part, residuals)) / length
             # The cap stops a nearly dependent column from claiming a tie with a clear winner.
+            angle = u * size_of(self.columns[j]) / arithmetic.ldexp(length, exponent)
             angle = min(
-                u * size_of(self.columns[j]) / arithmetic.ldexp(length, exponent),
-                arithmetic.sqrt(u),
+                angle, max(arithmetic.sqrt(u), arithmetic.ldexp(arithmetic.one, -_WIDEST_TIE))
             )
             doubt = 2 * (u * y_size + angle * rho)
             reach = reach if reach > doubt else arithmetic.zero
@@ -106,9 +138,13 @@ class Search:
 
     def rss_with(self, position: int) -> Fraction:
         """The rss if this variable entered, from the new residuals, since rss - drop can cancel."""
-        pair = [list(self.columns[j][self.size :]) for j in (position, -1)]
+        k = self.size
+        pair = [self.columns[j][k:] for j in (position, -1)]
         reflect(pair, 0, self.arithmetic)
-        return self.arithmetic.scaled_dot(pair[1][1:], pair[1][1:], 2 * self.exponents[-1])
+        new, y = (self.columns[j][:k] + rest for j, rest in zip((position, -1), pair))
+        if is_dependent([*self.columns[:k], new], y, self.arithmetic):
+            return Fraction(0)
+        return self.arithmetic.scaled_dot(y[k + 1 :], y[k + 1 :], 2 * self.exponents[-1])
 
     def enter(self, position: int) -> None:
         """The variable swaps places with the first free one, and one reflection takes it in."""
