@@ -4,7 +4,10 @@ from refreg import linalg, nag, teach
 from refreg.checking.report import Report
 from refreg.checking.run import assert_case, check
 from refreg.errors import AccuracyWarning, InputError, LimitError, NumericalError, RefregError
-from refreg.rational.fitting import exact
+from refreg.hunting.report import Hunt
+from refreg.hunting.run import hunt
+from refreg.rational.fitting import certified, exact
+from refreg.rational.sums import Sums
 from refreg.regression.fitting import fit
 from refreg.regression.line import Simple, simple
 from refreg.regression.model import Model
@@ -12,8 +15,9 @@ from refreg.regression.results import Fit
 from refreg.regression.selection import Selector, forward_selection
 from refreg.regression.selection_results import Selection
 from refreg.regression.subsets import all_subsets
+from refreg.suite.case import Case
 from refreg.suite.golden import make_vector
-from refreg.suite.store import Case, cases
+from refreg.suite.store import cases
 from refreg.teach import compare, explain, plots
 from refreg.verifying.report import Verification
 from refreg.verifying.run import verify
@@ -24,6 +28,7 @@ __all__ = [
     "AccuracyWarning",
     "Case",
     "Fit",
+    "Hunt",
     "InputError",
     "LimitError",
     "Model",
@@ -33,16 +38,19 @@ __all__ = [
     "Selection",
     "Selector",
     "Simple",
+    "Sums",
     "Verification",
     "all_subsets",
     "assert_case",
     "cases",
+    "certified",
     "check",
     "compare",
     "exact",
     "explain",
     "fit",
     "forward_selection",
+    "hunt",
     "linalg",
     "make_vector",
     "nag",

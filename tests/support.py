@@ -1,9 +1,11 @@
 """What several test files share."""
 
+import atexit
 import json
 import os
 import shutil
 import subprocess
+import tempfile
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
@@ -64,6 +66,24 @@ def need_gsl():
 
 def need_node():
     need(_succeeds("node", "-e", "require('node:test')"), "Node.js 18 or later")
+
+
+@cache
+def scratch():
+    """A folder that lasts as long as this process."""
+    folder = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, folder)
+    return Path(folder)
+
+
+@cache
+def built(name, compiler, *arguments, source=None):
+    """A program, compiled once."""
+    need(shutil.which(compiler), f"the compiler {compiler}")
+    subprocess.run(
+        [compiler, *arguments, "-o", scratch() / name], input=source, text=True, check=True
+    )
+    return scratch() / name
 
 
 def roundoff(precision):

@@ -19,6 +19,7 @@ LAYERS = [
     "suite",
     "tables",
     "checking",
+    "hunting",
     "verifying",
     "teach",
     "cli",

@@ -6,7 +6,7 @@ comparison. The vector kernels here then serve it; a type overrides one only to 
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Protocol
@@ -43,6 +43,9 @@ class Rounding(Protocol):
 
     def approximation(self, value: Exact) -> Number:
         """The result for a value that is known only to some guard digits."""
+
+    def monotonic(self, function: Callable[[Fraction], Any], value: Fraction) -> Any:
+        """function(value). A rounding that works on intervals applies it to both ends."""
 
 
 class Arithmetic(ABC):
@@ -113,6 +116,9 @@ class Arithmetic(ABC):
 
     def approximation(self, value: Exact) -> Number:
         return self.number(value)
+
+    def monotonic(self, function: Callable[[Fraction], Any], value: Fraction) -> Any:
+        return function(value)
 
     def root(self, square: Fraction) -> Number:
         """The square root of an exact value, rounded once."""

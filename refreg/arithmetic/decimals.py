@@ -2,7 +2,7 @@
 
 import decimal
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -119,6 +119,9 @@ class Rational:
     def approximation(self, value: Exact) -> Fraction:
         # Dropping the last, unreliable guard digits first lets a true tie be seen as one.
         return Fraction(to_decimal(to_decimal(value, self.digits + GUARD_DIGITS - 5), self.digits))
+
+    def monotonic(self, function: Callable[[Fraction], Any], value: Fraction) -> Any:
+        return function(value)
 
 
 # Extra digits carried by values that only an iteration can give, such as p-values.

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from refreg.checking.results import Result
 from refreg.files import PathLike, read_text
-from refreg.suite.store import Case, matches
+from refreg.suite.case import Case, matches
 
 
 def read_known(path: PathLike) -> list[str]:

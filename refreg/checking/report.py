@@ -39,6 +39,7 @@ class Report(Displayed):
     results: tuple[Result, ...]
     complaints: tuple[str, ...] = ()  # about the list of known failures
     options: str = ""  # what else a command needs, to run the same check
+    large_left_out: int = 0  # the large cases that would have run with size="all"
 
     @property
     def failures(self) -> list[Result]:
@@ -94,6 +95,7 @@ class Report(Displayed):
             "solver": self.solver,
             "format": self.format,
             "strict": self.strict,
+            "large_left_out": self.large_left_out,
             "complaints": list(self.complaints),
             "results": [asdict(result) for result in self.results],
         }
@@ -112,6 +114,8 @@ class Report(Displayed):
             parts.append(counted(known, "known failure"))
         if unsupported := len(self.results) - len(self.judged):
             parts.append(f"{unsupported:,} unsupported")
+        if self.large_left_out:
+            parts.append("large cases not run")
         if self.complaints:
             parts.append("the list of known failures is out of date")
         if unknown := self.unknown_outputs:
@@ -195,4 +199,9 @@ class Report(Displayed):
                 "judged as a cut rank, which passes unless --strict."
             )
         yield from self.complaints
+        if self.large_left_out:
+            yield (
+                f"The {counted(self.large_left_out, 'large case')} did not run. Only those reach "
+                "blocked and tall-skinny code: add --size all."
+            )
         yield self.headline()

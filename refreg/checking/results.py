@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from refreg.solvers.runner import Answer
-from refreg.suite.store import Case
+from refreg.suite.case import Case
 from refreg.tolerances.fit import EXCESS
 from refreg.tolerances.formats import FORMATS, Format
 from refreg.tolerances.problem import COUNTS

@@ -14,7 +14,8 @@ from refreg.files import PathLike
 from refreg.progress import Progress, silent
 from refreg.solvers.known import DEFAULT_TIMEOUT, running, solver_name
 from refreg.solvers.runner import Answer, Request, Runner
-from refreg.suite.store import Case, cases, chosen
+from refreg.suite.case import Case, LargeCase, chosen
+from refreg.suite.store import cases, default_size
 from refreg.tolerances.formats import format_named
 
 
@@ -28,20 +29,24 @@ def check(
     known_failures: PathLike | None = None,
     timeout: float = DEFAULT_TIMEOUT,
     progress: Progress = silent,
+    size: str | None = None,
 ) -> Report:
     """Grade a solver: a known name, "module:function", a function, an object or a command list.
 
-    `timeout` is in seconds a case, and more for a large one.
+    `timeout` is in seconds a case, and more for a large one. `size` is "small", "large" or "all";
+    by default it is small for the suite, and all for a folder of `vectors`.
 
     >>> check("refreg", only="fit/offset", strict=True).passed
     True
     """
     number_format = format_named(format)
-    suite = cases(format=None, vectors=vectors)
+    suite = cases(format=None, vectors=vectors, size="all")
     if not suite:
         raise InputError(f"there are no vectors in {vectors}")
     entries = [] if known_failures is None else read_known(known_failures)
-    selected = chosen(suite, only, skip, format)
+    size = size or default_size(vectors)
+    selected = chosen(suite, only, skip, format, size)
+    left_out = len(chosen(suite, only, skip, format)) - len(selected) if size == "small" else 0
     results = []
     with running(solver, number_format, timeout) as runner:
         for k, case in enumerate(selected, 1):
@@ -54,7 +59,8 @@ def check(
         strict,
         tuple(results),
         tuple(complaints),
-        _options(format, strict, vectors, timeout),
+        rerun_options(format, strict, vectors, timeout, size),
+        left_out,
     )
 
 
@@ -94,13 +100,19 @@ def assert_case(solver: Any, case: Case, strict: bool = False) -> None:
             case.format,
             strict,
             (result,),
-            options=_options(case.format, strict),
+            options=rerun_options(
+                case.format, strict, size="large" if isinstance(case, LargeCase) else "small"
+            ),
         )
         raise AssertionError(render([report.failure_table(result)]))
 
 
-def _options(
-    format: str, strict: bool, vectors: PathLike | None = None, timeout: float = DEFAULT_TIMEOUT
+def rerun_options(
+    format: str,
+    strict: bool,
+    vectors: PathLike | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    size: str = "small",
 ) -> str:
     words = []
     if format != "binary64":
@@ -109,6 +121,8 @@ def _options(
         words.append("--strict")
     if vectors is not None:
         words += ["--vectors", str(vectors)]
+    if size != default_size(vectors):
+        words += ["--size", size]
     if timeout != DEFAULT_TIMEOUT:
         words += ["--timeout", str(timeout)]
     return shlex.join(words)

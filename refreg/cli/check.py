@@ -8,19 +8,12 @@ from refreg.checking.page import html_page
 from refreg.checking.run import check
 from refreg.cli import loading, options
 from refreg.cli.output import print_json
-from refreg.errors import InputError
 from refreg.files import write_atomically
 from refreg.progress import progress_line
-from refreg.solvers.known import KNOWN
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "solver",
-        nargs="?",
-        metavar="SOLVER",
-        help=f"{', '.join(KNOWN)}; or module:function; or end the line with -- COMMAND",
-    )
+    options.add_solver(parser)
     options.add_case_filters(parser)
     options.add_format(parser)
     options.add_strict(parser)
@@ -37,12 +30,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    solver = loading.chosen_solver(arguments.solver, arguments)
-    if solver is None:
-        raise InputError(
-            f"give a solver: one of {', '.join(KNOWN)}; or module:function; or -- COMMAND"
-        )
-    names = "only", "skip", "format", "strict", "vectors", "known_failures", "timeout"
+    solver = loading.required_solver(arguments)
+    names = "only", "skip", "format", "strict", "vectors", "known_failures", "timeout", "size"
     with progress_line() as progress:
         report = check(
             solver, progress=progress, **{name: getattr(arguments, name) for name in names}

@@ -15,8 +15,8 @@ import refreg
 from refreg.display import plain
 from refreg.errors import RefregError
 
-_COMMANDS = "fit", "select", "verify", "check", "vectors", "explain", "compare", "plot"
-_TAKE_A_PROGRAM = "check", "verify"
+_COMMANDS = "fit", "select", "verify", "check", "hunt", "vectors", "explain", "compare", "plot"
+_TAKE_A_PROGRAM = "check", "hunt", "verify"
 
 
 class _Parser(argparse.ArgumentParser):

@@ -12,7 +12,7 @@ from refreg.cli.output import fit_fields, jsonable, print_blocks, print_json
 from refreg.display import Block, Table
 from refreg.errors import InputError
 from refreg.operations import ROW_OUTPUTS
-from refreg.rational.fitting import exact_fit
+from refreg.rational.fitting import true_fit
 from refreg.regression.fitting import fit_data, read_tol
 from refreg.regression.results import Fit
 from refreg.regression.summary import summary_blocks
@@ -54,7 +54,7 @@ def run(arguments: Namespace) -> int:
                 arguments.json and sum(len(chunk.y) for chunk in start) <= _JSON_ROWS
             )
             # Spare digits keep the values that the table shortens from being rounded twice.
-            fit = exact_fit(
+            fit = true_fit(
                 chain(start, chunks), digits + 10 * (not arguments.json), keep_rows=by_row
             )
     else:

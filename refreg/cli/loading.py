@@ -12,6 +12,7 @@ from refreg.errors import InputError
 from refreg.progress import progress_line
 from refreg.regression.data import Data, check_observations, joined
 from refreg.solvers.apart import Apart
+from refreg.solvers.known import KNOWN
 from refreg.tables.design import Design
 from refreg.tables.roles import ModelOptions
 from refreg.tables.source import open_source
@@ -48,6 +49,13 @@ def chosen_solver(name: str | None, arguments: Namespace) -> Any:
     if name is not None and arguments.program is not None:
         raise InputError("give a solver or -- COMMAND, not both")
     return arguments.program if name is None else Apart(name)
+
+
+def required_solver(arguments: Namespace) -> Any:
+    if (solver := chosen_solver(arguments.solver, arguments)) is None:
+        known = ", ".join(KNOWN)
+        raise InputError(f"give a solver: one of {known}; or module:function; or -- COMMAND")
+    return solver
 
 
 @contextmanager

@@ -3,7 +3,8 @@
 from argparse import ArgumentParser
 
 from refreg.arithmetic import Precision
-from refreg.solvers.known import DEFAULT_TIMEOUT
+from refreg.solvers.known import DEFAULT_TIMEOUT, KNOWN
+from refreg.suite.case import SIZES
 from refreg.tolerances.formats import FORMATS
 
 
@@ -30,6 +31,15 @@ def add_format(parser: ArgumentParser, default: str | None = "binary64") -> None
     )
 
 
+def add_solver(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "solver",
+        nargs="?",
+        metavar="SOLVER",
+        help=f"{', '.join(KNOWN)}; or module:function; or end the line with -- COMMAND",
+    )
+
+
 def add_strict(parser: ArgumentParser) -> None:
     parser.add_argument("--strict", action="store_true", help="accept only the verdict stable")
 
@@ -44,7 +54,7 @@ def add_timeout(parser: ArgumentParser) -> None:
     )
 
 
-def add_case_filters(parser: ArgumentParser) -> None:
+def add_globs(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--only",
         action="append",
@@ -53,7 +63,16 @@ def add_case_filters(parser: ArgumentParser) -> None:
         help="cases whose id matches, such as 'fit/rank/*'; may be repeated",
     )
     parser.add_argument("--skip", action="append", default=[], metavar="GLOB")
+
+
+def add_case_filters(parser: ArgumentParser) -> None:
+    add_globs(parser)
     parser.add_argument("--vectors", metavar="DIR", help="use these vectors in place of the suite")
+    add_size(parser)
+
+
+def add_size(parser: ArgumentParser) -> None:
+    parser.add_argument("--size", choices=SIZES, help="(default: small, or all of --vectors)")
 
 
 def add_selection_options(parser: ArgumentParser) -> None:

@@ -16,9 +16,10 @@ from refreg.display import Table, counted, plain, quoted, render, subscripted
 from refreg.errors import InputError
 from refreg.progress import progress_line
 from refreg.suite.build import build, differences
+from refreg.suite.case import Case, LargeCase
 from refreg.suite.export import EXPORTS, export, flat_entries
 from refreg.suite.golden import vector_from
-from refreg.suite.store import Case, bundled, cases, spelled
+from refreg.suite.store import bundled, cases, spelled
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -56,10 +57,10 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--replace", action="store_true", help="replace another case of the same name"
     )
     options.add_format(making)
-    action(_build).add_argument(
-        "--out", default="vectors", metavar="DIR", help="(default: vectors)"
-    )
-    verifying = action(_verify)
+    building, verifying = action(_build), action(_verify)
+    building.add_argument("--out", default="vectors", metavar="DIR", help="(default: vectors)")
+    options.add_size(building)
+    options.add_size(verifying)
     verifying.add_argument(
         "--vectors", metavar="DIR", help="(default: the suite that comes with refreg)"
     )
@@ -73,7 +74,9 @@ def run(arguments: Namespace) -> int:
 
 
 def _selected(arguments: Namespace) -> list[Case]:
-    found = cases(arguments.only, arguments.skip, arguments.format, arguments.vectors)
+    found = cases(
+        arguments.only, arguments.skip, arguments.format, arguments.vectors, arguments.size
+    )
     if not found:
         raise InputError("no case matches")
     return found
@@ -92,13 +95,11 @@ def _list(arguments: Namespace) -> None:
 
 def _show(arguments: Namespace) -> None:
     """Print one case: its input, true values and tolerances."""
-    suite = {case.id: case for case in cases(format=None, vectors=arguments.vectors)}
+    suite = {case.id: case for case in cases(format=None, vectors=arguments.vectors, size="all")}
     if arguments.id not in suite:
         near = difflib.get_close_matches(arguments.id[:200], suite, 3)
-        raise InputError(
-            f"there is no case {quoted(arguments.id, 100)}"
-            + f"; the nearest are {', '.join(near)}" * bool(near)
-        )
+        advice = f"; the nearest are {', '.join(near)}" if near else ""
+        raise InputError(f"there is no case {quoted(arguments.id, 100)}{advice}")
     case = suite[arguments.id]
     if arguments.json:
         print_json(
@@ -111,7 +112,9 @@ def _show(arguments: Namespace) -> None:
             str(value),
             *("" if t is None else show(t, 2) for t in tolerances),
         ]
-        for name, place, (value, *tolerances) in flat_entries(case)
+        for name, place, (value, *tolerances) in flat_entries(
+            case, with_input=not isinstance(case, LargeCase)
+        )
     ]
     refusal = (
         "must be refused"
@@ -121,13 +124,19 @@ def _show(arguments: Namespace) -> None:
         else "may not be refused"
     )
     table = Table(["field", "value", "tolerance", "normwise"], rows, left=(0, 1))
-    print(render([f"{case.id} ({case.format}) {refusal}.", f"It catches {case.catches}.", table]))
+    notes = [f"{case.id} ({case.format}) {refusal}.", f"It catches {case.catches}."]
+    if isinstance(case, LargeCase):
+        notes.append(
+            "Its input is large: --json or `refreg vectors export --size large` writes it out."
+        )
+    print(render([*notes, table]))
 
 
 def _export(arguments: Namespace) -> None:
-    """Write cases to a folder as JSON, CSV or a C header."""
+    """Write cases to a folder as JSON, CSV, a C header, NumPy's arrays or Matrix Market."""
     found = _selected(arguments)
-    files = export(found, arguments.directory, arguments.kind)
+    with progress_line() as progress:
+        files = export(found, arguments.directory, arguments.kind, progress)
     print(
         plain(
             f"Wrote {counted(len(found), 'case')} in {counted(files, 'file')} to "
@@ -146,7 +155,9 @@ def _make(arguments: Namespace) -> None:
         arguments.name or re.sub(r"[^\w.-]+", "-", stem, flags=re.ASCII).strip(".-")[:100] or "data"
     )
     case = vector_from(data, name, arguments.format, arguments.out, arguments.replace)
-    where = ["--vectors", arguments.out, *["--format", case.format] * (case.format != "binary64")]
+    where = ["--vectors", arguments.out]
+    if case.format != "binary64":
+        where += ["--format", case.format]
     print_blocks(
         design,
         [
@@ -157,15 +168,16 @@ def _make(arguments: Namespace) -> None:
 
 
 def _build(arguments: Namespace) -> None:
-    """Build the whole suite."""
+    """Build the suite."""
     with progress_line() as progress:
-        files = build(arguments.out, progress)
+        files = build(arguments.out, progress, arguments.size or "small")
     print(plain(f"Wrote {counted(files, 'file')} to {arguments.out}"))
 
 
 def _verify(arguments: Namespace) -> int:
     """Build the suite again, and compare it with the stored one."""
     with progress_line() as progress:
-        found = list(differences(Path(arguments.vectors or bundled()), arguments.only, progress))
+        folder, size = Path(arguments.vectors or bundled()), arguments.size or "small"
+        found = list(differences(folder, arguments.only, progress, size))
     print("\n".join(map(plain, found)) or "The stored vectors equal a fresh build, byte for byte.")
     return int(bool(found))

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from fractions import Fraction
 from itertools import repeat
 from operator import add, lshift, mul
 from typing import Any
 
-from refreg.rational.elimination import check_work
+from refreg.rational.elimination import check_work, dot
 from refreg.rational.integers import as_integers
 
 CHUNK_ROWS = 1_000
+_FEW_COLUMNS = 20  # their sums cost no more than checking would
 
 
 class CrossProducts:
@@ -30,26 +32,46 @@ class CrossProducts:
     def add(self, columns: Sequence[Sequence[Any]], weights: Sequence[Any] | None = None) -> None:
         integers, scales = zip(*map(as_integers, columns))
         whole_weights, weight_scale = (None, 1) if weights is None else as_integers(weights)
-        if not self.rows:
-            # Elimination will cost at least this, so a hopeless problem is refused at once.
-            squares = [sum(map(mul, column, column)) for column in integers[:-1]]
-            check_work([square // (square & -square or 1) for square in squares], len(columns[0]))
-        products = _lower_products(integers, whole_weights)
+        self.add_integers(integers, scales, whole_weights, weight_scale)
+
+    def add_integers(
+        self,
+        columns: Sequence[Sequence[int]],
+        scales: Sequence[int],
+        weights: Sequence[int] | None = None,
+        weight_scale: int = 1,
+    ) -> None:
+        """Rows whose column j is these integers over scales[j]."""
+        self._add(lower_products(columns, weights), scales, weight_scale)
+        self.rows += len(columns[0])
+        self.observations += len(columns[0]) if weights is None else sum(map(bool, weights))
+
+    def merge(self, other: "CrossProducts") -> None:
+        lower = [row[: i + 1] for i, row in enumerate(other.matrix)]
+        self._add(lower, other.scales, other.weight_scale)
+        self.rows += other.rows
+        self.observations += other.observations
+
+    def _add(self, lower: list[list[int]], scales: Sequence[int], weight_scale: int) -> None:
         # Bring the old sums and the new ones to common denominators.
         common = list(map(math.lcm, self.scales, scales))
         common_weight = math.lcm(self.weight_scale, weight_scale)
         old = [c // s for c, s in zip(common, self.scales)]
         new = [c // s for c, s in zip(common, scales)]
         old_weight, new_weight = common_weight // self.weight_scale, common_weight // weight_scale
-        for i, row in enumerate(products):
+        for i, row in enumerate(lower):
+            old_factor, new_factor = old[i] * old_weight, new[i] * new_weight
             for j, product in enumerate(row):
-                self.matrix[i][j] = self.matrix[j][i] = (
-                    self.matrix[i][j] * old[i] * old[j] * old_weight
-                    + product * new[i] * new[j] * new_weight
-                )
+                total = self.matrix[i][j] * old[j] * old_factor + product * new[j] * new_factor
+                self.matrix[i][j] = self.matrix[j][i] = total
         self.scales, self.weight_scale = common, common_weight
-        self.rows += len(columns[0])
-        self.observations += len(columns[0]) if weights is None else sum(map(bool, weights))
+
+    def part(self, columns: Sequence[int]) -> "CrossProducts":
+        """A copy, with only these columns."""
+        made = copy(self)
+        made.matrix = [[self.matrix[i][j] for j in columns] for i in columns]
+        made.scales = [self.scales[j] for j in columns]
+        return made
 
     def reduce(self) -> None:
         """Cancel the factors that a column shares with its scale: they slow the elimination."""
@@ -63,7 +85,14 @@ class CrossProducts:
                     other[j] //= factor
 
 
-def _lower_products(
+def check_first_rows(columns: Sequence[Sequence[Any]], rows: int) -> None:
+    """Exact elimination costs at least what these imply, so a hopeless one is refused at once."""
+    if len(columns) > _FEW_COLUMNS:
+        squares = [dot(column, column) for column, _ in map(as_integers, columns)]
+        check_work([square // (square & -square or 1) for square in squares], rows)
+
+
+def lower_products(
     columns: Sequence[Sequence[int]], weights: Sequence[int] | None
 ) -> list[list[int]]:
     """Σₖ wₖ·aₖᵢ·aₖⱼ for j <= i.
@@ -76,7 +105,10 @@ def _lower_products(
         columns if weights is None else [list(map(mul, weights, column)) for column in columns]
     )
     # Bit lengths ignore signs, and no sum exceeds the rows times the largest weight and square.
-    entry_bits = max(max(map(int.bit_length, column), default=0) for column in columns)
+    *others, last = (max(map(int.bit_length, column), default=0) for column in columns)
+    if others and last > 2 * max(others):  # a long y would widen the slots of every indicator
+        return [*lower_products(columns[:-1], weights), [dot(weighted[-1], c) for c in columns]]
+    entry_bits = max([*others, last])
     slot = 2 * entry_bits + max(weights or [1]).bit_length() + len(columns[0]).bit_length() + 1
     half, mask = 1 << (slot - 1), (1 << slot) - 1
     products, packed = [], columns[0]

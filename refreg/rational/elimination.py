@@ -5,7 +5,7 @@ the size of a determinant. In such a matrix a zero pivot has a row of zeros: its
 the earlier ones, and is passed over.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from operator import mul
 
 from refreg import limits
@@ -14,16 +14,24 @@ from refreg.errors import LimitError
 IntegerMatrix = Sequence[Sequence[int]]
 
 
-def check_work(diagonal: Sequence[int], rank_bound: int) -> None:
-    """Refuse at once a matrix that would take more than some minutes."""
+def dot(x: Iterable[int], y: Iterable[int]) -> int:
+    return sum(map(mul, x, y))
+
+
+def exact_work(diagonal: Sequence[int], rank_bound: int) -> int:
+    """Columns³ × (bits of the determinant)², to which the time is in proportion."""
     rank = min(len(diagonal), rank_bound)
     sizes = sorted((entry.bit_length() for entry in diagonal), reverse=True)
-    bits = sum(sizes[:rank])  # Hadamard's bound on any minor
-    if len(diagonal) ** 2 * rank * bits**2 > limits.EXACT_WORK:
+    return len(diagonal) ** 2 * rank * sum(sizes[:rank]) ** 2  # Hadamard's bound on any minor
+
+
+def check_work(diagonal: Sequence[int], rank_bound: int) -> None:
+    """Refuse at once a matrix that would take more than some minutes."""
+    if exact_work(diagonal, rank_bound) > limits.EXACT_WORK:
         raise LimitError(
-            f"exact elimination of {len(diagonal):,} columns, with integers of up to {bits:,} "
-            "bits, "
-            "is past the limit: fit at a high precision instead, such as --precision 50"
+            f"exact elimination of {len(diagonal):,} columns of such long numbers is past the "
+            "limit. Unless a result is exactly zero or a tie, `refreg.certified` needs none; "
+            "otherwise fit at a high precision, such as --precision 50"
         )
 
 

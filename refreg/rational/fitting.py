@@ -1,4 +1,4 @@
-"""The exact fit."""
+"""The true fit: exact, or certified to a count of digits."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -6,11 +6,10 @@ from itertools import chain
 from typing import Any
 
 from refreg.arithmetic import read_digits
-from refreg.arithmetic.decimals import Rational
-from refreg.rational.crossproducts import CHUNK_ROWS, CrossProducts
-from refreg.rational.normal import ExactSolution
-from refreg.regression.data import Data, Observation, check_observations, read_chunks
-from refreg.regression.results import Fit, Origin, make_fit
+from refreg.rational.crossproducts import CHUNK_ROWS, check_first_rows
+from refreg.rational.sums import fit_sums, sums_of
+from refreg.regression.data import Data, Observation, read_chunks
+from refreg.regression.results import Fit
 
 
 def exact(
@@ -30,8 +29,25 @@ def exact(
     >>> exact([[0], [1], [2], [3]], [1, 3, 5, 8]).coefficients
     (Fraction(4, 5), Fraction(23, 10))
     """
-    digits = read_digits(digits, "digits")
-    return exact_fit(read_chunks(x, y, intercept, weights, names, CHUNK_ROWS), digits, keep_rows)
+    chunks = read_chunks(x, y, intercept, weights, names, CHUNK_ROWS)
+    return true_fit(chunks, read_digits(digits, "digits"), keep_rows, "exact")
+
+
+def certified(
+    x: Any,
+    y: Any,
+    intercept: bool = True,
+    weights: Any = None,
+    names: Sequence[str] | None = None,
+    digits: int = 40,
+) -> Fit:
+    """The true fit with each result correctly rounded to `digits`, at a cost of the columns cubed.
+
+    >>> float(certified([[0], [1], [2], [3]], [1, 3, 5, 9], digits=3).standard_errors[1])
+    0.346
+    """
+    chunks = read_chunks(x, y, intercept, weights, names, CHUNK_ROWS)
+    return true_fit(chunks, read_digits(digits, "digits"), route="certified")
 
 
 @dataclass(frozen=True)
@@ -42,20 +58,22 @@ class _Chain:
         return chain.from_iterable(self.chunks)
 
 
-def exact_fit(chunks: Iterable[Data], digits: int, keep_rows: bool = True) -> Fit:
+def true_fit(
+    chunks: Iterable[Data], digits: int, keep_rows: bool = True, route: str = "faster"
+) -> Fit:
     kept: list[Data] = []
-    products = None
-    for chunk in chunks:
-        columns = [[1] * len(chunk.y)] * chunk.intercept + [*chunk.columns, chunk.y]
-        if products is None:
-            products = CrossProducts(len(columns))
-        products.add(columns, chunk.weights)
-        if keep_rows:
-            kept.append(chunk)
-    assert products is not None
-    check_observations(products.rows, products.observations)
-    solution = ExactSolution(products)
-    origin = Origin(
-        solution, solution.shortest, Rational(digits), _Chain(kept) if keep_rows else None
-    )
-    return make_fit(chunk.terms, chunk.intercept, origin)
+
+    def passing() -> Iterator[Data]:
+        for k, chunk in enumerate(chunks):
+            if not k and route == "exact":
+                check_first_rows(chunk.columns, len(chunk.y))
+            if keep_rows:
+                kept.append(chunk)
+            yield chunk
+
+    sums = sums_of(passing())
+    return fit_sums(sums, digits, _Chain(kept) if keep_rows else None, route)
+
+
+def faster_fit(x: Any, y: Any, intercept: bool, weights: Any, digits: int) -> Fit:
+    return true_fit(read_chunks(x, y, intercept, weights, None, CHUNK_ROWS), digits)

@@ -12,7 +12,9 @@ from fractions import Fraction
 from itertools import pairwise
 from operator import mul
 
+from refreg import limits
 from refreg.arithmetic.decimals import decade, round_truncated
+from refreg.errors import LimitError
 from refreg.rational.crossproducts import CrossProducts
 from refreg.rational.elimination import IntegerMatrix
 
@@ -34,6 +36,11 @@ class Spectrum:
     """The singular values of the first `count` columns."""
 
     def __init__(self, products: CrossProducts, count: int) -> None:
+        if count > limits.SPECTRUM_COLUMNS:
+            raise LimitError(
+                f"the true singular values of {count:,} columns are past the limit of "
+                f"{limits.SPECTRUM_COLUMNS}: `refreg.linalg.svd` gives them in floating point"
+            )
         common = math.lcm(*products.scales[:count])
         up = [common // scale for scale in products.scales[:count]]
         matrix = [[x * a * b for x, b in zip(row, up)] for row, a in zip(products.matrix, up)]

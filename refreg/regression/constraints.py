@@ -73,12 +73,16 @@ class ProjectedEstimator:
         beta = self.inner.coefficients()
         return [exact_dot(row, beta) for row in self.rows]
 
+    def variances(self) -> list[Fraction]:
+        """As sums of squares, so that none can be negative."""
+        return [self.inner.variance(self.rounding.vector(row)) for row in self.rows]
+
     def inverse_gram(self) -> Rows:
         inner = self.inner.inverse_gram()
         half = [[exact_dot(row, column) for column in inner] for row in self.rows]
         product = [[exact_dot(left, right) for right in self.rows] for left in half]
-        for i, row in enumerate(self.rows):  # as sums of squares, so that none can be negative
-            product[i][i] = self.inner.variance(self.rounding.vector(row))
+        for i, variance in enumerate(self.variances()):
+            product[i][i] = variance
         return product
 
     def estimate(self, f: Sequence[Number]) -> Fraction:

@@ -77,6 +77,9 @@ class TriangularEstimator:
     def _coefficients(self) -> list[Fraction]:
         return [self.estimate(f) for f in self._identity()]
 
+    def variances(self) -> list[Fraction]:
+        return [self.variance(f) for f in self._identity()]
+
     def inverse_gram(self) -> list[list[Fraction]]:
         exact, dot = self._arithmetic.exact, self._arithmetic.dot
         rows = [self._whitened(f) for f in self._identity()]

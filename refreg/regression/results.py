@@ -79,17 +79,13 @@ class Fit(Displayed):
         return self._solution.rss / self.df
 
     @cached_property
-    def _inverse_gram(self) -> list[list[Fraction]]:
-        return self._estimator.inverse_gram()
-
-    @cached_property
     def _estimates(self) -> list[tuple[Fraction, Fraction]]:
         """Each coefficient with its variance, for df > 0."""
         values = self._estimator.coefficients()
         if not self._solution.rss:
             pairs = zip_longest(values, self._solution.errors, fillvalue=Fraction(0))
             return [(_unless_noise(value, error), Fraction(0)) for value, error in pairs]
-        return [(x, self._variance * self._inverse_gram[j][j]) for j, x in enumerate(values)]
+        return [(x, self._variance * v) for x, v in zip(values, self._estimator.variances())]
 
     @property
     def correct_digits(self) -> float | None:
@@ -101,7 +97,8 @@ class Fit(Displayed):
         if not self.df:
             return None
         number, variance = self._rounding.number, self._variance
-        return tuple(tuple(number(variance * x) for x in row) for row in self._inverse_gram)
+        rows = self._estimator.inverse_gram()
+        return tuple(tuple(number(variance * x) for x in row) for row in rows)
 
     @cached_property
     def standard_errors(self) -> Numbers | None:
@@ -354,7 +351,7 @@ class Fit(Displayed):
 
 def _unless_noise(value: Fraction, error: Fraction) -> Fraction:
     """In a perfect fit all but 0 is infinitely significant, so noise must count as 0."""
-    return value if abs(value) > error else Fraction(0)
+    return value if not error or abs(value) > error else Fraction(0)
 
 
 def _read_level(level: Any) -> Fraction:

@@ -46,6 +46,9 @@ class Estimator(Protocol):
     def inverse_gram(self) -> list[list[Fraction]]:
         """C, which at full rank is (AᵀA)⁻¹."""
 
+    def variances(self) -> list[Fraction]:
+        """The diagonal of C."""
+
     def estimate(self, f: Sequence[Number]) -> Fraction:
         """fᵀβ."""
 
@@ -59,7 +62,9 @@ class Estimator(Protocol):
 class Solution(Protocol):
     observations: int  # the rows of positive weight
     rank: int
-    rss: Fraction
+
+    @property
+    def rss(self) -> Fraction: ...
 
     @property
     def shortest(self) -> Estimator:

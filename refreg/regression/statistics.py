@@ -32,9 +32,9 @@ def p_value(
     """The chance of an F above explained/unexplained, which are mean squares."""
     if not unexplained:
         return rounding.number(0) if explained else None
-    return rounding.approximation(
-        f_tail(explained / unexplained, *dfs, rounding.digits + GUARD_DIGITS)
-    )
+    digits = rounding.digits + GUARD_DIGITS
+    tail = rounding.monotonic(lambda f: f_tail(f, *dfs, digits), explained / unexplained)
+    return rounding.approximation(tail)
 
 
 class Interval(NamedTuple):
@@ -46,7 +46,8 @@ def interval(
     value: Fraction, variance: Fraction, df: int, level: Fraction, rounding: Rounding
 ) -> Interval:
     digits = rounding.digits + GUARD_DIGITS
-    reach = Fraction(t_quantile(level, df, digits)) * Fraction(decimal_root(variance, digits))
+    error = rounding.monotonic(lambda v: Fraction(decimal_root(v, digits)), variance)
+    reach = Fraction(t_quantile(level, df, digits)) * error
     return Interval(rounding.approximation(value - reach), rounding.approximation(value + reach))
 
 

@@ -10,20 +10,24 @@ from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.files import PathLike, read_bytes, write_atomically
 from refreg.progress import Progress, silent
-from refreg.suite.families import FAMILIES, Family
+from refreg.suite.case import matches
+from refreg.suite.families import FAMILIES, LARGE_FAMILIES, Family
 from refreg.suite.families.invalid import INVALID
+from refreg.suite.large import make_large_case
 from refreg.suite.making import make_case, make_invalid_case
 from refreg.suite.schema import SCHEMA, SCHEMA_VERSION
-from refreg.suite.store import MANIFEST, SCHEMA_FILE, family_text, matches, vector_files
+from refreg.suite.store import LARGE, MANIFEST, SCHEMA_FILE, family_text, vector_files
 from refreg.tolerances.formats import FORMATS
 
 
 def family_file(family: Family, progress: Progress = silent) -> str:
-    make, cases = make_invalid_case if family.name == INVALID else make_case, []
+    make = make_invalid_case if family.name == INVALID else make_case
+    cases = []
     for number_format in FORMATS.values():
         for case_id, given in family.inputs(number_format):
-            progress(f"family {FAMILIES.index(family) + 1} of {len(FAMILIES)}: {case_id}")
-            cases.append(make(case_id, family.operation, given, number_format))
+            progress(case_id)
+            maker = make_large_case if family.large else make
+            cases.append(maker(case_id, family.operation, given, number_format))
     return family_text(family.operation, family.name, family.catches, cases)
 
 
@@ -31,36 +35,50 @@ def _pretty(document: Mapping[str, Any]) -> str:
     return json.dumps(document, indent=1) + "\n"
 
 
-def suite_files(progress: Progress = silent) -> dict[str, str]:
-    files = {f"{family.path}.json": family_file(family, progress) for family in FAMILIES}
-    files[SCHEMA_FILE] = _pretty(SCHEMA)
-    checksums = {name: hashlib.sha256(text.encode()).hexdigest() for name, text in files.items()}
-    return files | {MANIFEST: _pretty({"schema_version": SCHEMA_VERSION, "sha256": checksums})}
+def _families(size: str) -> list[Family]:
+    return [*(FAMILIES if size != "large" else ()), *(LARGE_FAMILIES if size != "small" else ())]
 
 
-def build(directory: PathLike, progress: Progress = silent) -> int:
+def suite_files(size: str, progress: Progress = silent) -> dict[str, str]:
+    """Each size has a manifest of its own, so that it can be built alone."""
+    if size == "all":
+        return suite_files("small", progress) | suite_files("large", progress)
+    files = {family.file: family_file(family, progress) for family in _families(size)}
+    folder = f"{LARGE}/" if size == "large" else ""
+    if size == "small":
+        files[SCHEMA_FILE] = _pretty(SCHEMA)
+    checksums = {
+        name.removeprefix(folder): hashlib.sha256(text.encode()).hexdigest()
+        for name, text in files.items()
+    }
+    return files | {
+        folder + MANIFEST: _pretty({"schema_version": SCHEMA_VERSION, "sha256": checksums})
+    }
+
+
+def build(directory: PathLike, progress: Progress = silent, size: str = "small") -> int:
     """Write the suite, once all of it is made. Return the number of files."""
-    files = suite_files(progress)
+    files = suite_files(size, progress)
     for name, text in files.items():
         write_atomically(Path(directory, name), text)
     return len(files)
 
 
 def differences(
-    directory: Path, only: Sequence[str] = (), progress: Progress = silent
+    directory: Path, only: Sequence[str] = (), progress: Progress = silent, size: str = "small"
 ) -> Iterator[str]:
     """Rebuild the suite, or the families that match `only`, and say how the stored one differs."""
     stored = {path.relative_to(directory).as_posix() for path in vector_files(directory)}
     if only:
-        globs = [glob.removesuffix("/*") for glob in only]
+        globs, families = [glob.removesuffix("/*") for glob in only], _families(size)
         for glob in globs:
-            if not any(matches(family.path, [glob]) for family in FAMILIES):
-                raise InputError(f"no family matches --only {quoted(glob, 100)}")
-        chosen = [family for family in FAMILIES if matches(family.path, globs)]
-        files = {f"{family.path}.json": family_file(family, progress) for family in chosen}
+            if not any(matches(family.path, [glob]) for family in families):
+                raise InputError(f"no family of this size matches --only {quoted(glob, 100)}")
+        files = {f.file: family_file(f, progress) for f in families if matches(f.path, globs)}
     else:
-        files = suite_files(progress)
-        yield from (f"{name} is not part of the suite" for name in sorted(stored - set(files)))
+        files = suite_files(size, progress)
+        strays = stored - {family.file for family in _families("all")}
+        yield from (f"{name} is not part of the suite" for name in sorted(strays))
     for name, text in files.items():
         if not (directory / name).exists():
             yield f"{name} is missing"

@@ -1,19 +1,26 @@
-"""Writes cases out as JSON, CSV or a C header, for test harnesses that want them so."""
+"""Writes cases out in the forms that test harnesses want, each with its input in full."""
 
 import csv
 import io
+import json
 import re
+import struct
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from refreg.display import plain
 from refreg.files import PathLike, write_atomically
 from refreg.operations import NAN_TEXT
-from refreg.suite.store import Case, family_text
+from refreg.progress import Progress, silent
+from refreg.suite.case import Case
+from refreg.suite.store import family_text
 from refreg.trees import leaves
 
 EMPTY = "[]"  # the value of a list that has no entries
+Files = Iterator[tuple[str, str | bytes]]
+
 _PARTS = "value", "tolerance", "normwise_tolerance"
 
 
@@ -25,16 +32,16 @@ def _families(cases: Sequence[Case]) -> Iterator[tuple[str, list[Case]]]:
     return iter(groups.items())
 
 
-def _as_json(cases: Sequence[Case]) -> dict[str, str]:
-    return {
-        f"{path}.json": family_text(
-            group[0].operation, path.split("/")[1], group[0].catches, [c.stored() for c in group]
+def _as_json(cases: Sequence[Case]) -> Files:
+    for path, group in _families(cases):
+        first, stored = group[0], (case.stored() for case in group)
+        yield (
+            f"{path}.json",
+            family_text(first.operation, path.split("/")[1], first.catches, stored),
         )
-        for path, group in _families(cases)
-    }
 
 
-def _fields(case: Case) -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
+def _fields(case: Case, with_input: bool = True) -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
     """Every array of a case, by a dotted name: its values and their two tolerances."""
 
     def inputs(name: str, value: Any) -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
@@ -46,7 +53,7 @@ def _fields(case: Case) -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
         elif value is not None:
             yield name, (value, None, None)
 
-    yield from inputs("input", case.input)
+    yield from inputs("input", case.input if with_input else {})
     if case.series:
         yield "series", ([[pair["f"], pair["g"]] for pair in case.series], None, None)
     for kind in "undefined", "noise":
@@ -60,8 +67,8 @@ def _fields(case: Case) -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
 
 
 def _cell(value: Any) -> str:
-    if value != value:
-        return NAN_TEXT
+    if isinstance(value, float):
+        return NAN_TEXT if value != value else repr(value)
     text = plain("" if value is None else int(value) if isinstance(value, bool) else value)
     is_number = re.fullmatch(r"-?[\d.]+(e[+-]?\d+)?", text)
     return (
@@ -69,7 +76,9 @@ def _cell(value: Any) -> str:
     )  # never a formula
 
 
-def flat_entries(case: Case) -> Iterator[tuple[str, tuple[int, ...], Sequence[Any]]]:
+def flat_entries(
+    case: Case, with_input: bool = True
+) -> Iterator[tuple[str, tuple[int, ...], Sequence[Any]]]:
     """Each number of a case: its field, its place there, and its value with the two tolerances."""
 
     def entries(
@@ -83,11 +92,12 @@ def flat_entries(case: Case) -> Iterator[tuple[str, tuple[int, ...], Sequence[An
         for i in range(len(parts[0])):
             yield from entries([part and part[i] for part in parts], (*place, i))
 
-    return ((name, *entry) for name, parts in _fields(case) for entry in entries(parts, ()))
+    return (
+        (name, *entry) for name, parts in _fields(case, with_input) for entry in entries(parts, ())
+    )
 
 
-def _as_csv(cases: Sequence[Case]) -> dict[str, str]:
-    files = {}
+def _as_csv(cases: Sequence[Case]) -> Files:
     for path, group in _families(cases):
         writer = csv.writer(text := io.StringIO(), lineterminator="\n")
         writer.writerow(["id", "field", "i", "j", *_PARTS])
@@ -98,8 +108,7 @@ def _as_csv(cases: Sequence[Case]) -> dict[str, str]:
             ]
             for name, place, parts in [*flags, *flat_entries(case)]:
                 writer.writerow(map(_cell, [case.id, name, *[*place, None, None][:2], *parts]))
-        files[f"{path}.csv"] = text.getvalue()
-    return files
+        yield f"{path}.csv", text.getvalue()
 
 
 _C_START = """\
@@ -150,7 +159,7 @@ def _c_array(tree: Any) -> str:
     return f"(const double[]){{{', '.join(entries)}}}" if entries else "NULL"
 
 
-def _as_c(cases: Sequence[Case]) -> dict[str, str]:
+def _as_c(cases: Sequence[Case]) -> Files:
     lines, table = [_C_START], []
     for k, case in enumerate(cases):
         fields = list(_fields(case))
@@ -169,19 +178,54 @@ def _as_c(cases: Sequence[Case]) -> dict[str, str]:
         table.append(f"    {{{texts}, {flags}, {len(fields)}, refreg_fields_{k}}},")
     lines += ["", "static const refreg_case refreg_cases[] = {", *table, "};"]
     lines += [f"#define REFREG_CASE_COUNT {len(cases)}", "#endif", ""]
-    return {"refreg_vectors.h": "\n".join(lines)}
+    yield "refreg_vectors.h", "\n".join(lines)
 
 
-EXPORTS: dict[str, Callable[[Sequence[Case]], dict[str, str]]] = {
+def _npy(rows: list[Any]) -> bytes:
+    shape = (len(rows), len(rows[0])) if isinstance(rows[0], list) else (len(rows),)
+    header = f"{{'descr': '<f8', 'fortran_order': False, 'shape': {shape}}}"
+    header += " " * (-(len(header) + 11) % 64) + "\n"
+    entries = list(leaves(rows))
+    start = b"\x93NUMPY\x01\x00" + struct.pack("<H", len(header)) + header.encode()
+    return start + struct.pack(f"<{len(entries)}d", *entries)
+
+
+def _matrix_market(rows: list[Any]) -> str:
+    columns = list(zip(*rows)) if isinstance(rows[0], list) else [rows]
+    head = f"%%MatrixMarket matrix array real general\n{len(rows)} {len(columns)}\n"
+    return head + "".join(f"{float(x)!r}\n" for column in columns for x in column)
+
+
+def _as_arrays(
+    suffix: str, write: Callable[[list[Any]], str | bytes], cases: Sequence[Case]
+) -> Files:
+    """A folder a case: its arrays, and case.json with their names in their places."""
+    for case in cases:
+        stored = case.stored()
+        given = stored["input"] = dict(stored["input"])
+        for name in "a", "x", "y", "weights":
+            if given.get(name):
+                yield f"{case.id}/{name}.{suffix}", write(given[name])
+                given[name] = f"{name}.{suffix}"
+        yield f"{case.id}/case.json", json.dumps({"operation": case.operation, **stored}) + "\n"
+
+
+EXPORTS: dict[str, Callable[[Sequence[Case]], Files]] = {
     "json": _as_json,
     "csv": _as_csv,
     "c": _as_c,
+    "npy": partial(_as_arrays, "npy", _npy),
+    "mtx": partial(_as_arrays, "mtx", _matrix_market),
 }
 
 
-def export(cases: Sequence[Case], directory: PathLike, kind: str) -> int:
+def export(
+    cases: Sequence[Case], directory: PathLike, kind: str, progress: Progress = silent
+) -> int:
     """Return the number of files written."""
-    files = EXPORTS[kind](cases)
-    for name, text in files.items():
-        write_atomically(Path(directory, name), text)
-    return len(files)
+    count = 0
+    for name, content in EXPORTS[kind](cases):
+        progress(name)
+        write_atomically(Path(directory, name), content)
+        count += 1
+    return count

@@ -10,8 +10,9 @@ from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.files import PathLike, write_atomically
 from refreg.regression.data import Data, read_data
+from refreg.suite.case import Case
 from refreg.suite.making import make_case
-from refreg.suite.store import Case, family_text, read_family
+from refreg.suite.store import family_text, read_family
 from refreg.tolerances.formats import Format, format_named
 
 _CATCHES = "a loss of accuracy on the user's own data"

@@ -63,6 +63,22 @@ INPUTS: dict[str, Schema] = {
     | {"level": _NUMBER, "new_x": _MATRIX, "functions": _MATRIX, "constraints": _MATRIX},
 }
 
+_INTEGER = {"type": "integer"}
+_RECIPE = {
+    "rows": _INDEX,
+    "columns": _INDEX,
+    "seed": _INDEX,
+    "steps": _array(_array({"type": ["string", "integer"]})),
+    "exponents": _array(_INTEGER),
+}
+_REGRESSION = _RECIPE | {"intercept": _FLAG, "weighted": _FLAG}
+RECIPES: dict[str, Schema] = {
+    "fit": _record(_REGRESSION),
+    "qr": _record(_RECIPE | {"pivoting": _FLAG}),
+    "svd": _record(_RECIPE),
+    "update": _record(_REGRESSION | {"window": _INDEX, "every": _INDEX}),
+}
+
 UNDEFINED = _array(_TEXT)
 SERIES = _array(_record(INPUTS["givens"]))
 
@@ -76,17 +92,19 @@ _CASE = _record(
         "id": {"type": "string", "pattern": ID_PATTERN},
         "format": {"enum": list(FORMATS)},
         "may_refuse": _FLAG,
-        "input": {"type": "object"},
         "expected": _ANSWER,
     },
     {
+        "input": {"type": "object"},
+        "recipe": {"anyOf": list(RECIPES.values())},
+        "sha256": _TEXT,
         "must_refuse": _FLAG,
         "alternatives": _array(_ANSWER),
         "undefined": UNDEFINED,
         "noise": UNDEFINED,
         "series": SERIES,
     },
-)
+) | {"oneOf": [{"required": ["input"]}, {"required": ["recipe", "sha256"]}]}
 
 SCHEMA: Schema = {
     "$schema": "https://json-schema.org/draft/2020-12/schema",

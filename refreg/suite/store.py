@@ -3,65 +3,33 @@
 import json
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from refreg import limits
 from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.files import PathLike, parse_json, read_text
 from refreg.operations import NAN_TEXT, with_nan_as_number, with_nan_as_text
+from refreg.suite.case import Case, LargeCase, chosen
 from refreg.suite.schema import (
     ID_PATTERN,
     INPUTS,
+    RECIPES,
     SCHEMA_VERSION,
     SERIES,
     UNDEFINED,
     conforms,
 )
-from refreg.tolerances.formats import FORMATS, format_named
+from refreg.tolerances.formats import FORMATS
 
-MANIFEST, SCHEMA_FILE = "manifest.json", "schema.json"
+MANIFEST = "manifest.json"
+SCHEMA_FILE = "schema.json"
+LARGE = "large"  # the folder of the cases that are stored as recipes
 
 _VALUE = re.compile(r"-?\d{1,100}(\.\d{1,100})?([eE][+-]?\d{1,6})?", re.ASCII)
-
-
-@dataclass(frozen=True)
-class Case:
-    id: str
-    operation: str = field(repr=False)
-    family: str = field(repr=False)  # with its operation, as in "fit/offset"
-    catches: str = field(repr=False)
-    format: str = field(repr=False)
-    may_refuse: bool = field(repr=False)
-    input: dict[str, Any] = field(repr=False)
-    expected: dict[str, Any] = field(repr=False)
-    must_refuse: bool = field(default=False, repr=False)
-    alternatives: Sequence[dict[str, Any]] = field(default=(), repr=False)
-    undefined: Sequence[str] = field(default=(), repr=False)
-    noise: Sequence[str] = field(default=(), repr=False)
-    series: Sequence[dict[str, Any]] = field(default=(), repr=False)  # further inputs
-
-    def __str__(self) -> str:
-        return self.id
-
-    def stored(self) -> dict[str, Any]:
-        """The case as it stands in its file."""
-        always = "id", "format", "may_refuse", "input", "expected"
-        names = (
-            *always[:3],
-            "must_refuse",
-            *always[3:],
-            "alternatives",
-            "undefined",
-            "noise",
-            "series",
-        )
-        return {
-            name: getattr(self, name) for name in names if name in always or getattr(self, name)
-        }
 
 
 def bundled() -> Path:
@@ -72,10 +40,10 @@ def bundled() -> Path:
 
 def spelled(case: Mapping[str, Any]) -> dict[str, Any]:
     """As JSON can hold it."""
-    return {**case, "input": with_nan_as_text(case["input"])}
+    return {**case, "input": with_nan_as_text(case["input"])} if "input" in case else dict(case)
 
 
-def family_text(operation: str, name: str, catches: str, cases: Sequence[Mapping[str, Any]]) -> str:
+def family_text(operation: str, name: str, catches: str, cases: Iterable[Mapping[str, Any]]) -> str:
     """One case a line, which keeps both the files and their diffs small."""
     head = {
         "schema_version": SCHEMA_VERSION,
@@ -99,47 +67,27 @@ def vector_files(place: Path) -> list[Path]:
     )
 
 
-def matches(case_id: str, patterns: Sequence[str]) -> bool:
-    """A pattern is a glob on the id, or the start of its path: `fit/rank` means `fit/rank/*`."""
-    return any(
-        fnmatchcase(case_id, p) or fnmatchcase(case_id, p.rstrip("/") + "/*") for p in patterns
-    )
-
-
 def cases(
     only: str | Sequence[str] = (),
     skip: str | Sequence[str] = (),
     format: str | None = "binary64",
     vectors: PathLike | None = None,
+    size: str | None = None,
 ) -> list[Case]:
-    """The cases of one format, or of both with `format=None`, from the suite or from `vectors`."""
+    """The cases of one format, or of both with `format=None`, from the suite or from `vectors`.
+
+    `size` is "small", "large" or "all". By default it is small for the suite, and all for a folder.
+    """
     found: dict[str, Case] = {}
     for path in vector_files(bundled() if vectors is None else Path(vectors)):
         for case in read_family(path, trusted=vectors is None):
             if found.setdefault(case.id, case) is not case:
                 raise InputError(f"{path}: the id {case.id} is used twice")
-    return chosen(list(found.values()), only, skip, format)
+    return chosen(list(found.values()), only, skip, format, size or default_size(vectors))
 
 
-def chosen(
-    suite: Sequence[Case], only: str | Sequence[str], skip: str | Sequence[str], format: str | None
-) -> list[Case]:
-    only = [only] if isinstance(only, str) else list(only or ())
-    skip = [skip] if isinstance(skip, str) else list(skip or ())
-    for glob in only:
-        # The same options may serve both formats, so a case of either will do.
-        if not any(matches(case.id, [glob]) for case in suite):
-            raise InputError(
-                f"no case matches --only {quoted(glob, 100)}: see `refreg vectors list`"
-            )
-    wanted = FORMATS if format is None else [format_named(format).name]
-    return [
-        case
-        for case in suite
-        if case.format in wanted
-        and (not only or matches(case.id, only))
-        and not matches(case.id, skip)
-    ]
+def default_size(vectors: PathLike | None) -> str:
+    return "small" if vectors is None else "all"
 
 
 def read_family(path: Path, trusted: bool = False) -> Iterator[Case]:
@@ -166,14 +114,23 @@ def read_family(path: Path, trusted: bool = False) -> Iterator[Case]:
         )
         require(case.get("format") in list(FORMATS), "its format is unknown")
         given, alternatives = case.get("input"), case.get("alternatives", [])
-        require(
-            isinstance(given, dict) and set(given) == set(INPUTS[operation]),
-            f"its input must have the fields {', '.join(INPUTS[operation])}",
-        )
-        for name, schema in INPUTS[operation].items():
+        if "recipe" in case:
+            given, recipe = {}, case["recipe"]
             require(
-                trusted or conforms(given[name], schema), f"its input {name} is of the wrong type"
+                operation in RECIPES and conforms(recipe, RECIPES[operation]),
+                "its recipe is malformed",
             )
+            require(_is_within_limits(recipe), "its recipe is past the limit on size")
+            require(isinstance(case.get("sha256"), str), "its recipe has no checksum")
+        else:
+            fields = INPUTS[operation]
+            has_fields = isinstance(given, dict) and set(given) == set(fields)
+            require(has_fields, f"its input must have the fields {', '.join(fields)}")
+            for name, schema in fields.items():
+                require(
+                    trusted or conforms(given[name], schema),
+                    f"its input {name} is of the wrong type",
+                )
         require(isinstance(alternatives, list), "its alternatives must be a list")
         for answer in [case.get("expected"), *alternatives]:
             require(
@@ -193,7 +150,10 @@ def read_family(path: Path, trusted: bool = False) -> Iterator[Case]:
         if NAN_TEXT in given.get("y", ()):
             require(case.get("must_refuse"), "only an input that must be refused may hold NaN")
             given = with_nan_as_number(given)
-        yield Case(
+        make: Callable[..., Case] = Case
+        if "recipe" in case:
+            make = partial(LargeCase, recipe=case["recipe"], sha256=case["sha256"])
+        yield make(
             id=case["id"],
             operation=operation,
             family=f"{operation}/{document['family']}",
@@ -208,6 +168,17 @@ def read_family(path: Path, trusted: bool = False) -> Iterator[Case]:
             noise=tuple(noise),
             series=tuple(series),
         )
+
+
+def _is_within_limits(recipe: Mapping[str, Any]) -> bool:
+    rows, columns = recipe["rows"], recipe["columns"]
+    whole = sum(
+        step[:1] in (["fill"], ["levels"], ["mix"], ["transpose"]) for step in recipe["steps"]
+    )
+    is_modest = (
+        whole <= 20 and len(recipe["steps"]) * max(rows, columns) <= 20 * limits.RECIPE_ENTRIES
+    )
+    return min(rows, columns) > 0 and rows * columns <= limits.RECIPE_ENTRIES and is_modest
 
 
 def _is_sound(entry: Any) -> bool:

@@ -40,8 +40,11 @@ class Factor:
         return [f"{self._name}={self._spellings[level]}" for level in self._levels()]
 
     def indicators(self, column: Column) -> list[list[int]]:
-        found = column.levels()
-        return [[int(level == wanted) for level in found] for wanted in self._levels()]
+        columns = {level: [0] * len(column.cells) for level in self._levels()}
+        for i, level in enumerate(column.levels()):
+            if level in columns:
+                columns[level][i] = 1
+        return list(columns.values())
 
     def notes(self) -> Iterator[str]:
         alike: dict[str, str] = {}

@@ -8,12 +8,12 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from operator import mul
 
 from refreg.arithmetic import Number
-from refreg.rational.normal import ExactSolution
-from refreg.regression.solution import is_estimable
+from refreg.rational.normal import IntegerSolution
+from refreg.tolerances.backward import NormalEquations
 from refreg.tolerances.balls import Ball, real, total
+from refreg.tolerances.formats import is_large, residual_share
 
 # The normwise grade never lets a column move by more than this share of its distance from the rest.
 MOST_TURN = Decimal("0.001")
@@ -34,10 +34,16 @@ def coupling(gram: Sequence[Sequence[Decimal]], solution: Decimal, response: Dec
     return max(response, trace.sqrt() * next_component, second * solution)
 
 
+def _quotients(rows: Sequence[Sequence[int]], factor: Fraction) -> list[list[Decimal]]:
+    """Each entry times the factor, rounded once."""
+    top, bottom = factor.numerator, Decimal(factor.denominator)
+    return [[Decimal(x * top) / bottom for x in row] for row in rows]
+
+
 class FitBounds:
     def __init__(
         self,
-        solution: ExactSolution,
+        solution: IntegerSolution,
         intercept: bool,
         epsilon: Decimal,
         stopping: Decimal | None = None,
@@ -51,21 +57,24 @@ class FitBounds:
         self.df = solution.observations - solution.rank
         self._exact_beta = solution.shortest.coefficients()
         self._beta = list(map(real, self._exact_beta))
-        self._exact_c = solution.shortest.inverse_gram()
-        self._c = [list(map(real, row)) for row in self._exact_c]
+        rows, bottom = solution.shortest.inverse
+        self._c = _quotients(rows, Fraction(solution.products.weight_scale, bottom))
         p = len(self._beta)
+        self._is_large = is_large(solution.observations, p)
         self._roots = [self._c[j][j].sqrt() for j in range(p)]
         *self.lengths, self._response = (real(solution.products[j, j]).sqrt() for j in range(p + 1))
         self.frobenius = total(d * d for d in self.lengths).sqrt()
-        self._uncapped = [max(self.lengths)] * p if normwise and p else self.lengths
+        gram = NormalEquations(solution.products).gram if normwise else []
+        self._uncapped = [self._longest(gram)] * p if normwise else self.lengths
         self.d = self._capped_lengths() if capped else self._uncapped
-        self._rho = real(solution.rss).sqrt()
+        self._rho = self._pull = real(solution.rss).sqrt()
+        if self._is_large:
+            self._pull *= residual_share(solution.observations, p)
         self.iteration = stopping / epsilon if stopping else Decimal(0)
         self.s = (1 + self.iteration) * self._response + self.weighed(self._beta)
         # What an SVD that has stopped iterating may leave, over ε: in the fit, and in β.
         self._coupling = self.unconverged = self._mixed = Decimal(0)
         if normwise:
-            gram = [[real(solution.products[i, j]) for j in range(p)] for i in range(p)]
             length = total(beta * beta for beta in self._beta).sqrt()
             self._coupling = self.iteration * coupling(gram, length, self._response)
             if not capped:
@@ -75,12 +84,18 @@ class FitBounds:
         # At ε times this, the perturbed design could lose rank, and no first-order bound holds.
         self.condition = self.weighed(self._roots)
 
+    def _longest(self, gram: Sequence[Sequence[Decimal]]) -> Decimal:
+        """Where squares are added, nearly parallel columns must count together, as in σ₁."""
+        longest = max(self.lengths, default=Decimal(0))
+        if not self._is_large or not longest:
+            return longest
+        return max(longest, total(x * x for row in gram for x in row).sqrt() / self.frobenius)
+
     def _capped_lengths(self) -> list[Decimal]:
         """The longest, except where that would turn a column by more than MOST_TURN."""
-        longest = max(self.lengths, default=Decimal(0))
         return [
             max(length, min(longest, MOST_TURN / (self.epsilon * root))) if root else longest
-            for length, root in zip(self.lengths, self._roots)
+            for length, longest, root in zip(self.lengths, self._uncapped, self._roots)
         ]
 
     @property
@@ -90,19 +105,20 @@ class FitBounds:
 
     def weighed(self, vector: Iterable[Decimal]) -> Decimal:
         """Σ|vⱼ|dⱼ."""
-        return total(abs(x) * d for x, d in zip(vector, self.d))
+        return self._summed(abs(x) * d for x, d in zip(vector, self.d))
+
+    def _summed(self, terms: Iterable[Decimal]) -> Decimal:
+        """At size the errors of the columns are nearly independent, so their squares add."""
+        return total(x * x for x in terms).sqrt() if self._is_large else total(terms)
 
     # At deficient rank the null space turns too, and the shortest solution with it.
 
     def _null_part(self, f: Sequence[Number]) -> Decimal:
         """Σ|Nf|ⱼdⱼ, where N = I - CAᵀA projects on the null space."""
-        if is_estimable(f, self._solution.null_space):
+        if self._solution.rank == len(self._beta):
             return Decimal(0)
-        entries, products = list(map(Fraction, f)), self._solution.products
-        image = [sum(products[i, j] * x for j, x in enumerate(entries) if x) for i in range(len(f))]
-        return self.weighed(
-            real(x - sum(map(mul, row, image))) for x, row in zip(entries, self._exact_c)
-        )
+        tops, bottom = self._solution.shortest.null_part(f)
+        return self.weighed(_quotients([tops], Fraction(1, bottom))[0])
 
     def _size_through_c(self, vector: Sequence[Fraction]) -> Decimal:
         """‖ACv‖ = √(vᵀCv)."""
@@ -121,7 +137,7 @@ class FitBounds:
 
     @cached_property
     def _turned_c(self) -> list[Decimal]:
-        return [self._size_through_c(row) for row in self._exact_c]
+        return [self._size_through_c(row) for row in self._solution.shortest.inverse_gram()]
 
     # The parts of a fit
 
@@ -131,7 +147,7 @@ class FitBounds:
             Ball(
                 beta,
                 self.epsilon
-                * (root * self.s + self._rho * g + null * self._turned_beta + self._mixed),
+                * (root * self.s + self._pull * g + null * self._turned_beta + self._mixed),
             )
             for beta, root, g, null in zip(self._beta, self._roots, self._g, self._null_parts)
         ]
@@ -143,7 +159,7 @@ class FitBounds:
         It needs no cap to be able to fail, since the coefficients have theirs.
         """
         terms = zip(self._uncapped, self._beta, self._roots)
-        size = total(d * (abs(beta) + self._rho * root) for d, beta, root in terms)
+        size = self._summed(d * (abs(beta) + self._pull * root) for d, beta, root in terms)
         return Ball(Decimal(0), self.epsilon * (self._response + size + self._coupling))
 
     @cached_property

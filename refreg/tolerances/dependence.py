@@ -15,8 +15,7 @@ def dependent_columns(fit: Fit, number_format: Format) -> tuple[list[int], list[
     columns = range(len(fit.names))
     exactly = [j for j in columns if any(vector.entries[j] for vector in solution.null_space)]
     # dⱼ²Cⱼⱼ is the square of a column's length over its distance from the others.
-    inverse = solution.basic.inverse_gram()
-    closeness = [solution.products[j, j] * inverse[j][j] for j in columns]
+    closeness = [solution.products[j, j] * c for j, c in enumerate(solution.basic.variances())]
     epsilon = Fraction(K, 2**number_format.bits)
     closest = max(closeness, default=Fraction(0))
     if 4 * epsilon**2 * closest < 1:

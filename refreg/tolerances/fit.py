@@ -1,6 +1,6 @@
 """The truth about a fit."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
@@ -8,13 +8,12 @@ from typing import Any
 
 from refreg.arithmetic import Number
 from refreg.operations import FIT_OUTPUTS, ROW_OUTPUTS
-from refreg.rational.fitting import exact
-from refreg.rational.normal import ExactSolution
+from refreg.rational.fitting import faster_fit
+from refreg.rational.normal import IntegerSolution
 from refreg.regression.results import Fit
-from refreg.regression.summary import SPECTRUM_COLUMNS
 from refreg.tolerances.balls import Ball, Recipes, real, total
 from refreg.tolerances.bounds import Direction, FitBounds
-from refreg.tolerances.formats import Format, K
+from refreg.tolerances.formats import Format, K, is_large
 from refreg.tolerances.truth import DIGITS, Truth, Untestable
 
 # Longer data get no row-by-row outputs, which would make the files large and test nothing new.
@@ -24,8 +23,8 @@ ROWS_STORED = 100
 EXCESS = "excess_residual"
 
 
-def solution_of(result: Fit) -> ExactSolution:
-    assert isinstance(result._solution, ExactSolution)
+def solution_of(result: Fit) -> IntegerSolution:
+    assert isinstance(result._solution, IntegerSolution)
     return result._solution
 
 
@@ -49,13 +48,13 @@ def near_a_cut_off(result: Fit, number_format: Format) -> bool:
     p = len(result.names)
     if result.rank < p or not p:
         return result.rank < p
-    if p > SPECTRUM_COLUMNS:  # a cheap upper bound on the condition number
-        bounds = bounds_of(result, Decimal(0))
-        trace = sum((bounds.inverse_gram(j, j).centre for j in range(p)), Decimal(0))
-        ratio = 1 / Fraction(bounds.frobenius * trace.sqrt())
-    else:
-        ratio = result.singular_values[-1] / result.singular_values[0]
-    return bool(ratio < number_format.cut_off(max(solution_of(result).products.rows, p)))
+    solution = solution_of(result)
+    cut_off = number_format.cut_off(max(solution.products.rows, p))
+    # The square of a cheap upper bound on the condition number.
+    bound = sum(solution.products[j, j] for j in range(p)) * sum(solution.shortest.variances())
+    if (is_near := bound * cut_off**2 > 1) and not is_large(0, p):
+        return bool(result.singular_values[-1] < cut_off * result.singular_values[0])
+    return bool(is_near)
 
 
 def residual_recipes(
@@ -125,6 +124,7 @@ def only(recipes: Recipes, names: Iterable[str]) -> Recipes:
 
 def normwise_bounds(result: Fit, epsilon: Decimal, number_format: Format) -> FitBounds | None:
     """Capped where they could not otherwise fail, and None if even those cannot."""
+    epsilon += number_format.biased_sums(result.observations, len(result.names))
     for capped in False, True:
         bounds = FitBounds(
             solution_of(result), result.intercept, epsilon, number_format.stopping, capped
@@ -138,7 +138,7 @@ def graded_bounds(
     result: Fit, number_format: Format, normwise: bool, growth: Decimal = Decimal(1)
 ) -> FitBounds | None:
     """None where the normwise grade is not on offer."""
-    epsilon = growth * number_format.backward_error(result.observations)
+    epsilon = growth * number_format.backward_error(result.observations, len(result.names))
     if normwise:
         return normwise_bounds(result, epsilon, number_format)
     if not holds(bounds := bounds_of(result, epsilon)):
@@ -147,10 +147,21 @@ def graded_bounds(
 
 
 def fit_truth(number_format: Format, x: Any, y: Any, weights: Any, intercept: bool) -> list[Truth]:
-    result = exact(x, y, intercept, weights, digits=DIGITS)
-    names = [*FIT_OUTPUTS, *(ROW_OUTPUTS if len(y) <= ROWS_STORED else ())]
-    if len(result.names) > min(result.observations, SPECTRUM_COLUMNS):
-        names.remove("singular_values")  # libraries differ on how many a wide matrix has
+    return [truth_of(faster_fit(x, y, intercept, weights, DIGITS), number_format)]
+
+
+def truth_of(result: Fit, number_format: Format, wanted: Container[str] | None = None) -> Truth:
+    """With `wanted`, only those outputs, beside the coefficients."""
+    p, left_out = len(result.names), set()
+    if solution_of(result).products.rows > ROWS_STORED or is_large(0, p):
+        left_out |= set(ROW_OUTPUTS)
+    if p > result.observations:  # libraries differ on how many a wide matrix has
+        left_out.add("singular_values")
+    if is_large(0, p):
+        left_out |= {"singular_values", "covariance"}
+    names = [name for name in (*FIT_OUTPUTS, *ROW_OUTPUTS) if name not in left_out]
+    if wanted is not None:
+        names = [name for name in names if name in wanted or name == "coefficients"]
 
     def balls(normwise: bool) -> Recipes:
         bounds = graded_bounds(result, number_format, normwise)
@@ -159,4 +170,4 @@ def fit_truth(number_format: Format, x: Any, y: Any, weights: Any, intercept: bo
     values = {name: getattr(result, name) for name in names} | {EXCESS: 0}
     counts = {"rank": result.rank, "df": result.df}
     undefined = () if result.df else ("standard_errors", "covariance", "residual_sd")
-    return [Truth(values, balls, counts, near_a_cut_off(result, number_format), undefined)]
+    return Truth(values, balls, counts, near_a_cut_off(result, number_format), undefined)

@@ -1,5 +1,7 @@
 """The floating-point formats that cases are stated in."""
 
+from array import array
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -19,6 +21,20 @@ INDEX_FIELDS = frozenset({"index", "forced", "excluded"})
 K = 30
 
 
+def is_large(rows: int, columns: int) -> bool:
+    """Whether rounding errors are so many that they can be trusted to be nearly independent."""
+    return rows > 2_000 or columns > 24
+
+
+def residual_share(rows: int, columns: int) -> Decimal:
+    """The part of ε that acts on the residual, for a large problem.
+
+    What grows with the rows is the error of long sums. That lies along the columns, and the
+    residual is orthogonal to them.
+    """
+    return (Decimal(K * K + 9 * columns + rows // 9) / (K * K + 9 * (rows + columns))).sqrt()
+
+
 @dataclass(frozen=True)
 class Format:
     name: str
@@ -29,9 +45,18 @@ class Format:
     def pick(self, for_binary64: T, for_binary32: T) -> T:
         return for_binary64 if self.name == "binary64" else for_binary32
 
-    def backward_error(self, rows: int) -> Decimal:
-        """K·u, where K grows as √rows beyond 100 rows."""
+    def backward_error(self, rows: int, columns: int = 0) -> Decimal:
+        """ε = K·u, where K grows with the size. `docs/tolerances.md` says why."""
+        if is_large(rows, columns):
+            return Decimal(K * K + 9 * (rows + columns)).sqrt() / (1 << self.bits)
         return K * max(Decimal(rows) / 100, Decimal(1)).sqrt() / (1 << self.bits)
+
+    def biased_sums(self, rows: int, columns: int) -> Decimal:
+        """What the normwise grade adds to ε at size, where a plain sum may always round one way.
+
+        In binary32 that would leave no digit, so there such a sum is not sound.
+        """
+        return Decimal(self.pick(rows // 4, 0) if is_large(rows, columns) else 0) / (1 << self.bits)
 
     @cached_property
     def stopping(self) -> Decimal:
@@ -53,6 +78,9 @@ class Format:
     @cached_property
     def smallest(self) -> Decimal:
         return Decimal.from_float(float(arithmetic_for(self.precision).smallest))
+
+    def holds_exactly(self, values: Sequence[float]) -> bool:
+        return self.name == "binary64" or array("f", values).tolist() == list(values)
 
     def rounded(self, value: Any) -> Any:
         """An input, with each of its measurements rounded to the format."""

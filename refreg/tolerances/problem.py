@@ -10,7 +10,7 @@ from typing import Any
 
 from refreg.arithmetic import Number
 from refreg.arithmetic.decimals import to_decimal
-from refreg.rational.fitting import exact_fit
+from refreg.rational.fitting import true_fit
 from refreg.regression.data import Data
 from refreg.regression.results import Fit
 from refreg.tolerances.backward import NormalEquations, measuring
@@ -73,23 +73,31 @@ class Problem:
     """One least-squares problem, as a program that works in this format meets it."""
 
     def __init__(
-        self, chunks: Chunks, number_format: Format, keep_rows: bool = True, growth: Decimal = _ONE
+        self,
+        chunks: Chunks,
+        number_format: Format,
+        keep_rows: bool = True,
+        growth: Decimal = _ONE,
+        digits: int = TRUE_DIGITS,
     ) -> None:
         """`growth` multiplies the backward error that is allowed."""
         self.format = number_format
         self._chunks = chunks
         self._keep_rows = keep_rows
         self._growth = growth
+        self._digits = digits
         self._balls: dict[tuple[str, bool], Any] = {}
 
     @cached_property
     def fit(self) -> Fit:
-        return exact_fit(self._chunks(), TRUE_DIGITS, self._keep_rows)
+        return true_fit(self._chunks(), self._digits, self._keep_rows)
 
     @cached_property
     def epsilon(self) -> Decimal:
         with bounding():
-            return self._growth * self.format.backward_error(self.fit.observations)
+            return self._growth * self.format.backward_error(
+                self.fit.observations, len(self.fit.names)
+            )
 
     @cached_property
     def bounds(self) -> FitBounds:
@@ -124,7 +132,7 @@ class Problem:
         def chunks() -> Iterable[Data]:
             return (replace(c.with_columns(columns), intercept=intercept) for c in self._chunks())
 
-        return Problem(chunks, self.format, self._keep_rows, self._growth)
+        return Problem(chunks, self.format, self._keep_rows, self._growth, self._digits)
 
     def true(self, quantity: str, place: Place = ()) -> Number | None:
         return 0 if quantity == EXCESS else entry_of(getattr(self.fit, quantity), place)

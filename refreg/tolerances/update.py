@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from refreg.rational.fitting import exact
+from refreg.rational.fitting import faster_fit
 from refreg.tolerances.balls import Recipes
 from refreg.tolerances.fit import graded_bounds, near_a_cut_off
 from refreg.tolerances.formats import Format
@@ -42,7 +42,7 @@ def update_truth(
     number_format: Format, x: Any, y: Any, weights: Any, intercept: bool, steps: Any
 ) -> list[Truth]:
     states = list(checkpoints(x, y, weights, steps))
-    fits = [exact(x, y, intercept, w, digits=DIGITS) for x, y, w, _ in states]
+    fits = [faster_fit(x, y, intercept, w, DIGITS) for x, y, w, _ in states]
 
     def balls(normwise: bool) -> Recipes:
         each = [

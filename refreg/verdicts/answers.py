@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from refreg.arithmetic.decimals import show, to_decimal
@@ -12,10 +14,11 @@ from refreg.arithmetic.values import exact_value
 from refreg.display import counted, quoted
 from refreg.errors import InputError
 from refreg.operations import Outputs
-from refreg.regression.data import read_data
+from refreg.rational.crossproducts import CHUNK_ROWS
+from refreg.regression.data import read_chunks
 from refreg.tolerances.formats import Format
 from refreg.tolerances.problem import COUNTS, Place, Problem
-from refreg.tolerances.truth import Bound
+from refreg.tolerances.truth import DIGITS, Bound
 from refreg.tolerances.update import checkpoints
 from refreg.trees import leaves
 from refreg.verdicts.causes import cause_of
@@ -31,14 +34,15 @@ from refreg.verdicts.entries import (
     verdict_of,
 )
 from refreg.verdicts.fit import JOINT, Shape, coefficients_of, judge_fit
-from refreg.verdicts.nearby import cutting_views
+from refreg.verdicts.nearby import by_rounding, cutting_views
+from refreg.verdicts.probes import PROBED, probed_qr, probed_svd
 from refreg.verdicts.scale import UNJUDGED, VERDICTS
 
 Expected = Mapping[str, Any]  # by output: a count, or its value with two tolerances
 
 # The main output of an answer is the first of these that it has.
 MAIN_OUTPUTS = "coefficients", "slope", "r", "singular_values", "confidence_intervals", "rss"
-_NOT_FACTORS = "the factors are incomplete, of the wrong shape, or hold NaN or infinity"
+_NOT_FACTORS = "the factors are incomplete, of the wrong shape or order, or hold NaN or infinity"
 
 
 @dataclass(frozen=True)
@@ -92,11 +96,21 @@ def judge_answer(question: Question, given: Outputs) -> Judgement:
         *question.noise,
         *(name for e in question.answers for name in e),
     }
-    known -= DERIVED  # a solver does not get to mark its own work
+    known -= DERIVED | PROBED  # a solver does not get to mark its own work
+    is_probed = bool(PROBED & set(question.answers[0]))
+    known |= {"singular_values"} if question.operation == "svd" else set()
     with judging():
-        outputs = {name: plain_tree(value) for name, value in given.items() if name in known}
+        wanted = set(question.answers[0]) & known if is_probed else known
+        outputs = {name: plain_tree(value) for name, value in given.items() if name in wanted}
         try:
-            outputs = canonical(question.operation, question.input, outputs, question.answers[0])
+            if is_probed:
+                outputs |= (probed_qr if question.operation == "qr" else probed_svd)(
+                    question.input, given
+                )
+            else:
+                outputs = canonical(
+                    question.operation, question.input, outputs, question.answers[0]
+                )
         except (ValueError, TypeError, LookupError, ArithmeticError):
             return Judgement("inaccurate", _NOT_FACTORS)
         best = min(
@@ -107,6 +121,27 @@ def judge_answer(question: Question, given: Outputs) -> Judgement:
         returned, stored = (", ".join(map(str, names)) for names in (given, question.answers[0]))
         best = replace(best, detail=f"it returned {returned[:200]}, but this case has {stored}")
     return replace(best, ignored=tuple(str(name) for name in given if name not in known))
+
+
+def backward_errors(
+    operation: str, given: Mapping[str, Any], outputs: Mapping[str, Any], number_format: Format
+) -> dict[str, Decimal]:
+    """For a report, each relative to the size of the data. Empty if the answer is malformed."""
+    with judging(), suppress(ValueError, TypeError, LookupError, ArithmeticError):
+        if operation in ("qr", "svd"):
+            found = (probed_qr if operation == "qr" else probed_svd)(given, outputs)
+            return {
+                f"in the {name.removeprefix('probed_').replace('_', ' ')}": x
+                for name, x in found.items()
+            }
+        if operation == "fit":
+            question = Question(operation, given, number_format, ())
+            problem = _problem(question, given["x"], given["y"], given["weights"], Decimal(1))
+            beta = plain_tree(outputs["coefficients"])
+            if len(beta) == len(problem.fit.names):
+                share = by_rounding(problem, beta, [ZERO] * len(beta)).share
+                return {"of each column": share * problem.epsilon}
+    return {}
 
 
 def _against(question: Question, expected: Expected, outputs: Outputs) -> Judgement:
@@ -180,7 +215,8 @@ def _entries(
 
 def _problem(question: Question, x: Any, y: Any, weights: Any, growth: Decimal) -> Problem:
     intercept = question.input["intercept"]
-    return Problem(lambda: [read_data(x, y, intercept, weights)], question.format, growth=growth)
+    chunks = partial(read_chunks, x, y, intercept, weights, None, CHUNK_ROWS)
+    return Problem(chunks, question.format, growth=growth, digits=DIGITS)
 
 
 def _second_hearing(

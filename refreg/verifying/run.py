@@ -10,6 +10,7 @@ from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.operations import ROW_OUTPUTS
 from refreg.regression.data import Data, joined, read_data
+from refreg.regression.summary import SPECTRUM_COLUMNS
 from refreg.solvers.known import DEFAULT_TIMEOUT, running
 from refreg.solvers.runner import Request
 from refreg.suite.golden import fit_input
@@ -144,8 +145,8 @@ def _ask(
         errors = runner.standard_error() or answer.traceback
     if answer.verdict:
         return {}, f"{answer.verdict}: {answer.detail} {errors}".strip()
-    # Libraries differ on how many singular values a wide design has.
+    # Libraries differ on how many singular values a wide design has, and many cost too much.
     left_out = [*ROW_OUTPUTS] if len(data.y) > ROWS_STORED else []
-    if len(data.y) < len(data.terms):
+    if len(data.terms) > min(len(data.y), SPECTRUM_COLUMNS):
         left_out.append("singular_values")
     return {k: v for k, v in answer.outputs.items() if k in QUANTITIES and k not in left_out}, ""

@@ -23,8 +23,8 @@ from refreg.checking.report import fewest_digits
 from refreg.display import Table, render
 from refreg.files import write_atomically
 from refreg.regression.data import joined
+from refreg.suite.case import matches
 from refreg.suite.families import FAMILIES
-from refreg.suite.store import matches
 from refreg.tables.design import Design
 from refreg.tables.roles import ModelOptions
 from refreg.tables.source import open_source

@@ -32,7 +32,7 @@ def assert_as_good_as_fresh(got, x, y, share=1e-13, **options):
     actions=st.lists(st.sampled_from(ACTIONS), min_size=5, max_size=25),
     data=st.data(),
 )
-def test_any_sequence_of_updates_gives_the_exact_fit_of_the_resulting_data(
+def test_any_sequence_of_updates_gives_the_true_fit_of_the_resulting_data(
     precision, problem, actions, data
 ):
     model = refreg.Model(**problem, precision=precision)

@@ -12,16 +12,16 @@ from tests.support import assert_close, problems
 F_IN, F_OUT = Fraction(1009, 1000), Fraction(907, 1000)  # values that no small problem hits exactly
 
 
-def exact_fit(problem, columns):
+def true_fit(problem, columns):
     return refreg.exact(**problem | {"x": [[row[j] for j in columns] for row in problem["x"]]})
 
 
 def brute_force(problem, f_out):
     """The steps as (action, column, drop, F), by fitting every neighbouring model exactly."""
     chosen, steps = [], []
-    while (now := exact_fit(problem, chosen)).rss:
+    while (now := true_fit(problem, chosen)).rss:
         costs = [
-            (exact_fit(problem, [k for k in chosen if k != j]).rss - now.rss, -j) for j in chosen
+            (true_fit(problem, [k for k in chosen if k != j]).rss - now.rss, -j) for j in chosen
         ]
         if f_out and costs and min(costs)[0] * now.df < f_out * now.rss:
             cost, j = min(costs)
@@ -29,7 +29,7 @@ def brute_force(problem, f_out):
             steps.append(("remove", -j, -cost, cost * now.df / now.rss))
             continue
         fits = {
-            j: exact_fit(problem, [*chosen, j])
+            j: true_fit(problem, [*chosen, j])
             for j in range(len(problem["x"][0]))
             if j not in chosen
         }
@@ -57,7 +57,7 @@ def test_the_path_is_that_of_exact_brute_force(precision, problem, f_out):
         assert_close(step.drop, drop, 1e-9, scale=1)
         if f is not None:
             assert_close(step.f_value, f, 1e-8, scale=1)
-    assert_close(path.fit.coefficients, exact_fit(problem, chosen).coefficients, 1e-9, scale=1)
+    assert_close(path.fit.coefficients, true_fit(problem, chosen).coefficients, 1e-9, scale=1)
 
 
 def test_a_step_records_every_candidate_and_stepwise_removes_a_stand_in():
@@ -69,10 +69,10 @@ def test_a_step_records_every_candidate_and_stepwise_removes_a_stand_in():
         ("add", "age"),
         ("remove", "rooms"),
     ]
-    extra = [exact_fit(problem, [0]).rss - exact_fit(problem, [0, j]).rss for j in (1, 2, 3)]
+    extra = [true_fit(problem, [0]).rss - true_fit(problem, [0, j]).rss for j in (1, 2, 3)]
     assert list(path.steps[1].extra_squares) == ["age", "floor", "area"]
     assert_close(list(path.steps[1].extra_squares.values()), extra)
-    assert_close(path.fit.coefficients, exact_fit(problem, [3, 1]).coefficients)
+    assert_close(path.fit.coefficients, true_fit(problem, [3, 1]).coefficients)
     assert (path.stopped, path.rejected.variable) == ("f_in", "floor")
     with pytest.raises(TypeError):
         path.steps[0].extra_squares["age"] = 0
@@ -126,12 +126,12 @@ def test_bad_options(options, message):
 
 
 @given(problems(10, 4))
-def test_all_subsets_match_exact_fits(problem):
+def test_all_subsets_match_true_fits(problem):
     p, subsets = len(problem["x"][0]), {s.variables: s for s in refreg.all_subsets(**problem)}
-    full = exact_fit(problem, range(p))
+    full = true_fit(problem, range(p))
     assert len(subsets) == 2**p
     for columns in (c for size in range(p + 1) for c in combinations(range(p), size)):
-        got, true = subsets[tuple(f"x{j + 1}" for j in columns)], exact_fit(problem, columns)
+        got, true = subsets[tuple(f"x{j + 1}" for j in columns)], true_fit(problem, columns)
         assert got.df == true.df
         assert_close([got.rss, got.r_squared or 0], [true.rss, true.r_squared or 0], 1e-10, scale=1)
         if full.df and full.rss:

@@ -43,14 +43,15 @@ def test_the_schema_rejects_a_damaged_file():
         assert not VALIDATOR.is_valid(json.loads(text.replace(old, new, 1)))
 
 
-def test_the_manifest_lists_every_file_with_its_checksum():
+def test_the_manifests_list_every_file_with_its_checksum():
     files = [*vector_files(VECTORS), VECTORS / "schema.json"]
-    sums = {
-        path.relative_to(VECTORS).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
-        for path in files
+    listed = {
+        manifest.parent / name: checksum
+        for manifest in VECTORS.rglob("manifest.json")
+        for name, checksum in json.loads(manifest.read_text())["sha256"].items()
     }
-    assert json.loads((VECTORS / "manifest.json").read_text())["sha256"] == sums
-    assert sum(path.stat().st_size for path in files) < 15_000_000
+    assert listed == {path: hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
+    assert sum(path.stat().st_size for path in files) < 20_000_000
 
 
 def test_the_suite_is_whole():

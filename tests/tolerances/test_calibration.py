@@ -6,9 +6,9 @@ import pytest
 import refreg
 from refreg.checking.run import run_case
 from refreg.solvers.inprocess import InProcess
+from refreg.suite.case import chosen
 from refreg.suite.families import FAMILIES
 from refreg.suite.schema import INPUTS
-from refreg.suite.store import chosen
 from tests.faults import FAULTS
 from tests.peers import Lapack
 

@@ -2,9 +2,9 @@
 
 from importlib import import_module
 
-from refreg.suite.families.registry import FAMILIES, Family
+from refreg.suite.families.registry import FAMILIES, LARGE_FAMILIES, Family
 
-__all__ = ["FAMILIES", "Family"]
+__all__ = ["FAMILIES", "LARGE_FAMILIES", "Family"]
 
-for _module in "fit", "line", "factorizations", "update", "select", "inference", "invalid":
+for _module in "fit", "line", "factorizations", "update", "select", "inference", "invalid", "large":
     import_module(f"{__name__}.{_module}")  # importing a module registers its families

@@ -17,10 +17,15 @@ class Family:
     name: str
     catches: str
     recipe: Recipe
+    large: bool = False  # it yields recipes in place of inputs
 
     @property
     def path(self) -> str:
         return f"{self.operation}/{self.name}"
+
+    @property
+    def file(self) -> str:
+        return f"large/{self.path}.json" if self.large else f"{self.path}.json"
 
     def inputs(self, number_format: Format) -> Inputs:
         """Each case's id, and its input rounded to the format."""
@@ -29,16 +34,22 @@ class Family:
         for name, given in self.recipe(
             number_format, lambda label: Draw(f"{self.path}/{label}{suffix}")
         ):
-            yield f"{self.path}/{name}{suffix}", number_format.rounded(given)
+            yield (
+                f"{self.path}/{name}{suffix}",
+                given if self.large else number_format.rounded(given),
+            )
 
 
 FAMILIES: list[Family] = []
+LARGE_FAMILIES: list[Family] = []
 
 
-def family(path: str, catches: str) -> Callable[[Recipe], Recipe]:
+def family(path: str, catches: str, large: bool = False) -> Callable[[Recipe], Recipe]:
     def register(recipe: Recipe) -> Recipe:
         operation, name = path.split("/")
-        FAMILIES.append(Family(operation, name, catches, recipe))
+        (LARGE_FAMILIES if large else FAMILIES).append(
+            Family(operation, name, catches, recipe, large)
+        )
         return recipe
 
     return register

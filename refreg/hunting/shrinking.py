@@ -1,0 +1,133 @@
+"""Makes a failing input smaller and its numbers shorter, for as long as it still fails."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+Given = dict[str, Any]
+
+
+def shape_of(given: Given) -> tuple[int, int]:
+    """Without any intercept."""
+    rows = _matrix(given)
+    return len(rows), len(rows[0])
+
+
+def _matrix(given: Given) -> Any:
+    return given["a"] if "a" in given else given["x"]
+
+
+def _part(given: Given, rows: Sequence[int], columns: Sequence[int]) -> Given:
+    def cut(row: Sequence[float]) -> list[float]:
+        return [row[j] for j in columns]
+
+    part = given | {"a" if "a" in given else "x": [cut(_matrix(given)[i]) for i in rows]}
+    for name in "y", "weights":
+        if given.get(name):
+            part[name] = [given[name][i] for i in rows]
+    if "steps" in given:
+        part["steps"] = [
+            step | {"row": cut(step["row"])} if "row" in step else step for step in given["steps"]
+        ]
+    return part
+
+
+def _without_blocks(count: int) -> Iterator[list[int]]:
+    """All but one half, then all but one quarter, and so on down to single ones."""
+    size = count // 2
+    while size:
+        for start in range(0, count, size):
+            yield [*range(start), *range(min(start + size, count), count)]
+        size //= 2
+
+
+def _smaller(given: Given) -> Iterator[Given]:
+    (m, n), steps = shape_of(given), given.get("steps", [])
+    yield from (
+        given | {"steps": steps[: k + 1]}
+        for k, step in enumerate(steps[:-1])
+        if step["action"] == "fit"
+    )
+    if any(step["action"].endswith("variable") for step in steps):
+        return  # those steps have the shape written into them
+    slides = [k for k, step in enumerate(steps) if step["action"] == "add_observation"]
+    for kept in _without_blocks(len(slides)):
+        gone = {slides[k] + i for k in set(range(len(slides))) - set(kept) for i in (0, 1)}
+        yield given | {"steps": [step for k, step in enumerate(steps) if k not in gone]}
+    # A fault may need one width exactly, which no halving would hit.
+    for width in range(1, n):
+        for height in dict.fromkeys([width + 2, m - n + width, m]):
+            if 0 < height <= m:
+                yield _part(given, range(height), range(width))
+    yield from (_part(given, range(height), range(n)) for height in range(1, min(m, 300)))
+    yield from (_part(given, kept, range(n)) for kept in _without_blocks(m))
+    yield from (_part(given, range(m), kept) for kept in _without_blocks(n))
+    if m * n <= 2500 and min(m, n) > 1:
+        for i in range(m):
+            for j in range(n):
+                yield _part(given, [*range(i), *range(i + 1, m)], [*range(j), *range(j + 1, n)])
+
+
+def _shortened(values: Sequence[float], digits: int, keep_unit: bool) -> list[float]:
+    """Whole numbers below 10^digits, or those times a power of two."""
+    largest = max(map(abs, values), default=0)
+    if not largest:
+        return list(values)
+    shift = math.frexp(largest)[1] - (10**digits).bit_length() + 1
+    whole = [float(round(math.ldexp(x, -shift))) for x in values]
+    return [math.ldexp(x, shift) for x in whole] if keep_unit else whole
+
+
+def _is_short(values: Sequence[float], digits: int) -> bool:
+    return all(x.is_integer() and abs(x) < 10**digits for x in values)
+
+
+def _plainer(given: Given) -> Iterator[Given]:
+    if given.get("weights") and "steps" not in given:
+        yield given | {"weights": None}
+    if given.get("intercept"):
+        yield given | {"intercept": False}
+    if "steps" in given:
+        return
+    name, columns = "a" if "a" in given else "x", list(zip(*_matrix(given)))
+    for keep_unit in False, True:
+        for digits in 1, 2, 4:
+            short = [
+                c if _is_short(c, digits) else _shortened(c, digits, keep_unit) for c in columns
+            ]
+            yield given | {name: [list(row) for row in zip(*short)]}
+            if "y" in given and not _is_short(given["y"], digits):
+                yield given | {"y": _shortened(given["y"], digits, keep_unit)}
+
+
+def _sparser(given: Given) -> Iterator[Given]:
+    if "steps" in given:
+        return
+    name, rows = "a" if "a" in given else "x", _matrix(given)
+    places = [(i, j) for i, row in enumerate(rows) for j, x in enumerate(row) if x]
+    for kept in _without_blocks(len(places)) if len(places) <= 1000 else ():
+        stay = {places[k] for k in kept}
+        yield given | {
+            name: [
+                [x if (i, j) in stay else 0.0 for j, x in enumerate(row)]
+                for i, row in enumerate(rows)
+            ]
+        }
+
+
+def shrunk(given: Given, fails: Callable[[Given], bool], deadline: float) -> Given:
+    """Takes the first change that still fails, and starts again."""
+    seen = {hash(repr(given))}
+    moves = [_plainer, _smaller, _sparser]
+    while True:
+        for candidate in (candidate for move in moves for candidate in move(given)):
+            if time.monotonic() > deadline:
+                return given
+            if (key := hash(repr(candidate))) not in seen:
+                seen.add(key)
+                if fails(candidate):
+                    given = candidate
+                    break
+        else:
+            return given

@@ -1,0 +1,118 @@
+"""One case of the suite, and the choice among cases."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from functools import lru_cache
+from typing import Any
+
+from refreg.display import quoted
+from refreg.errors import InputError
+from refreg.suite.recipes import Recipe, as_input, checksum, matrix
+from refreg.tolerances.formats import FORMATS, format_named
+
+SIZES = "small", "large", "all"
+
+
+@dataclass(frozen=True)
+class Case:
+    id: str
+    operation: str = field(repr=False)
+    family: str = field(repr=False)  # with its operation, as in "fit/offset"
+    catches: str = field(repr=False)
+    format: str = field(repr=False)
+    may_refuse: bool = field(repr=False)
+    input: dict[str, Any] = field(repr=False)
+    expected: dict[str, Any] = field(repr=False)
+    must_refuse: bool = field(default=False, repr=False)
+    alternatives: Sequence[dict[str, Any]] = field(default=(), repr=False)
+    undefined: Sequence[str] = field(default=(), repr=False)
+    noise: Sequence[str] = field(default=(), repr=False)
+    series: Sequence[dict[str, Any]] = field(default=(), repr=False)  # further inputs
+
+    def __str__(self) -> str:
+        return self.id
+
+    def stored(self) -> dict[str, Any]:
+        """The case as it stands in its file."""
+        always = "id", "format", "may_refuse", "input", "expected"
+        names = (
+            *always[:3],
+            "must_refuse",
+            *always[3:],
+            "alternatives",
+            "undefined",
+            "noise",
+            "series",
+        )
+        return {
+            name: getattr(self, name) for name in names if name in always or getattr(self, name)
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LargeCase(Case):
+    """Its input is made from its recipe when asked for, and only the latest is kept."""
+
+    recipe: Recipe = field(default_factory=dict)
+    sha256: str = ""
+
+    @property  # type: ignore[misc]
+    def input(self) -> dict[str, Any]:
+        return _made(self)
+
+    @input.setter
+    def input(self, _: object) -> None:
+        """The constructor has none to give."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, LargeCase) and (self.id, self.sha256) == (other.id, other.sha256)
+
+    def __hash__(self) -> int:
+        return hash((self.id, self.sha256))
+
+
+@lru_cache(maxsize=1)
+def _made(case: LargeCase) -> dict[str, Any]:
+    try:
+        rows = matrix(case.recipe)
+        if checksum(rows) != case.sha256:
+            raise ValueError("it does not give the input of its checksum")
+        return as_input(case.operation, case.recipe, rows)
+    except (ValueError, TypeError, LookupError, ArithmeticError) as error:
+        raise InputError(f"the recipe of {case.id} is damaged: {error}") from None
+
+
+def matches(case_id: str, patterns: Sequence[str]) -> bool:
+    """A pattern is a glob on the id, or the start of its path: `fit/rank` means `fit/rank/*`."""
+    return any(
+        fnmatchcase(case_id, p) or fnmatchcase(case_id, p.rstrip("/") + "/*") for p in patterns
+    )
+
+
+def chosen(
+    suite: Sequence[Case],
+    only: str | Sequence[str],
+    skip: str | Sequence[str],
+    format: str | None,
+    size: str = "all",
+) -> list[Case]:
+    only = [only] if isinstance(only, str) else list(only or ())
+    skip = [skip] if isinstance(skip, str) else list(skip or ())
+    if size not in SIZES:
+        raise InputError(f"the size must be small, large or all, not {quoted(size)}")
+    sized = [c for c in suite if size == "all" or isinstance(c, LargeCase) == (size == "large")]
+    for glob in only:
+        # The same options may serve both formats, so a case of either will do.
+        if not any(matches(case.id, [glob]) for case in sized):
+            is_elsewhere = any(matches(case.id, [glob]) for case in suite)
+            advice = "add --size all" if is_elsewhere else "see `refreg vectors list`"
+            raise InputError(f"no case matches --only {quoted(glob, 100)}: {advice}")
+    wanted = FORMATS if format is None else [format_named(format).name]
+    return [
+        case
+        for case in sized
+        if case.format in wanted
+        and (not only or matches(case.id, only))
+        and not matches(case.id, skip)
+    ]

@@ -1,0 +1,155 @@
+"""The large cases: shapes beside the sizes at which fast solvers change their method."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from refreg.suite.families.designs import KINDS, SPECTRA, Design
+from refreg.suite.families.draw import Draws
+from refreg.suite.families.registry import Inputs, family
+from refreg.tolerances.formats import Format
+
+Shapes = dict[str, list[tuple[int, int]]]
+
+
+def _designs(form: Format, draws: Draws, shapes: Shapes) -> Iterator[tuple[str, Design]]:
+    for kind, sizes in shapes.items():
+        for rows, columns in sizes:
+            name = f"{kind}-{rows}x{columns}"
+            yield name, (KINDS | SPECTRA)[kind](Design(form, draws(name), rows, columns))
+
+
+def _factorization(design: Design, **fields: Any) -> dict[str, Any]:
+    known = {"singular_values": design.singular_values} if design.singular_values else {}
+    return design.recipe(**fields) | known
+
+
+@family(
+    "fit/large",
+    "a fault in blocked, threaded or tall-skinny code: a lost tail, a short index, short products, "
+    "another method past some size",
+    large=True,
+)
+def fit(form: Format, draws: Draws) -> Inputs:
+    shapes = {
+        "dense": [
+            (17, 16),
+            (70, 33),
+            (131, 65),
+            (135, 129),
+            (301, 171),
+            (1001, 299),
+            (20_011, 41),
+            (131_101, 4),
+        ],
+        "positive": [(90, 31), (8209, 19), (70_001, 3)],
+        "ill-conditioned": [(67, 17), (203, 63), (307, 139), (20_003, 12), (100_003, 3)],
+        "graded": [(101, 35), (263, 127)],
+        "sparse": [(211, 47), (601, 133)],
+        "indicators": [(401, 37), (5003, 67)],
+    }
+    for name, design in _designs(form, draws, shapes):
+        yield name, design.regression(intercept=name.startswith(("dense", "positive", "sparse")))
+    shapes = {"dense": [(49, 49), (259, 161)], "ill-conditioned": [(141, 67), (9001, 23)]}
+    for name, design in _designs(form, draws, shapes):
+        yield f"{name}-zero-residual", design.regression(noise=False)
+    for name, design in _designs(form, draws, {"dense": [(97, 34), (523, 143), (33_001, 7)]}):
+        yield f"{name}-weighted", design.regression(intercept=True, weighted=True)
+
+
+@family(
+    "fit/rank",
+    "a fault in the blocked code that pivots, finds the rank, or solves a wide system",
+    large=True,
+)
+def rank(form: Format, draws: Draws) -> Inputs:
+    shapes = {
+        "dependent": [(61, 27), (150, 70), (301, 199), (4099, 33)],
+        "two-factors": [(307, 45), (1201, 131)],
+        "dense": [(19, 45), (67, 135), (141, 263)],
+    }
+    for name, design in _designs(form, draws, shapes):
+        yield f"large-{name}", design.regression()
+    for name, design in _designs(form, draws, {"dependent": [(143, 53)]}):
+        yield f"large-{name}-weighted", design.regression(intercept=True, weighted=True)
+
+
+@family(
+    "qr/large", "a fault in block reflectors, panels or their edges; short products", large=True
+)
+def qr(form: Format, draws: Draws) -> Inputs:
+    shapes = {
+        "dense": [
+            (17, 17),
+            (65, 33),
+            (33, 70),
+            (129, 129),
+            (301, 171),
+            (141, 263),
+            (1001, 299),
+            (70_001, 3),
+        ],
+        "positive": [(19_997, 39)],
+        "ill-conditioned": [(203, 63), (8209, 19)],
+        "graded": [(263, 127)],
+        "sparse": [(47, 47), (211, 139)],
+        "two-factors": [(307, 45)],
+        "falling": [(191, 137)],
+    }
+    for name, design in _designs(form, draws, shapes):
+        yield name, design.recipe(pivoting=False)
+
+
+@family(
+    "qr/large-pivoting", "column norms that go stale inside a block, or a lost swap", large=True
+)
+def pivoted_qr(form: Format, draws: Draws) -> Inputs:
+    shapes = {
+        "dense": [(35, 18), (131, 65), (67, 150), (401, 203)],
+        "ill-conditioned": [(307, 171)],
+        "graded": [(263, 163)],
+        "dependent": [(301, 199)],
+        "sparse": [(97, 97)],
+        "falling": [(191, 167)],
+    }
+    for name, design in _designs(form, draws, shapes):
+        yield name, design.recipe(pivoting=True)
+
+
+@family(
+    "svd/large",
+    "a fault in blocked bidiagonalization, in divide and conquer, or in its deflation",
+    large=True,
+)
+def svd(form: Format, draws: Draws) -> Inputs:
+    shapes = {
+        "spread": [(17, 17), (27, 26), (70, 33), (135, 129), (141, 263), (701, 299), (9001, 23)],
+        "falling": [(53, 51), (203, 171)],
+        "repeated": [(33, 31), (151, 147)],
+        "clustered": [(35, 35), (67, 101), (167, 163)],
+        "zero-values": [(49, 47), (139, 139)],
+        "dense": [(65, 63), (301, 171)],
+        "sparse": [(16, 16), (33, 33), (67, 65), (131, 131)],
+        "graded": [(101, 35)],
+        "two-factors": [(307, 45)],
+    }
+    for name, design in _designs(form, draws, shapes):
+        yield name, _factorization(design)
+
+
+@family(
+    "update/large", "errors that grow over thousands of updates, or past some width", large=True
+)
+def update(form: Format, draws: Draws) -> Inputs:
+    windows = {
+        "dense": [(3001, 17, 71), (701, 35, 131), (301, 67, 150)],
+        "positive": [(1501, 19, 90)],
+    }
+    for kind, sizes in windows.items():
+        for rows, columns, window in sizes:
+            ((name, design),) = _designs(form, draws, {kind: [(rows, columns)]})
+            is_weighted = columns == 35
+            every = (rows - window) // 4 + 1
+            yield (
+                name,
+                design.regression(intercept=True, weighted=is_weighted, window=window, every=every),
+            )

@@ -1,0 +1,47 @@
+"""Real LAPACK passes at size, and fails when one routine that only size reaches is wrong."""
+
+import pytest
+
+import refreg
+from tests.lapack import rig
+
+pytestmark = pytest.mark.heavy
+
+
+def without_rank(driver):
+    """These two require full rank."""
+    return ["fit/rank"] if driver in ("gels", "getsls") else []
+
+
+def test_it_is_the_reference_code_and_not_openblas():
+    assert "openblas" not in rig.libraries_in_use()
+    assert "/lapack/liblapack.so" in rig.libraries_in_use()
+
+
+@pytest.mark.parametrize("format", ["binary64", "binary32"])
+@pytest.mark.parametrize("driver", rig.DRIVERS)
+def test_each_driver_passes_within_a_third_of_each_tolerance(driver, format):
+    only = () if driver == "gelsd" else "fit"  # the factorizations are the same in every client
+    report = refreg.check(
+        rig.command(driver, format), only, without_rank(driver), format=format, size="large"
+    )
+    assert report.passed, report
+    assert len(report.judged) >= 29
+    assert [r.id for r in report.judged if (r.normwise_usage or 0) > 1 / 3] == []
+
+
+@pytest.mark.parametrize("name", rig.ROUTINES)
+def test_one_routine_that_is_wrong_in_its_seventh_digit_fails(name):
+    report = refreg.check(rig.corrupted(name), rig.ROUTINES[name].case, size="large")
+    assert [result.verdict for result in report.results] == ["inaccurate"]
+
+
+@pytest.mark.parametrize("driver", rig.DRIVERS)
+def test_no_small_case_reaches_those_routines(driver, tmp_path):
+    names = {name for name, routine in rig.ROUTINES.items() if routine.driver == driver}
+    log = tmp_path / "log"
+    log.touch()
+    refreg.check(rig.traced(driver, log), ["fit", "qr", "svd"], "*/invalid")
+    assert names.isdisjoint(log.read_text().split())
+    refreg.check(rig.traced(driver, log), [rig.ROUTINES[name].case for name in names], size="large")
+    assert names <= set(log.read_text().split())
