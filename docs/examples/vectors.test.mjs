@@ -1,5 +1,6 @@
 // Tests a JavaScript solver against the vector files, with no Python:  node --test vectors.test.mjs
 import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "node:test";
@@ -44,6 +45,44 @@ for (const file of readdirSync(join(vectors, "fit"))) {
       // The coefficients must also be right together.
       const errors = got.map((v, j) => v - Number(value[j]));
       assert.ok(Math.hypot(...rows.map((row) => dot(row, errors))) <= expected.excess_residual.tolerance);
+    });
+  }
+}
+
+// A large case stores a recipe in place of its input. This gives its matrix, by rows.
+function cook({ rows, columns, seed, steps, exponents }) {
+  const draw = () => (seed = (seed * 48271) % 2147483647);
+  const column = (entry) => Array.from({ length: rows }, entry);
+  const transposed = (m) => m[0].map((_, i) => m.map((line) => line[i]));
+  let a = Array.from({ length: columns }, () => column(() => 0)); // by columns
+  const actions = {
+    fill(first, stop, low, high, oneIn) {
+      const span = high - low + 1;
+      const entry = (r) => (Math.floor(r / span) % oneIn ? 0 : low + (r % span));
+      for (let j = first; j < stop; j++) a[j] = column(() => entry(draw()));
+    },
+    levels(first, stop) {
+      const groups = column(() => first + (draw() % (stop - first)));
+      for (let j = first; j < stop; j++) a[j] = groups.map((group) => Number(group === j));
+    },
+    add: (j, k, multiple) => (a[j] = a[j].map((v, i) => v + multiple * a[k][i])),
+    set: (i, j, value) => (a[j][i] = value),
+    mix() {
+      for (let j = 1, k; j < a.length; j++) (k = draw() % (j + 1)), ([a[j], a[k]] = [a[k], a[j]]);
+      const sum = (j, i) => (j + 4 > a.length ? 0 : a[j][i] + a[j + 1][i] + a[j + 2][i] + a[j + 3][i]);
+      a = a.map((line, j) => line.map((v, i) => 2 * v - sum(j - (j % 4), i)));
+    },
+    transpose: () => ([a, rows] = [transposed(a), a.length]),
+  };
+  for (const [action, ...numbers] of steps) actions[action](...numbers);
+  return transposed(a.map((line, j) => line.map((v) => v * 2 ** exponents[j])));
+}
+
+for (const file of ["fit/large.json", "fit/rank.json", "svd/large.json"]) {
+  for (const { id, format, recipe, sha256 } of JSON.parse(readFileSync(join(vectors, "large", file))).cases) {
+    if (format !== "binary64") continue;
+    test(`the recipe of ${id}`, () => {
+      assert.equal(createHash("sha256").update(new Float64Array(cook(recipe).flat())).digest("hex"), sha256);
     });
   }
 }

@@ -143,6 +143,11 @@ class Arithmetic(ABC):
     def vector(self, values: Sequence[Exact]) -> Vector:
         return [self.number(value) for value in values]
 
+    def widened(self, x: Sequence[Number]) -> Vector:
+        """Numbers of this arithmetic or of a narrower one, all in this."""
+        own = type(self.one)
+        return [a if type(a) is own else self.number(to_fraction(a)) for a in x]
+
     def zeros(self, count: int) -> Vector:
         return [self.zero] * count
 

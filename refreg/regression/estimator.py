@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from refreg.arithmetic import Columns, Number, Vector
+from refreg.arithmetic.decimals import to_fraction
 from refreg.errors import NumericalError
 from refreg.linalg.triangular import back_substitute, forward_substitute
 from refreg.linalg.updates import combination_size, rounding_level
@@ -30,7 +31,7 @@ class TriangularEstimator:
     def _scaled(self, f: Sequence[Number]) -> tuple[Vector, int]:
         """f in the terms and the units of the stored R, over the power of two that is returned."""
         arithmetic, factors = self._arithmetic, self.factors
-        exponents = [-e for e in factors.exponents[:-1]]
+        f, exponents = arithmetic.widened(f), [-e for e in factors.exponents[:-1]]
         if self._basis is None and not (any(factors.origins[:-1]) and f[0]):
             return arithmetic.normalize_each([f[j] for j in factors.terms], exponents)
         entries = [arithmetic.exact(x) if x else Fraction(0) for x in f]
@@ -60,7 +61,7 @@ class TriangularEstimator:
         measured = self._arithmetic.exact(value, exponent + self.factors.exponents[-1])
         if not self.factors.origins[-1]:
             return measured
-        return measured + self._arithmetic.exact(f[0]) * self._origins[-1]
+        return measured + to_fraction(f[0]) * self._origins[-1]
 
     def variance(self, f: Sequence[Number]) -> Fraction:
         w, exponent = self._whitened(f)

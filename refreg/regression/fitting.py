@@ -12,6 +12,7 @@ from refreg.regression.data import Data, Observation, read_data
 from refreg.regression.factors import factor
 from refreg.regression.floating import FloatingSolution, solve
 from refreg.regression.results import Fit, Origin, make_fit
+from refreg.regression.scaling import wide_enough_for_weights
 from refreg.regression.summary import NO_DIGITS
 
 
@@ -43,16 +44,22 @@ def read_tol(tol: Any) -> Fraction | None:
 
 def fit_data(data: Data, arithmetic: Arithmetic, tol: Fraction | None = None) -> Fit:
     data = data.rounded(arithmetic)
-    return fit_solution(solve(factor(data, arithmetic), tol), data.terms, data.intercept, data)
+    wide = wide_enough_for_weights(data.weights, arithmetic)
+    data = data if wide is arithmetic else data.rounded(wide)
+    solution = solve(factor(data, wide), tol)
+    return fit_solution(solution, data.terms, data.intercept, data, arithmetic)
 
 
 def fit_solution(
-    solution: FloatingSolution, terms: Sequence[str], intercept: bool, rows: Iterable[Observation]
+    solution: FloatingSolution,
+    terms: Sequence[str],
+    intercept: bool,
+    rows: Iterable[Observation],
+    rounding: Arithmetic | None = None,
 ) -> Fit:
     """It warns if no digit can be trusted."""
-    result = make_fit(
-        terms, intercept, Origin(solution, solution.shortest, solution.arithmetic, rows)
-    )
+    origin = Origin(solution, solution.shortest, rounding or solution.arithmetic, rows)
+    result = make_fit(terms, intercept, origin)
     if (solution.correct_digits or 0) < 1:
         message = NO_DIGITS.format(solution.arithmetic.name)
         warnings.warn(message, AccuracyWarning, stacklevel=first_outside_level())

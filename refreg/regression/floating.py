@@ -152,7 +152,7 @@ class DeficientSolution(_WithRowSpace):
         return self._deficiency.null_space
 
     def is_estimable(self, f: Sequence[Number]) -> bool:
-        return self._deficiency.is_estimable(f)
+        return self._deficiency.is_estimable(self.arithmetic.widened(f))
 
     @cached_property
     def errors(self) -> list[Fraction]:

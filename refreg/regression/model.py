@@ -32,7 +32,7 @@ from refreg.regression.data import (
     working_weights,
 )
 from refreg.regression.factors import Factors, factor, factor_columns
-from refreg.regression.fitting import fit_solution, read_tol
+from refreg.regression.fitting import fit_data, fit_solution, read_tol
 from refreg.regression.floating import FloatingSolution, solve
 from refreg.regression.rank import scaled_inverse_norm
 from refreg.regression.results import Fit
@@ -44,6 +44,7 @@ from refreg.regression.scaling import (
     sizing_columns,
     stiffness,
     weighted_columns,
+    wide_enough_for_weights,
 )
 
 # Deleting a row magnifies every error made so far. Refactor before they can have grown 8 times.
@@ -193,6 +194,10 @@ class Model:
         rows: Iterable[Observation] = _History(self._start, self._edits, len(self._edits))
         if response is not None:
             rows = [old._replace(y=value) for old, value in zip(self._rows, response)]
+        if self._is_stiff:
+            data = self._data(list(rows))
+            if wide_enough_for_weights(data.weights, self._arithmetic) is not self._arithmetic:
+                return fit_data(data, self._arithmetic, self._tol)
         solution = self._from_factors(response)
         if solution is None and self._updates:
             self._accept(None)

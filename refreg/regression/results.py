@@ -90,7 +90,8 @@ class Fit(Displayed):
     @property
     def correct_digits(self) -> float | None:
         """A cautious estimate, for the worst coefficient. None for a fit that is exact."""
-        return self._solution.correct_digits
+        digits = self._solution.correct_digits
+        return digits and min(digits, float(self._rounding.digits - 2))
 
     @cached_property
     def covariance(self) -> tuple[Numbers, ...] | None:

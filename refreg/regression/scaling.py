@@ -126,3 +126,13 @@ def widened(data: Data, arithmetic: Arithmetic) -> Data:
     columns = list(map(convert, data.columns))
     weights = data.weights and convert(data.weights)
     return replace(data, columns=columns, y=convert(data.y), weights=weights)
+
+
+def wide_enough_for_weights(weights: Sequence[Number] | None, arithmetic: Arithmetic) -> Arithmetic:
+    """Pivoting keeps each row's own digits. Where heavy rows depend on one another, that is not
+    enough: their rounding swamps the light rows. So very stiff weights get more digits."""
+    sizes = [arithmetic.exponent(weight) for weight in set(weights or ()) if weight]
+    spread = max(sizes, default=0) - min(sizes, default=0)
+    if spread <= max(arithmetic.bits // 3, 2 * STIFF_EXPONENT):
+        return arithmetic
+    return arithmetic_for(min(2 * arithmetic.digits + spread // 2, limits.DIGITS))

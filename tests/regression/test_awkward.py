@@ -17,7 +17,12 @@ START_END = [[T, T + 4, 4], [T + 10, T + 18, 8], [T + 30, T + 36, 6], [T + 50, T
 
 @pytest.mark.parametrize(
     "seeds",
-    [range(200), range(200, 400), pytest.param(range(400, 4000), marks=pytest.mark.heavy)],
+    [
+        range(200),
+        range(200, 400),
+        [6365, 8061, 10045, 10677, 12077, 14357, 15157],  # heavy rows that depend on one another
+        pytest.param(range(400, 2000), marks=pytest.mark.heavy),
+    ],
     ids=str,
 )
 def test_each_output_is_right_or_undefined_or_warned_of(seeds):

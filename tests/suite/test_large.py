@@ -83,7 +83,10 @@ def assert_enclosed(flint, balls, texts, floor=0):
 
 
 def singular_values(flint, gram):
-    entries = [flint.fmpq(*(int(m) * Fraction(2) ** int(e)).as_integer_ratio()) for m, e in map(flint.arb.man_exp, gram.entries())]
+    entries = [
+        flint.fmpq(*(int(m) * Fraction(2) ** int(e)).as_integer_ratio())
+        for m, e in map(flint.arb.man_exp, gram.entries())
+    ]
     roots = flint.fmpq_mat(gram.nrows(), gram.ncols(), entries).charpoly().complex_roots()
     return sorted((root.real.sqrt() for root, count in roots for _ in range(count)), reverse=True)
 
@@ -97,7 +100,9 @@ def fit_by_flint(flint, x, y, weights, intercept, wanted=()):
     *upper, last = (scaled.transpose() * a).tolist()
     gram, moments = flint.arb_mat([r[:-1] for r in upper]), flint.arb_mat([r[-1:] for r in upper])
     assert all(entry.is_exact() for entry in gram.entries())
-    residues = [[m * pow(2, int(e), 2**61 - 1) for m, e in map(flint.arb.man_exp, r[:-1])] for r in upper]
+    residues = [
+        [m * pow(2, int(e), 2**61 - 1) for m, e in map(flint.arb.man_exp, r[:-1])] for r in upper
+    ]
     echelon, rank = flint.nmod_mat(residues, 2**61 - 1).rref()
     if rank == len(upper):
         inverse = gram.inv()
@@ -191,5 +196,5 @@ def test_flint_confirms_the_constructed_singular_values(name, flint):
     product = flint.nmod_poly([1], prime)
     for text in stored:
         assert abs(Fraction(text) - Fraction(float(text))) <= Fraction(text) / 10**39
-        product *= flint.nmod_poly([-residue(float(text)) ** 2, 1], prime)
+        product *= flint.nmod_poly([-(residue(float(text)) ** 2), 1], prime)
     assert gram.charpoly() == product

@@ -187,6 +187,21 @@ def svd_structure(form: Format, draws: Draws) -> Inputs:
     for n in 2, 3, 6:
         draw = draws(name := f"square-noise{n}")
         yield name, {"a": [[*row, sum(row) / 3] for row in draw.matrix(n, n - 1)]}
+    # `refreg hunt` found this one. The deflation in Eigen 3.4.0's BDCSVD loses a repeated value.
+    entries = {
+        0: {5: 1},
+        4: {0: 3, 1: -4},
+        5: {0: 4, 1: 1, 6: 1},
+        7: {1: 1, 4: 1},
+        9: {1: 3},
+        11: {1: -6},
+        12: {0: -5, 1: -2, 11: 1},
+        13: {0: 6, 1: 3, 14: 1},
+        14: {0: 4, 1: 2},
+        15: {0: -3, 1: 1, 13: 1},
+    }
+    rows = [[entries.get(i, {}).get(j, 0) for j in range(16)] for i in range(16)]
+    yield "deflation-16x16", {"a": rows}
 
 
 @family("svd/range", "squared norms or dot products that overflow or underflow")

@@ -1,0 +1,35 @@
+"""Measures a hunt:  python -m tests.benchmarks.hunting faults | eigen | alarms FORMAT TRIALS"""
+
+import sys
+
+import refreg
+from tests import clients
+from tests.hunting.test_hunt import FAULTS
+from tests.lapack import rig
+
+
+def faults():
+    for faulty in FAULTS:
+        offered = [name for name in ("qr", "svd") if name in vars(faulty)] or ["fit", "update"]
+        is_missed = refreg.check(faulty, offered, size="all").passed
+        found = refreg.hunt(faulty)
+        print(faulty.__name__, f"missed by check: {is_missed};", str(found).splitlines()[-1])
+
+
+def eigen():
+    for seed in range(10):
+        print(str(refreg.hunt(clients.eigen("BDCSVD"), seed=seed)).splitlines()[-1])
+    print(refreg.hunt(clients.eigen("JacobiSVD")))
+
+
+def alarms(format, trials):
+    for seed, driver in enumerate(rig.DRIVERS):
+        skip = ["fit/rank"] if driver in ("gels", "getsls") else []
+        count = int(trials) // len(rig.DRIVERS)
+        found = refreg.hunt(rig.command(driver, format), None, count, seed, format, skip=skip)
+        rate = found.trials / found.seconds
+        print(found, f"{rate:.0f} a second, and at most {found.usage:.2f} of a tolerance", sep="\n")
+
+
+if __name__ == "__main__":
+    {"faults": faults, "eigen": eigen, "alarms": alarms}[sys.argv[1]](*sys.argv[2:])
