@@ -19,6 +19,7 @@ from refreg.suite.case import Case
 from refreg.suite.golden import make_vector
 from refreg.suite.store import cases
 from refreg.teach import compare, explain, plots
+from refreg.verifying.factors import verify_qr, verify_svd
 from refreg.verifying.report import Verification
 from refreg.verifying.run import verify
 
@@ -58,4 +59,6 @@ __all__ = [
     "simple",
     "teach",
     "verify",
+    "verify_qr",
+    "verify_svd",
 ]

@@ -1,7 +1,11 @@
 """The one family of exceptions that refreg raises."""
 
+import importlib
 import shlex
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 
 class RefregError(ValueError):
@@ -27,6 +31,26 @@ class AccuracyWarning(UserWarning):
 def install_advice(package: str) -> str:
     command = f"{shlex.quote(sys.executable)} -m pip install {package}"
     return f"It must be installed beside refreg, in the same environment: {command}"
+
+
+def needed(module: str, purpose: str) -> Any:
+    """A library that comes with an extra."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        package = module.partition(".")[0].replace("distributed", "'dask[distributed]'")
+        raise InputError(f"{purpose} needs {package}. {install_advice(package)}") from None
+
+
+@contextmanager
+def reading(name: str, kind: str) -> Iterator[None]:
+    """Another's reader may raise anything on a damaged file."""
+    try:
+        yield
+    except RefregError:
+        raise
+    except Exception as error:
+        raise InputError(f"{name} cannot be read as {kind}: {str(error)[:200]}") from None
 
 
 def first_outside_level() -> int:

@@ -7,7 +7,9 @@ LINE_LENGTH = 4_000_000
 COLUMNS = 2_000
 DEGREE = 100
 SUBSET_VARIABLES = 16
-RECIPE_ENTRIES = 10_000_000
+TERM_LENGTH = 300  # of one term in a formula
+JOBS = 256
+MATRIX_ENTRIES = 10_000_000  # of a recipe, or a Matrix Market file
 ANSWER_BYTES = 32_000_000  # one line from a solver under test
 
 # Exact elimination takes time in proportion to columns³ × (bits of the determinant)².

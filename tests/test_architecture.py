@@ -56,6 +56,7 @@ def test_the_exact_route_takes_only_records_and_checks_from_the_other():
 
 
 def test_other_libraries_appear_only_in_adapters_and_pictures():
+    """The readers ask for their extras by name, when they are used."""
     paths = [
         p
         for p in (ROOT / "refreg").rglob("*.py")

@@ -1,8 +1,24 @@
 """The options of every command that reads a data file."""
 
-from argparse import ArgumentParser, BooleanOptionalAction
+from argparse import Action, ArgumentParser, BooleanOptionalAction, Namespace
+from typing import Any
 
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+
+
+class _Once(Action):
+    def __call__(
+        self, parser: ArgumentParser, found: Namespace, value: Any, flag: Any = ""
+    ) -> None:
+        if getattr(found, self.dest) is not None:
+            parser.error(f"{flag} is given twice, but a model has one response")
+        setattr(found, self.dest, value)
+
+
+def add_cluster_options(parser: ArgumentParser) -> None:
+    parser.add_argument("more_files", metavar="FILE", nargs="*", help="more, with the same columns")
+    parser.add_argument("--jobs", type=int, metavar="N", help="read on N local Dask workers")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="read on this Dask cluster")
 
 
 def add_file_options(parser: ArgumentParser, optional: bool = False, read: str = "typed") -> None:
@@ -17,7 +33,13 @@ def add_file_options(parser: ArgumentParser, optional: bool = False, read: str =
         "the model (a COL is a name in any letter case, or a number from 1)"
     )
     model.add_argument(
-        "--y", metavar="COL", help="the response (default: the column y, or else the last)"
+        "--formula", help="the whole model, as in R or statsmodels: 'y ~ a * b + log(c) + I(x^2)'"
+    )
+    model.add_argument(
+        "--y",
+        metavar="COL",
+        action=_Once,
+        help="the response (default: the column y, or else the last)",
     )
     model.add_argument(
         "--x",
@@ -67,3 +89,4 @@ def add_file_options(parser: ArgumentParser, optional: bool = False, read: str =
         "--header", action=BooleanOptionalAction, help="whether the first row holds names"
     )
     layout.add_argument("--skip", type=int, default=0, metavar="N", help="ignore the first N lines")
+    layout.add_argument("--sheet", metavar="NAME", help="of a workbook (default: the first)")

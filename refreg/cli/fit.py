@@ -2,17 +2,18 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain
 
 from refreg.arithmetic import arithmetic_for, read_digits
 from refreg.arithmetic.decimals import show
 from refreg.cli import loading, options
-from refreg.cli.file_options import add_file_options
+from refreg.cli.file_options import add_cluster_options, add_file_options
 from refreg.cli.output import fit_fields, jsonable, print_blocks, print_json
 from refreg.display import Block, Table
 from refreg.errors import InputError
 from refreg.operations import ROW_OUTPUTS
 from refreg.rational.fitting import true_fit
+from refreg.rational.sums import fit_sums
 from refreg.regression.fitting import fit_data, read_tol
 from refreg.regression.results import Fit
 from refreg.regression.summary import summary_blocks
@@ -23,6 +24,8 @@ _TABLE_DIGITS, _JSON_DIGITS, _JSON_ROWS = 15, 40, 1_000
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_file_options(parser)
+    add_cluster_options(parser)
+    options.add_robust(parser, "also give robust standard errors of this kind")
     options.add_precision(parser, default="exact")
     parser.add_argument(
         "--digits",
@@ -48,29 +51,37 @@ def run(arguments: Namespace) -> int:
             raise InputError("--tol needs --precision: the exact rank needs no cut-off")
         digits = digits or (_JSON_DIGITS if arguments.json else _TABLE_DIGITS)
         with loading.opened_design(arguments) as design:
-            chunks = design.chunks(loading.cell_rounding(arguments))
-            start = list(islice(chunks, 2))
-            by_row = arguments.residuals or (
-                arguments.json and sum(len(chunk.y) for chunk in start) <= _JSON_ROWS
-            )
             # Spare digits keep the values that the table shortens from being rounded twice.
-            fit = true_fit(
-                chain(start, chunks), digits + 10 * (not arguments.json), keep_rows=by_row
-            )
+            rounding, working = loading.cell_rounding(arguments), digits + 10 * (not arguments.json)
+            sums = None if arguments.residuals or arguments.robust else design.sums(rounding)
+            if sums and not (arguments.json and sums.rows <= _JSON_ROWS):
+                fit = fit_sums(sums, working)
+            else:
+                fit = true_fit(design.chunks(rounding), working)
     else:
+        if arguments.jobs is not None or arguments.scheduler is not None:
+            raise InputError("--jobs and --scheduler are for the exact fit: leave --precision out")
         arithmetic, tol = arithmetic_for(arguments.precision), read_tol(arguments.tol)
         data, design = loading.whole_data(arguments)
         fit, digits = fit_data(data, arithmetic, tol), digits or arithmetic.digits
-        by_row = arguments.residuals or (arguments.json and len(data.y) <= _JSON_ROWS)
+    by_row = arguments.residuals or (arguments.json and design.rows <= _JSON_ROWS)
+    robust = fit.robust_standard_errors(arguments.robust) if arguments.robust else None
+    more = (
+        {"robust": arguments.robust, "robust_standard_errors": robust} if arguments.robust else {}
+    )
     warning = dependence_warning(fit) if arguments.precision == "exact" else None
     if arguments.json:
         print_json(
             design,
-            jsonable(fit_fields(fit, by_row), digits)
+            jsonable(fit_fields(fit, by_row) | more, digits)
             | {"warning": warning, "correct_digits": fit.correct_digits},
         )
         return 0
     blocks = [*summary_blocks(fit, fit._rounding.name, digits), *filter(None, [warning])]
+    if arguments.robust:
+        errors = (show(error, digits) for error in robust or [None] * len(fit.names))
+        header = ["term", f"standard error ({arguments.robust})"]
+        blocks.append(Table(header, [list(row) for row in zip(fit.names, errors)]))
     print_blocks(design, chain(blocks, _row_table(fit, digits) if by_row else ()))
     return 0
 

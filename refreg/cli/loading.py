@@ -1,8 +1,9 @@
 """Opens the file, and finds the variables and the solver, that a command's options name."""
 
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from typing import Any
 
 from refreg.arithmetic import Arithmetic, arithmetic_for
@@ -13,10 +14,11 @@ from refreg.progress import progress_line
 from refreg.regression.data import Data, check_observations, joined
 from refreg.solvers.apart import Apart
 from refreg.solvers.known import KNOWN
+from refreg.tables.cluster import cluster
 from refreg.tables.design import Design
+from refreg.tables.opening import FileOptions, open_table
 from refreg.tables.roles import ModelOptions
-from refreg.tables.source import open_source
-from refreg.tables.table import TextTable, folded
+from refreg.tables.table import folded
 from refreg.tolerances.formats import FORMATS
 
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|"}
@@ -58,8 +60,7 @@ def required_solver(arguments: Namespace) -> Any:
     return solver
 
 
-@contextmanager
-def opened_table(arguments: Namespace) -> Iterator[TextTable]:
+def file_options(arguments: Namespace) -> FileOptions:
     delimiter = _DELIMITERS.get(arguments.delimiter, arguments.delimiter)
     if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n\0'):
         raise InputError(
@@ -68,34 +69,64 @@ def opened_table(arguments: Namespace) -> Iterator[TextTable]:
         )
     if not 0 <= arguments.skip <= 10**6:
         raise InputError("--skip must be between 0 and 1,000,000")
-    with open_source(arguments.file, arguments.encoding) as source:
-        yield TextTable(
-            source,
-            delimiter,
-            DECIMAL_MARKS.get(arguments.decimal),
-            arguments.header,
-            arguments.skip,
+    return FileOptions(
+        delimiter,
+        DECIMAL_MARKS.get(arguments.decimal),
+        arguments.encoding,
+        arguments.header,
+        arguments.skip,
+        arguments.sheet,
+    )
+
+
+def model_options(arguments: Namespace) -> ModelOptions:
+    return ModelOptions(
+        y=arguments.y,
+        x=tuple(arguments.x),
+        weights=arguments.weights,
+        factors=tuple(arguments.factor),
+        baselines=tuple(arguments.baseline),
+        left_out=tuple(getattr(arguments, "excluded", ())),
+        no_intercept=arguments.no_intercept,
+        degree=arguments.degree,
+        drop_missing=arguments.drop_missing,
+        formula=arguments.formula,
+    )
+
+
+@contextmanager
+def opened_files(arguments: Namespace) -> Iterator[Callable[[ModelOptions], Design]]:
+    """What makes a design of the files, for any model."""
+    files, options = (
+        [arguments.file, *getattr(arguments, "more_files", ())],
+        file_options(arguments),
+    )
+    if files.count("-") > 1:
+        raise InputError("standard input can be read only once")
+    with ExitStack() as stack:
+        tables = [stack.enter_context(open_table(file, options)) for file in files]
+        place = getattr(arguments, "jobs", None), getattr(arguments, "scheduler", None)
+        spread, progress = (
+            stack.enter_context(cluster(*place)),
+            stack.enter_context(progress_line()),
         )
+
+        def design(model: ModelOptions) -> Design:
+            if tables[0].nist and model.no_response:  # its header names the response
+                model = replace(model, no_response=False, no_intercept=arguments.no_intercept)
+            return Design(tables, model, progress, spread)
+
+        yield design
 
 
 @contextmanager
 def opened_design(arguments: Namespace, as_matrix: bool = False) -> Iterator[Design]:
     """With `as_matrix`, a file for which no response is known is taken as it stands."""
-    with opened_table(arguments) as table, progress_line() as progress:
-        plain_matrix = as_matrix and arguments.y is None and not table.nist
-        options = ModelOptions(
-            y=arguments.y,
-            x=tuple(arguments.x),
-            weights=arguments.weights,
-            factors=tuple(arguments.factor),
-            baselines=tuple(arguments.baseline),
-            left_out=tuple(getattr(arguments, "excluded", ())),
-            no_intercept=arguments.no_intercept or plain_matrix,
-            degree=arguments.degree,
-            drop_missing=arguments.drop_missing,
-            no_response=plain_matrix,
-        )
-        yield Design(table, options, progress)
+    options = model_options(arguments)
+    if as_matrix and options.y is None and options.formula is None:
+        options = replace(options, no_intercept=True, no_response=True)
+    with opened_files(arguments) as design:
+        yield design(options)
 
 
 def cell_rounding(arguments: Namespace) -> Arithmetic | None:

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser
 
 from refreg.arithmetic import Precision
+from refreg.regression.robust import KINDS
 from refreg.solvers.known import DEFAULT_TIMEOUT, KNOWN
 from refreg.suite.case import SIZES
 from refreg.tolerances.formats import FORMATS
@@ -38,6 +39,10 @@ def add_solver(parser: ArgumentParser) -> None:
         metavar="SOLVER",
         help=f"{', '.join(KNOWN)}; or module:function; or end the line with -- COMMAND",
     )
+
+
+def add_robust(parser: ArgumentParser, meaning: str) -> None:
+    parser.add_argument("--robust", type=str.upper, choices=KINDS, help=meaning)
 
 
 def add_strict(parser: ArgumentParser) -> None:

@@ -2,15 +2,24 @@
 
 from argparse import ArgumentParser, Namespace
 from functools import partial
+from typing import Any
 
 from refreg.cli import loading, options
-from refreg.cli.file_options import DECIMAL_MARKS, add_file_options
+from refreg.cli.file_options import DECIMAL_MARKS, add_cluster_options, add_file_options
 from refreg.cli.output import jsonable, print_blocks, print_json
 from refreg.errors import InputError
+from refreg.regression.data import joined
+from refreg.tables.design import Design
+from refreg.tables.opening import open_table
+from refreg.tables.roles import ModelOptions
 from refreg.tables.source import open_source
 from refreg.tolerances.formats import FORMATS
+from refreg.trees import leaves
+from refreg.verifying.factors import verify_qr, verify_svd
+from refreg.verifying.models import Search
+from refreg.verifying.report import Verification
 from refreg.verifying.results_file import read_results
-from refreg.verifying.run import verify_chunks
+from refreg.verifying.run import Reading, verify_readings, with_robust
 
 _REPORTED = (
     "passed",
@@ -23,13 +32,19 @@ _REPORTED = (
     "undecided",
     "suspect",
     "warning",
+    "ignored",
 )
+_FACTORS = "q", "r", "permutation", "u", "singular_values", "v"
 _COUNTS_OF_DIGITS = "digits", "owed", "typed_digits", "other_digits"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_file_options(parser, read="double")
-    parser.add_argument("--claimed", metavar="RESULTS", help="JSON, or a table of names and values")
+    add_cluster_options(parser)
+    parser.add_argument(
+        "--claimed", metavar="RESULTS", help="a summary, JSON, or a table of names and values"
+    )
+    options.add_robust(parser, "the kind of the claimed standard errors")
     parser.add_argument(
         "--solver", help="a known name or module:function; or end the line with -- COMMAND"
     )
@@ -40,23 +55,28 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_format(parser)
     options.add_timeout(parser)
     options.add_json(parser)
+    factors = parser.add_argument_group("the factors of FILE as a bare matrix, each in a file")
+    for name in _FACTORS:
+        factors.add_argument(f"--{name.replace('_', '-')}", metavar="FILE")
 
 
-def run(arguments: Namespace) -> int:
-    solver, claimed = loading.chosen_solver(arguments.solver, arguments), None
+def _of_a_fit(arguments: Namespace) -> tuple[Design, Verification]:
+    solver, statement = loading.chosen_solver(arguments.solver, arguments), None
     if (solver is None) == (arguments.claimed is None):
         raise InputError("give one of --claimed RESULTS, --solver SOLVER and -- COMMAND")
-    if arguments.claimed == arguments.file == "-":
+    if arguments.claimed == "-" and "-" in (arguments.file, *arguments.more_files):
         raise InputError("only one of FILE and --claimed can be standard input")
     if arguments.claimed is not None:
         with open_source(arguments.claimed) as source:
-            claimed = read_results(source, DECIMAL_MARKS.get(arguments.decimal))
-    with loading.opened_design(arguments) as design:
-        rounding = loading.cell_rounding(arguments)
-        report = verify_chunks(
-            partial(design.chunks, rounding),
-            design.chunks if rounding else None,
-            claimed,
+            statement = read_results(source, DECIMAL_MARKS.get(arguments.decimal))
+        statement = with_robust(statement, arguments.robust)
+    rounding, model = loading.cell_rounding(arguments), loading.model_options(arguments)
+
+    def judge(design: Design) -> Verification:
+        return verify_readings(
+            Reading(partial(design.chunks, rounding), partial(design.sums, rounding)),
+            Reading(design.chunks, design.sums) if rounding else None,
+            statement,
             solver,
             FORMATS[arguments.format],
             arguments.min_digits,
@@ -64,6 +84,42 @@ def run(arguments: Namespace) -> int:
             design.certified,
             arguments.strict,
         )
+
+    with loading.opened_files(arguments) as build:
+        if statement:
+            return Search(build, judge, model, statement).run()
+        design = build(model)
+        return design, judge(design)
+
+
+def _matrix(file: str) -> list[list[Any]]:
+    with open_table(file) as table:
+        design = Design([table], ModelOptions(no_intercept=True, no_response=True))
+        return loading.design_matrix(joined(design.chunks()))
+
+
+def _of_factors(arguments: Namespace, files: dict[str, str]) -> tuple[Design, Verification]:
+    is_qr = set(files) <= set(_FACTORS[:3])
+    has_claims = arguments.claimed or arguments.solver or arguments.program or arguments.min_digits
+    if has_claims or not (is_qr or set(files) <= set(_FACTORS[3:])):
+        raise InputError(
+            "give the factors of one QR or one SVD, and no other claim or --min-digits"
+        )
+    factors: dict[str, Any] = {name: _matrix(file) for name, file in files.items()}
+    if "singular_values" in factors:
+        factors["singular_values"] = list(leaves(factors["singular_values"]))
+    if "permutation" in factors:
+        order = [int(j) if j == int(j) else j for j in leaves(factors["permutation"])]
+        factors["permutation"] = [j - (0 not in order) for j in order]  # R counts from 1
+    data, design = loading.whole_data(arguments, as_matrix=True)
+    settings = {"format": arguments.format, "strict": arguments.strict}
+    verify = verify_qr if is_qr else verify_svd
+    return design, verify(loading.design_matrix(data), **factors, **settings)
+
+
+def run(arguments: Namespace) -> int:
+    files = {name: file for name in _FACTORS if (file := getattr(arguments, name))}
+    design, report = _of_factors(arguments, files) if files else _of_a_fit(arguments)
     if not arguments.json:
         print_blocks(design, report._blocks())
         return int(not report.passed)

@@ -225,16 +225,18 @@ def _what_it_needs(
 def _confirmed(attempt: Attempt, runner: Runner | None) -> Attempt:
     """With its true values from both routes, as the suite has them.
 
-    A factorization that is large, or fails only on the probe, keeps its identities: they are 0.
+    A factorization keeps its identities, which are 0, if it is large, or fails only on the probe,
+    or has pivots, which may tie.
     """
     case = attempt.case
     answer = runner.ask(_request(case)) if runner else attempt.answer
     is_identity = case.operation in ("qr", "svd") and bool(case.expected)
-    if not (is_identity and is_large(*sorted(shape_of(case.input), reverse=True))):
+    is_wide = is_large(*sorted(shape_of(case.input), reverse=True))
+    if not (is_identity and (is_wide or case.input.get("pivoting"))):
         try:
             stored = make_case(case.id, case.operation, case.input, format_named(case.format))
         except InputError:
-            stored = None  # its pivots are too close to call
+            stored = None  # no tolerance could fail
         if stored:
             whole = Case(operation=case.operation, family=case.family, catches=CATCHES, **stored)
             if (result := grade(whole, answer)).passed is False or not is_identity:

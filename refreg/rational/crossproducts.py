@@ -22,6 +22,7 @@ class CrossProducts:
         self.matrix = [[0] * width for _ in range(width)]
         self.scales = [1] * width
         self.weight_scale = 1
+        self.is_weighted = False
         self.rows = 0
         self.observations = 0  # the rows of positive weight
 
@@ -43,12 +44,14 @@ class CrossProducts:
     ) -> None:
         """Rows whose column j is these integers over scales[j]."""
         self._add(lower_products(columns, weights), scales, weight_scale)
+        self.is_weighted |= weights is not None
         self.rows += len(columns[0])
         self.observations += len(columns[0]) if weights is None else sum(map(bool, weights))
 
     def merge(self, other: "CrossProducts") -> None:
         lower = [row[: i + 1] for i, row in enumerate(other.matrix)]
         self._add(lower, other.scales, other.weight_scale)
+        self.is_weighted |= other.is_weighted
         self.rows += other.rows
         self.observations += other.observations
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from refreg.arithmetic import read_digits
 from refreg.rational.crossproducts import CHUNK_ROWS, check_first_rows
+from refreg.rational.partitions import is_partitioned, partition_sums
 from refreg.rational.sums import fit_sums, sums_of
 from refreg.regression.data import Data, Observation, read_chunks
 from refreg.regression.results import Fit
@@ -24,11 +25,13 @@ def exact(
     """The true least-squares fit, in Fractions: exact where rational, else rounded to `digits`.
 
     The arguments may be iterators. With `keep_rows=False` memory does not grow with the rows, and
-    the fit has no residuals or leverages.
+    the fit has no residuals or leverages. Nor has that of a Dask DataFrame.
 
     >>> exact([[0], [1], [2], [3]], [1, 3, 5, 8]).coefficients
     (Fraction(4, 5), Fraction(23, 10))
     """
+    if is_partitioned(x):
+        return partition_sums(x, y, intercept, weights, names).fit(digits)
     chunks = read_chunks(x, y, intercept, weights, names, CHUNK_ROWS)
     return true_fit(chunks, read_digits(digits, "digits"), keep_rows, "exact")
 

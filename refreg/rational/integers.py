@@ -1,16 +1,34 @@
 """Writes a column of exact numbers as integers over one denominator."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal, localcontext
 from itertools import repeat
-from operator import mul
+from operator import mul, sub
 from typing import Any
 
 from refreg.arithmetic.decimals import EXACT
 
 
+class Numerals(Sequence[Decimal]):
+    """Plain decimals that are still text, because that is the shortest way to their integers."""
+
+    def __init__(self, texts: Sequence[str]) -> None:
+        self.texts = texts
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    def __iter__(self) -> Iterator[Decimal]:
+        return map(Decimal, self.texts)
+
+    def __getitem__(self, i: Any) -> Any:
+        return Numerals(self.texts[i]) if isinstance(i, slice) else Decimal(self.texts[i])
+
+
 def as_integers(column: Sequence[Any]) -> tuple[Sequence[int], int]:
+    if isinstance(column, Numerals):
+        return _from_numerals(column.texts)
     types = set(map(type, column))
     if types <= {int}:
         return column, 1
@@ -21,6 +39,24 @@ def as_integers(column: Sequence[Any]) -> tuple[Sequence[int], int]:
     ratios = [value.as_integer_ratio() for value in column]
     denominator = math.lcm(*{bottom for _, bottom in ratios})
     return [top * (denominator // bottom) for top, bottom in ratios], denominator
+
+
+def _from_numerals(texts: Sequence[str]) -> tuple[list[int], int]:
+    text = " ".join(texts)
+    if "e" in text or "E" in text:
+        texts = [f"{Decimal(x):f}" if "e" in x or "E" in x else x for x in texts]
+        text = " ".join(texts)
+    integers, points = list(map(int, text.replace(".", "").split())), text.count(".")
+    if not points:
+        return integers, 1
+    if points < len(texts):
+        texts = [x if "." in x else f"{x}." for x in texts]
+    tails = list(map(sub, map(len, texts), map(str.find, texts, repeat("."))))  # with the point
+    longest = max(found := set(tails))
+    if len(found) > 1:
+        lifts = {tail: 10 ** (longest - tail) for tail in found}
+        integers = list(map(mul, integers, map(lifts.__getitem__, tails)))
+    return integers, 10 ** (longest - 1)
 
 
 def _from_decimals(column: Sequence[Decimal]) -> tuple[list[int], int]:

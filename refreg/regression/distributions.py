@@ -44,6 +44,24 @@ def t_quantile(level: Fraction, df: int, digits: int) -> Decimal:
                 return t
 
 
+def normal_tail(square: Fraction, digits: int) -> Decimal:
+    """P(Z² > square)."""
+    from mpmath import mp
+
+    if square > -5 * limits.SMALLEST_P_EXPONENT:
+        return Decimal(0)
+    with mp.workdps(digits + _WORKING_DIGITS):
+        return Decimal(str(mp.erfc(mp.sqrt(mp.mpf(square.numerator) / (2 * square.denominator)))))
+
+
+def normal_quantile(level: Fraction, digits: int) -> Decimal:
+    """The z with P(|Z| <= z) = level."""
+    from mpmath import mp
+
+    with mp.workdps(digits + _WORKING_DIGITS):
+        return Decimal(str(mp.sqrt(2) * mp.erfinv(mp.mpf(level.numerator) / level.denominator)))
+
+
 def _beta_tail(x: Fraction, twice_a: int, twice_b: int, digits: int) -> Decimal:
     """I_x(a, b)."""
     if not x:
@@ -73,7 +91,7 @@ def _beta_tail(x: Fraction, twice_a: int, twice_b: int, digits: int) -> Decimal:
 def _beta(twice_a: int, twice_b: int, digits: int) -> Decimal:
     """B(a, b), by B(a + 1, b) = B(a, b)·a/(a + b) from B(½, ½) = π, B(½, 1) = 2 or B(1, 1) = 1."""
     first_a, first_b = 2 - twice_a % 2, 2 - twice_b % 2
-    value = _pi(digits) if first_a == first_b == 1 else Decimal(4) / (first_a * first_b)
+    value = pi(digits) if first_a == first_b == 1 else Decimal(4) / (first_a * first_b)
     for k in range(first_a, twice_a, 2):
         value = value * k / (k + first_b)
     for k in range(first_b, twice_b, 2):
@@ -81,7 +99,7 @@ def _beta(twice_a: int, twice_b: int, digits: int) -> Decimal:
     return value
 
 
-def _pi(digits: int) -> Decimal:
+def pi(digits: int) -> Decimal:
     """By the arithmetic-geometric mean, which doubles the correct digits at each step."""
     a, b, t = Decimal(1), Decimal("0.5").sqrt(), Decimal("0.25")
     for k in range(digits.bit_length() + 1):

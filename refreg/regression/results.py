@@ -17,6 +17,7 @@ from refreg.regression.constraints import ProjectedEstimator, projector
 from refreg.regression.data import Observation, by_name
 from refreg.regression.observations import DesignRow, Observations
 from refreg.regression.records import Anova, Estimate, Source
+from refreg.regression.robust import read_kind, robust_errors
 from refreg.regression.solution import Estimator, Solution
 from refreg.regression.statistics import Interval
 from refreg.regression.summary import summary_blocks
@@ -116,6 +117,12 @@ class Fit(Displayed):
         """Two-sided."""
         return tuple(self._p_value(*pair) for pair in self._estimates) if self.df else None
 
+    def robust_standard_errors(self, kind: str = "HC1") -> Numbers | None:
+        """White's, of the kind HC0, HC1, HC2 or HC3. The last two need no leverage to be 1."""
+        return robust_errors(
+            self._by_row, self._estimator, read_kind(kind), self.df, self._rounding
+        )
+
     def _p_value(self, value: Fraction, variance: Fraction) -> Number | None:
         return statistics.p_value(value * value, variance, (1, self.df), self._rounding)
 
@@ -204,7 +211,7 @@ class Fit(Displayed):
     @cached_property
     def _by_row(self) -> Observations:
         if self._rows is None:
-            raise InputError("this fit was streamed with keep_rows=False, so it has no rows")
+            raise InputError("this fit was streamed or made from sums, so it has no rows")
         parts = self._solution, self._estimator, self._rounding
         return Observations(self._rows, self.intercept, *parts)
 

@@ -176,9 +176,9 @@ def _is_within_limits(recipe: Mapping[str, Any]) -> bool:
         step[:1] in (["fill"], ["levels"], ["mix"], ["transpose"]) for step in recipe["steps"]
     )
     is_modest = (
-        whole <= 20 and len(recipe["steps"]) * max(rows, columns) <= 20 * limits.RECIPE_ENTRIES
+        whole <= 20 and len(recipe["steps"]) * max(rows, columns) <= 20 * limits.MATRIX_ENTRIES
     )
-    return min(rows, columns) > 0 and rows * columns <= limits.RECIPE_ENTRIES and is_modest
+    return min(rows, columns) > 0 and rows * columns <= limits.MATRIX_ENTRIES and is_modest
 
 
 def _is_sound(entry: Any) -> bool:

@@ -1,14 +1,17 @@
 """Numbers as people type them: decimal points or commas, grouped thousands, missing values."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
+from typing import Any
 
 from refreg import limits
 from refreg.arithmetic.values import Exact, exact_value, is_numeral
 from refreg.display import quoted
 from refreg.errors import InputError, LimitError
+from refreg.rational.integers import Numerals
 
 SPREADSHEET_ERRORS = ("#n/a", "#na", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!")
 _MISSING = frozenset(
@@ -34,8 +37,26 @@ _PLAIN = {
 }
 
 
+_ACCOUNTING = re.compile(r"\(\s*(\d[^()]*?)\s*\)")
+
+
+class Binary(str):
+    """A cell that a file stores as a float, and that means exactly that."""
+
+
+def stored_cell(value: Any) -> str:
+    """From a file whose cells have types."""
+    if isinstance(value, float):
+        return Binary(repr(value))
+    if isinstance(value, Decimal):
+        return f"{value:e}"
+    return "" if value is None else str(value)
+
+
 def _tidy(cell: str) -> str:
     text = cell.strip().translate(_TO_ASCII)
+    if negative := _ACCOUNTING.fullmatch(text):
+        text = f"-{negative[1]}"
     return re.sub(r"[^\d.,+-]", "", text) if _SPACED.fullmatch(text) else text
 
 
@@ -93,22 +114,25 @@ class NumberStyle:
         self._undecided = bool(doubtful) and self.mark is None
         self._usual = "," if delimiter == ";" else "."
 
-    def plain_column(self, cells: Sequence[str]) -> list[Decimal] | None:
+    def plain_column(self, cells: Sequence[str]) -> Sequence[Exact] | None:
         """The fast path: the values, if one regular expression finds all of them plain."""
+        if isinstance(cells[0], Binary):
+            floats = [float(cell) for cell in cells if isinstance(cell, Binary)]
+            return floats if len(floats) == len(cells) and math.isfinite(sum(floats)) else None
         text = "\n".join(cells) + "\n"
-        if not _PLAIN[self.mark].fullmatch(text):
+        # A quoted cell may hold a line break.
+        if not _PLAIN[self.mark].fullmatch(text) or text.count("\n") != len(cells):
             return None
-        try:
-            return list(
-                map(Decimal, cells if self.mark != "," else (c.replace(",", ".") for c in cells))
-            )
-        except InvalidOperation:  # a quoted cell held a line break
-            return None
+        if self.mark == "," or " " in text:
+            return Numerals(text.replace(",", ".").split())
+        return Numerals(cells)
 
     def value(self, cell: str) -> Exact | None:
         """None if the cell is text."""
         if len(cell) > limits.CELL_LENGTH:
             raise LimitError(f"a cell may have at most {limits.CELL_LENGTH:,} characters")
+        if isinstance(cell, Binary):
+            return exact_value(float(cell))
         text = _tidy(cell)
         marks = _marks(text)
         if not marks:

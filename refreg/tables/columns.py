@@ -10,8 +10,7 @@ from refreg.arithmetic.values import Exact, exact_value
 from refreg.display import quoted
 from refreg.errors import InputError, LimitError
 from refreg.tables.cells import NumberStyle, is_missing
-from refreg.tables.records import Record
-from refreg.tables.table import TextTable
+from refreg.tables.table import Batch, Table
 
 Level = Exact | str
 
@@ -26,12 +25,12 @@ def level_of(cell: str, style: NumberStyle) -> Level:
 
 
 class Column:
-    def __init__(self, table: TextTable, batch: Sequence[Record], j: int) -> None:
-        self._table, self._batch, self._j = table, batch, j
-        self.cells = [record.cells[j] for record in batch]
+    def __init__(self, table: Table, batch: Batch, j: int) -> None:
+        self._table, self._lines, self._j = table, batch.lines, j
+        self.cells = batch.columns[j]
 
     def place(self, i: int) -> str:
-        return self._table.place(self._batch[i].line, self._j)
+        return self._table.place(self._lines[i], self._j)
 
     def _present(self) -> Iterator[tuple[int, str]]:
         for i, cell in enumerate(self.cells):
@@ -64,13 +63,6 @@ class Column:
                 raise InputError(f"{self.place(i)}: {quoted(cell.strip())} is not a number{advice}")
             values.append(value)
         return values
-
-    def weights(self) -> Sequence[Exact]:
-        weights = self.numbers()
-        if min(weights) < 0:
-            i = next(i for i, weight in enumerate(weights) if weight < 0)
-            raise InputError(f"{self.place(i)}: the weight {self.cells[i].strip()} is negative")
-        return weights
 
     def powers(self, values: Sequence[Exact], k: int) -> list[Exact]:
         """Exactly, of this column's values."""

@@ -58,7 +58,11 @@ def _delimiter(sample: Sequence[str]) -> str:
         for d in _DELIMITERS
         if d == "," or any(d in line for line in sample)
     }
-    most = max(map(len, bodies.values()))
+    most, tabbed, spaced = max(map(len, bodies.values())), bodies.get("\t"), bodies.get(SPACES)
+    if tabbed and spaced and len(tabbed) == most and len(tabbed[0].cells) >= len(spaced[0].cells):
+        del bodies[
+            SPACES
+        ]  # it could win only by splitting a bad cell, and would then blame the row
 
     def merit(delimiter: str) -> tuple[bool, float, float, bool]:
         body = bodies[delimiter]

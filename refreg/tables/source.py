@@ -4,15 +4,17 @@ import codecs
 import gzip
 import io
 import os
+import re
 import shutil
 import sys
 import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from itertools import islice
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, NamedTuple, Protocol, cast
 
 from refreg import limits
 from refreg.display import quoted
@@ -21,11 +23,14 @@ from refreg.files import marked_encoding
 
 _NOT_TEXT = {
     b"PK\x03\x04": "a spreadsheet or a zip archive",
+    b"\x93NUMPY": "a .npy file",
     b"\xd0\xcf\x11\xe0": "an Excel 97 workbook",
     b"PAR1": "a Parquet file",
     b"%PDF": "a PDF file",
 }
 _SNIFFED_BYTES = 1 << 16
+SPAN_BYTES = 1 << 22
+_QUOTED_BREAK = re.compile(rb'(?m)^(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+"')
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -38,11 +43,26 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("refreg-cp1252", _as_windows_1252)
 
 
+class Lines(Protocol):
+    name: str
+    notes: list[str]
+
+    def lines(self) -> Iterator[str]: ...
+
+
+class Span(NamedTuple):
+    """Whole lines of a file."""
+
+    start: int
+    first_line: int
+    lines: int | None  # None for all the rest
+
+
 class Source:
     """It can be read more than once."""
 
     def __init__(self, path: Path, name: str, encoding: str | None) -> None:
-        self._path, self.name = path, name
+        self._path, self.name = path.absolute(), name
         self.notes: list[str] = []
         with self._bytes() as stream:
             start = stream.read(_SNIFFED_BYTES)
@@ -81,15 +101,32 @@ class Source:
         except OSError as error:
             raise InputError(f"cannot read {self.name}: {error.strerror}") from None
 
-    def lines(self) -> Iterator[str]:
+    def spans(self) -> list[Span]:
+        """It can be split where a byte offset finds a line, and no quoted cell holds a break."""
+        spans = [Span(0, 1, None)]
+        is_large = self._path.stat().st_size > SPAN_BYTES
+        if not is_large or self._encoding not in ("utf-8", "utf-8-sig"):
+            return spans
+        with self._bytes() as stream:
+            while not isinstance(stream, gzip.GzipFile) and (block := stream.read(SPAN_BYTES)):
+                block += stream.readline(limits.LINE_LENGTH)
+                has_lone_return = b"\r" in block and block.count(b"\r") != block.count(b"\r\n")
+                is_risky = has_lone_return or (b'"' in block and _QUOTED_BREAK.search(block))
+                if is_risky or not block.endswith(b"\n") or len(block) < SPAN_BYTES:
+                    break
+                (start, line, _), count = spans.pop(), block.count(b"\n")
+                spans += Span(start, line, count), Span(start + len(block), line + count, None)
+        return spans
+
+    def lines(self, span: Span = Span(0, 1, None)) -> Iterator[str]:  # noqa: B008
         with (
             self._bytes() as stream,
             io.TextIOWrapper(stream, self._encoding, self._errors) as text,
         ):
+            stream.seek(span.start)
+            found = islice(iter(partial(text.readline, limits.LINE_LENGTH + 1), ""), span.lines)
             try:
-                for number, line in enumerate(
-                    iter(partial(text.readline, limits.LINE_LENGTH + 1), ""), 1
-                ):
+                for number, line in enumerate(found, span.first_line):
                     if len(line) > limits.LINE_LENGTH:
                         raise LimitError(
                             f"{self.name}, line {number}: the limit is {limits.LINE_LENGTH:,} "
@@ -103,10 +140,10 @@ class Source:
 
 
 @contextmanager
-def open_source(name: str, encoding: str | None = None) -> Iterator[Source]:
+def on_disk(name: str) -> Iterator[tuple[Path, str]]:
     """`-` is standard input. That and any other pipe go to a temporary file, not into memory."""
     if name != "-" and (os.path.isfile(name) or os.path.isdir(name) or not os.path.exists(name)):
-        yield Source(Path(name), name, encoding)
+        yield Path(name), name
         return
     with tempfile.TemporaryDirectory(prefix="refreg-") as folder:
         path, label = Path(folder, "input"), "standard input" if name == "-" else name
@@ -118,4 +155,17 @@ def open_source(name: str, encoding: str | None = None) -> Iterator[Source]:
                     shutil.copyfileobj(stream, copy)
         except OSError as error:
             raise InputError(f"cannot read {label}: {error.strerror}") from None
+        yield path, label
+
+
+def first_bytes(path: Path) -> bytes:
+    """Empty if it cannot be read. `Source` then says why."""
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(8)
+    return b""
+
+
+@contextmanager
+def open_source(name: str, encoding: str | None = None) -> Iterator[Source]:
+    with on_disk(name) as (path, label):
         yield Source(path, label, encoding)

@@ -166,12 +166,27 @@ class FitBounds:
     def standard_errors(self) -> list[Ball]:
         # ρ·√Cᵢᵢ/√df, where √Cᵢᵢ is the length of row i of A⁺.
         rows = zip(self._roots, self._g, self._null_parts)
+        # A column of zeros in a perfect fit has only the product of two errors.
+        most = self._rho + self.epsilon * self.s
         return [
             Ball(
                 self._rho * root,
-                self.epsilon * (root * self.s + self._rho * (g + null * self._c_norm)),
+                self.epsilon * (root * self.s + self._rho * g + most * null * self._c_norm),
             )
             / Decimal(self.df).sqrt()
+            for root, g, null in rows
+        ]
+
+    @property
+    def residual_reach(self) -> Decimal:
+        """How far the vector of weighted residuals can move."""
+        return self.epsilon * (self.s + self.unconverged + self._rho * self.condition)
+
+    def pseudoinverse_rows(self) -> list[tuple[Decimal, Decimal]]:
+        """The length of each row of A⁺, and how far that row can move."""
+        rows = zip(self._roots, self._g, self._null_parts)
+        return [
+            (root, self.epsilon * (g + root * self.condition + null * self._c_norm))
             for root, g, null in rows
         ]
 

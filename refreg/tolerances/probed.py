@@ -57,7 +57,9 @@ def probed_svd_truth(
     def balls(normwise: bool) -> Recipes:
         allowed = number_format.backward_error(*size) + number_format.stopping  # every SVD iterates
         if normwise:
-            allowed += number_format.biased_sums(*size)
+            # Jacobi's method turns each column once for each other, in each of some ten sweeps.
+            turns = 3 * Decimal(10 * size[1]).sqrt() / (1 << number_format.bits)
+            allowed += number_format.biased_sums(*size) + turns
         recipes = _zeros(probed_orthogonality=2 * allowed, probed_reconstruction=2 * allowed)
         if not sigma:
             return recipes

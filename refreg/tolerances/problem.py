@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property, reduce
-from typing import Any
+from functools import cache, cached_property, reduce
+from typing import Any, Self
 
 from refreg.arithmetic import Number
 from refreg.arithmetic.decimals import to_decimal
 from refreg.rational.fitting import true_fit
+from refreg.rational.sums import Sums, fit_sums, with_terms
 from refreg.regression.data import Data
 from refreg.regression.results import Fit
 from refreg.tolerances.backward import NormalEquations, measuring
@@ -56,6 +57,8 @@ _NEED_DF = (
     "adjusted_r_squared",
     "f_value",
     "f_p_value",
+    "lower_limits",
+    "upper_limits",
 )
 
 
@@ -79,8 +82,10 @@ class Problem:
         keep_rows: bool = True,
         growth: Decimal = _ONE,
         digits: int = TRUE_DIGITS,
+        sums: Callable[[], Sums] | None = None,
     ) -> None:
-        """`growth` multiplies the backward error that is allowed."""
+        """`growth` multiplies the backward error allowed. `sums` spares reading `chunks`."""
+        self._sums = sums and cache(sums)
         self.format = number_format
         self._chunks = chunks
         self._keep_rows = keep_rows
@@ -90,7 +95,13 @@ class Problem:
 
     @cached_property
     def fit(self) -> Fit:
+        if self._sums and not self._keep_rows:
+            return fit_sums(self._sums(), self._digits)
         return true_fit(self._chunks(), self._digits, self._keep_rows)
+
+    @property
+    def is_weighted(self) -> bool:
+        return solution_of(self.fit).products.is_weighted
 
     @cached_property
     def epsilon(self) -> Decimal:
@@ -123,7 +134,7 @@ class Problem:
         size = max(solution_of(self.fit).products.rows, len(self.fit.names))
         return real(self.format.cut_off(size))
 
-    def with_terms(self, kept: Sequence[int]) -> "Problem":
+    def with_terms(self, kept: Sequence[int]) -> Self:
         """The same data, with only these terms in the model."""
         first = int(self.fit.intercept)
         columns = [j - first for j in kept if j >= first]
@@ -132,7 +143,12 @@ class Problem:
         def chunks() -> Iterable[Data]:
             return (replace(c.with_columns(columns), intercept=intercept) for c in self._chunks())
 
-        return Problem(chunks, self.format, self._keep_rows, self._growth, self._digits)
+        def sums() -> Sums:
+            assert self._sums
+            return with_terms(self._sums(), kept)
+
+        settings = self.format, self._keep_rows, self._growth, self._digits
+        return type(self)(chunks, *settings, sums if self._sums else None)
 
     def true(self, quantity: str, place: Place = ()) -> Number | None:
         return 0 if quantity == EXCESS else entry_of(getattr(self.fit, quantity), place)

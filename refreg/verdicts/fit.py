@@ -17,6 +17,7 @@ from refreg.tolerances.backward import dot
 from refreg.tolerances.balls import real
 from refreg.tolerances.fit import EXCESS
 from refreg.tolerances.problem import COUNTS, Problem, plain_range
+from refreg.tolerances.summary import LIMITS
 from refreg.tolerances.truth import Bound
 from refreg.verdicts.entries import (
     NAN,
@@ -38,7 +39,7 @@ from refreg.verdicts.scale import UNJUDGED, passes
 
 JOINT = "coefficients", EXCESS
 # These differ from one least-squares solution to another.
-BY_TERM = "coefficients", "standard_errors", "t_values", "p_values", "covariance"
+BY_TERM = "coefficients", "standard_errors", "t_values", "p_values", "covariance", *LIMITS
 _BY_ROW = "fitted", "residuals", "weighted_residuals"
 
 
@@ -96,6 +97,18 @@ def judge_fit(entries: list[Entry], problem: Problem, shape: Shape) -> list[Entr
     if other and other.share <= 1:
         return _Hearing(problem, shape.rank, verdict, other).of(entries)
     return entries
+
+
+def judge_without(entries: list[Entry], problem: Problem, kept: list[int]) -> list[Entry] | None:
+    """For a fit that says which columns it left out. None unless the others do span them."""
+    reduced, rank = problem.with_terms(kept), problem.fit.rank
+    if len(kept) != rank or reduced.fit.rank != rank or not reduced.bounds.keeps_rank:
+        return None
+    beta = dict(zip(kept, map(real, reduced.fit.coefficients)))
+    whole = [beta.get(j, ZERO) for j in range(len(problem.fit.names))]
+    nearby = Nearby(whole, ZERO, reduced.bounds.residual_reach, reduced=reduced, kept=kept)
+    hearing = _Hearing(problem, rank, "not-shortest", nearby)
+    return [hearing.of([e])[0] if e.name in BY_TERM else e for e in entries]
 
 
 def why_undecided(entries: list[Entry], problem: Problem) -> str:

@@ -12,18 +12,31 @@ from refreg.display import counted, quoted, subscripted
 from refreg.errors import InputError
 from refreg.operations import FIT_OUTPUTS, ROW_OUTPUTS
 from refreg.regression.results import Fit
+from refreg.tables.labels import INTERCEPT_NAMES
 from refreg.tolerances.problem import COUNTS
+from refreg.tolerances.summary import LIKELIHOODS, LIMITS, OF_A_LINE, WHOLE_NUMBERS
 from refreg.verdicts.fit import BY_TERM
+from refreg.verifying.statement import DROPPED, Printed, Unread, half_unit, upper_bound
 
 QUANTITIES = (*FIT_OUTPUTS, "p_values", "f_p_value", "condition_number", *ROW_OUTPUTS)
+_OF_A_SUMMARY = (*LIMITS, *LIKELIHOODS, *WHOLE_NUMBERS, "residual_quantiles", *OF_A_LINE)
+_NEED_ROWS = (*ROW_OUTPUTS, "residual_quantiles")
 
-_ALIASES = {name.replace("_", ""): name for name in QUANTITIES} | {
+_ALIASES = {name.replace("_", ""): name for name in (*QUANTITIES, *_OF_A_SUMMARY)} | {
     alias: name
     for name, aliases in {
         "coefficients": "coefficient coef coefs beta params estimate",
-        "standard_errors": "standarderror se bse stderr",
-        "t_values": "tvalue t",
+        "standard_errors": "standarderror se bse stderr stderror",
+        "t_values": "tvalue t statistic",
         "p_values": "pvalue p",
+        "lower_limits": "conflow",
+        "upper_limits": "confhigh",
+        "log_likelihood": "loglik llf",
+        "observations": "nobs",
+        "df": "dfresidual dfresid",
+        "regression_df": "dfmodel",
+        "rss": "deviance ssr",
+        "correlation": "rvalue",
         "r_squared": "r2 rsq",
         "adjusted_r_squared": "adjrsquared",
         "residual_sd": "sigma",
@@ -31,17 +44,28 @@ _ALIASES = {name.replace("_", ""): name for name in QUANTITIES} | {
     }.items()
     for alias in aliases.split()
 }
-_INTERCEPT_NAMES = ("intercept", "(intercept)", "const", "constant", "_cons")
+# The parts of a simple regression that are parts of any fit.
+_LINE_PARTS = {
+    "slope": ("coefficients", -1),
+    "slope_standard_error": ("standard_errors", -1),
+    "slope_t": ("t_values", -1),
+    "stderr": ("standard_errors", -1),
+    "pvalue": ("p_values", -1),
+    "intercept_standard_error": ("standard_errors", 0),
+    "intercept_stderr": ("standard_errors", 0),
+    "intercept_t": ("t_values", 0),
+}
 # What `refreg fit --json` prints beside the quantities.
 _DESCRIPTIONS = (
     "names",
-    "observations",
     "response",
     "dropped",
     "notes",
     "anova",
     "warning",
     "correct_digits",
+    "robust",
+    "robust_standard_errors",
 )
 _INDEXED = re.compile(r"([^\[(]+)[\[(](.+)[\])]")
 
@@ -50,14 +74,9 @@ class Claimed(NamedTuple):
     quantity: str
     place: tuple[int, ...]
     number: Decimal  # may be NaN or infinite
-    printed: bool  # text, whose last digit says how exact it means to be
-
-    @property
-    def slack(self) -> Decimal:
-        """Half a unit in the last place that was printed."""
-        if not self.printed or not self.number.is_finite() or self.quantity in COUNTS:
-            return Decimal(0)
-        return Decimal(5).scaleb(int(self.number.as_tuple().exponent) - 1)
+    slack: Decimal = Decimal(0)  # what printing may have changed
+    text: str = ""  # as it was printed, where that says more than the number
+    is_bound: bool = False
 
 
 def _quantity(label: str) -> str | None:
@@ -79,26 +98,40 @@ def _mentions(claimed: Any, quantities: Sequence[str]) -> bool:
 
 
 def needs_rows(claimed: Any) -> bool:
-    return _mentions(claimed, ROW_OUTPUTS)
+    return _mentions(claimed, _NEED_ROWS)
+
+
+def coefficient_labels(claimed: Any) -> list[str]:
+    """The names of the terms, as far as they can be told without a fit."""
+    found = []
+    for label, value in claimed.items() if isinstance(claimed, Mapping) else ():
+        quantity, key = _subject(str(label))
+        if quantity == "coefficients":
+            found += [key] if key else list(value) if isinstance(value, Mapping) else []
+        elif not (quantity or isinstance(value, Unread | bool) or label in _DESCRIPTIONS):
+            found.append(label)
+    return list(map(str, found))
 
 
 def _spelling(label: str) -> str:
     """What site=north, R's sitenorth and statsmodels' C(site)[T.north] have in common."""
-    return re.sub(r"\b(?:C|I|factor)\(|\[T\.|[\W_]", "", label).casefold()
+    return re.sub(r"\b(?:C|I|Q|(?:as\.)?factor)\(|\bnp\.|\[T\.|[\W_]", "", label).casefold()
 
 
 def _term(label: str, fit: Fit) -> int | None:
-    """By its name, however another program spells it, or as B0, B1, … where B0 is the intercept."""
+    """By its name, however another program spells it, or as B0, B1, … or x1, x2, …."""
     for same in str, str.casefold, _spelling:
         found = [j for j, name in enumerate(fit.names) if same(name) == same(label)]
         if len(found) == 1 and same(label):
             return found[0]
     folded = label.strip().casefold()
-    if fit.intercept and folded in _INTERCEPT_NAMES:
+    if fit.intercept and folded in INTERCEPT_NAMES:
         return 0
-    if not re.fullmatch(r"b?\d{1,6}", folded, re.ASCII):
+    if not re.fullmatch(r"[bx]?\d{1,6}", folded, re.ASCII) or folded == "x0":
         return None
-    j = int(folded[1:]) - (not fit.intercept) if folded.startswith("b") else int(folded)
+    if folded[0] == "x" and any(re.fullmatch(r"(?i)x\d+", name) for name in fit.names):
+        return None
+    j = int(folded[1:]) - (not fit.intercept) if folded[0] in "bx" else int(folded)
     return j if 0 <= j < len(fit.names) else None
 
 
@@ -113,10 +146,6 @@ def _position(key: Any, quantity: str, size: int, fit: Fit) -> int:
             f"{quantity} has no entry {quoted(key)}: give an index below {size}{terms}"
         )
     return found
-
-
-class Unread(str):
-    """The value of a line that a reader took for a title, or of a column that it does not know."""
 
 
 def descriptions(claimed: Any, fit: Fit) -> tuple[str, ...]:
@@ -148,6 +177,13 @@ def _meaning(label: str, value: Any, fit: Fit, has_coefficients: bool) -> tuple[
                 "coefficients as coefficients[NAME]"
             )
         return "coefficients", {label: value}  # a column may well be called t, p or f
+    is_line = len(fit.names) == 1 + fit.intercept
+    if single and is_line and label.casefold() in _LINE_PARTS:
+        quantity, j = _LINE_PARTS[label.casefold()]
+        if j or fit.intercept:
+            return quantity, {j % len(fit.names): value}
+    if quantity in OF_A_LINE and not is_line:
+        raise InputError(f"the claim {quoted(label)} is for a model of one variable")
     if quantity:
         return quantity, value if whole else {key: value}
     raise InputError(
@@ -174,6 +210,9 @@ def read_claims(claimed: Any, fit: Fit) -> list[Claimed]:
         found += _entries(quantity, (), value, _sizes(quantity, fit), fit)
     if not found:
         raise InputError("nothing is claimed")
+    dropped = sum(claim.text == DROPPED for claim in found)
+    if dropped and not any(claim.quantity in COUNTS for claim in found):
+        found.append(Claimed("rank", (), Decimal(len(fit.names) - dropped)))
     return found
 
 
@@ -182,8 +221,8 @@ def _sizes(quantity: str, fit: Fit) -> tuple[int, ...]:
     terms = len(fit.names)
     if quantity in ROW_OUTPUTS:
         return (len(fit.fitted),)
-    if quantity == "covariance":
-        return terms, terms
+    if quantity in ("covariance", "residual_quantiles"):
+        return (terms, terms) if quantity == "covariance" else (5,)
     return (terms,) if quantity in (*BY_TERM, "singular_values") else ()
 
 
@@ -192,8 +231,7 @@ def _entries(
 ) -> Iterator[Claimed]:
     label = subscripted(quantity, place)
     if not sizes:
-        value = _unboxed(value)
-        yield Claimed(quantity, place, _number(value, label), isinstance(value, str | Decimal))
+        yield _claimed(quantity, place, _unboxed(value))
         return
     size = sizes[0]
     if value is None and quantity != "coefficients":
@@ -209,6 +247,24 @@ def _entries(
             )
     for i, entry in pairs:
         yield from _entries(quantity, (*place, i), entry, sizes[1:], fit)
+
+
+def _claimed(quantity: str, place: tuple[int, ...], value: Any) -> Claimed:
+    label = subscripted(quantity, place)
+    if quantity == "coefficients" and isinstance(value, str) and value == DROPPED:
+        return Claimed(quantity, place, Decimal(0), text=DROPPED)
+    if isinstance(value, str) and value.startswith("<"):
+        if not (limit := _number(value[1:], label)).is_finite() or limit < 0:
+            raise InputError(f"the claim {label} is no bound: {quoted(value)}")
+        value = upper_bound(limit)
+    if not isinstance(value, Printed):
+        number, is_count = _number(value, label), quantity in (*COUNTS, *WHOLE_NUMBERS)
+        if is_count or not isinstance(value, str | Decimal) or not number.is_finite():
+            return Claimed(quantity, place, number)
+        value = Printed("", number, half_unit(number))
+    # A printed 0.000 says only that the number is small.
+    is_bound = value.is_bound or (not value.number and quantity != "coefficients")
+    return Claimed(quantity, place, value.number, value.slack, value.text, is_bound)
 
 
 def _number(value: Any, label: str) -> Decimal:

@@ -1,7 +1,7 @@
 """Takes claims to the judge, and counts the digits of each. Use it all inside `judging()`."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -9,11 +9,14 @@ from refreg.arithmetic import Number
 from refreg.display import subscripted
 from refreg.tolerances.backward import dot
 from refreg.tolerances.fit import EXCESS
+from refreg.tolerances.formats import Format
 from refreg.tolerances.problem import Problem, entry_of, true_decimal
 from refreg.verdicts.digits import correct_digits, most_digits
 from refreg.verdicts.entries import ZERO, Entry, distance, measure, verdict_of
-from refreg.verdicts.fit import BY_TERM, coefficients_of, judge_fit, shape_of
+from refreg.verdicts.fit import BY_TERM, coefficients_of, judge_fit, judge_without, shape_of
+from refreg.verdicts.scale import passes
 from refreg.verifying.claims import Claimed
+from refreg.verifying.statement import DROPPED
 
 _MOST_PRINTED = 100
 
@@ -35,6 +38,9 @@ class Finding:
     certified: str | None = None
     other_digits: float | None = None  # its digits for the other of those two readings
     detail: str = ""  # what is wrong with it
+    is_bound: bool = False  # a claim such as < 2e-16, against which no digits are counted
+    as_claimed: str = ""  # where the number would not say it
+    as_true: str = ""
 
 
 def judged_entries(claims: list[Claimed], problem: Problem) -> list[Entry]:
@@ -49,6 +55,10 @@ def judged_entries(claims: list[Claimed], problem: Problem) -> list[Entry]:
         excess = equations.length([entry.got - (entry.bound.value or ZERO) for entry in given])
         slack = dot(equations.lengths, [entry.slack for entry in given])
         entries.append(measure(EXCESS, (), excess, problem.bound(EXCESS), slack))
+    if dropped := [claim.place[0] for claim in claims if claim.text == DROPPED]:
+        kept = [j for j in range(shape.terms) if j not in dropped]
+        if kept and (judged := judge_without(entries, problem, kept)):
+            return judged
     return judge_fit(entries, problem, shape)
 
 
@@ -59,13 +69,42 @@ def findings_of(
     other: Problem | None,
     certified: Mapping[str, Any],
 ) -> Iterator[Finding]:
+    dropped = {claim.place for claim in claims if claim.text == DROPPED}
     for entry, claim in zip(entries, claims):
-        yield _finding(entry, claim.printed, problem, other, certified)
+        found = _finding(entry, bool(claim.slack), problem, other, certified)
+        if entry.verdict == "not-shortest":  # the other reading's solution is not this one
+            found = replace(found, typed_digits=None, other_digits=None)
+        if claim.place in dropped and claim.quantity in BY_TERM and passes(entry.verdict):
+            found = replace(found, is_bound=True, as_true="dropped", other_digits=None)
+        elif claim.is_bound and entry.verdict != "inaccurate":
+            found = replace(found, is_bound=True, printed=None, other_digits=None)
+        if found.is_bound:
+            found = replace(found, digits=most_digits(problem.format.bits))
+        yield replace(found, as_claimed=claim.text)
     singly = [entry for entry in entries if entry.name == "coefficients"]
     for joint in entries[len(claims) :]:
         # It is no claim, so it is listed only where it says more than the coefficients do.
         if verdict_of([*singly, joint]) != verdict_of(singly):
             yield _finding(joint, False, problem, None, {})
+
+
+def plain_finding(entry: Entry, number_format: Format) -> Finding:
+    """About a number that belongs to no fit."""
+    epsilon, most = number_format.backward_error(1), most_digits(number_format.bits)
+    count = len(entry.got.as_tuple().digits) if entry.slack and entry.bound.value else None
+    return Finding(
+        quantity=entry.name,
+        place=entry.place,
+        label=entry.label,
+        claimed=entry.got,
+        true=entry.bound.value,
+        digits=_digits(entry, entry.bound.value, entry.size(epsilon), count, most),
+        owed=entry.owed(epsilon, most),
+        verdict=entry.verdict,
+        printed=count,
+        typed_digits=None,
+        detail=entry.describe() if entry.verdict == "inaccurate" else "",
+    )
 
 
 def _finding(

@@ -20,7 +20,7 @@ _ROWS_SHOWN = 25
 @dataclass(frozen=True, repr=False)
 class Verification(Displayed):
     findings: tuple[Finding, ...]
-    fit: Fit  # the true one
+    fit: Fit | None  # the true one; None for the factors of a matrix
     read: str
     min_digits: float | None = None
     refusal: str = ""  # why a solver gave no answer
@@ -30,6 +30,7 @@ class Verification(Displayed):
     undecided: str = ""  # why the claim can be called neither right nor wrong
     suspect: str = ""  # a cause of wrong coefficients that fits the evidence
     warning: str = ""  # about columns that depend on one another
+    convention: str = ""  # how its standard errors and tests were taken
 
     @property
     def grade(self) -> str:
@@ -46,7 +47,9 @@ class Verification(Displayed):
     @property
     def outcome(self) -> str:
         """One of passed, failed and undecided."""
-        if self.failures or not self.findings:
+        if not self.findings:
+            return "undecided" if self.undecided else "failed"
+        if self.failures:
             return "failed"
         return "undecided" if self.undecided and self.min_digits is None else "passed"
 
@@ -72,11 +75,12 @@ class Verification(Displayed):
 
     def _blocks(self) -> Iterator[Block]:
         if self.refusal:
-            yield f"FAILED: the solver gave no answer: {self.refusal}"
+            yield f"FAILED: {'the solver gave no answer: ' * bool(self.fit)}{self.refusal}"
             return
-        yield from self._table()
-        yield from self._notes()
-        yield from self._reading()
+        if self.findings:
+            yield from self._table()
+            yield from self._notes()
+            yield from self._reading()
         yield self.headline()
 
     def _table(self) -> Iterator[Block]:
@@ -89,8 +93,8 @@ class Verification(Displayed):
         columns: dict[str, Callable[[Finding], str]] = {
             "quantity": lambda f: f.label,
             "claimed": _as_claimed,
-            "true": lambda f: "undefined" if f.true is None else show(f.true, 17),
-            "digits": lambda f: show_digits(f.digits),
+            "true": lambda f: f.as_true or ("undefined" if f.true is None else show(f.true, 17)),
+            "digits": lambda f: "-" if f.is_bound else show_digits(f.digits),
             "owed": lambda f: show_digits(f.owed),
             "verdict": lambda f: (
                 Marked(f.verdict) if passes(f.verdict, self.strict) is False else f.verdict
@@ -116,10 +120,10 @@ class Verification(Displayed):
         counting = [
             f for f in self.findings if f.verdict != UNJUDGED or self.min_digits is not None
         ]
-        fewest = min(self.failures or counting, key=lambda finding: finding.digits)
-        parts.append(
-            f"the fewest correct digits are {show_digits(fewest.digits)}, in {fewest.label}"
-        )
+        if counted_in := self.failures or [f for f in counting if not f.is_bound]:
+            fewest = min(counted_in, key=lambda finding: finding.digits)
+            digits = show_digits(fewest.digits)
+            parts.append(f"the fewest correct digits are {digits}, in {fewest.label}")
         if self.passed and self.min_digits is None:
             cut = ": the rank is cut" if self.grade == "truncated" else ""
             parts.append(f"grade {self.grade}{cut}")
@@ -153,13 +157,15 @@ class Verification(Displayed):
         explained = (f.detail for f in self.failures if f.detail and "should be" not in f.detail)
         if detail := next(explained, None):
             yield f"What: {detail}."
+        if self.convention:
+            yield self.convention
         if self.suspect:
             yield f"Suspect: {self.suspect}."
         if self.warning:
             yield self.warning
         if self.grade == "not-shortest":
             yield "The rank is deficient: the claim is a right fit, though not the shortest."
-        elif self.fit.rank < len(self.fit.names):
+        elif self.fit and self.fit.rank < len(self.fit.names):
             yield "The rank is deficient: the true coefficients are those of minimum norm."
         if self.grade == "truncated":
             yield "The claim cuts the rank, and is exact for data as near as what it cuts."
@@ -203,6 +209,8 @@ class Verification(Displayed):
 
 
 def _as_claimed(finding: Finding) -> str:
-    if finding.printed and finding.printed < 25:
+    if finding.as_claimed:
+        return finding.as_claimed
+    if finding.is_bound or (finding.printed and finding.printed < 25):
         return str(finding.claimed).lower()
     return show_number(finding.claimed)

@@ -3,43 +3,87 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from textwrap import dedent
 from typing import Any
 
 from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.files import parse_json
 from refreg.tables.cells import NumberStyle, is_missing, looks_numeric
+from refreg.tables.matrices import printed_array
 from refreg.tables.records import SPACES, Record, readable_records
 from refreg.tables.source import Source
-from refreg.verifying.claims import Unread
+from refreg.tolerances.summary import Convention
+from refreg.verifying.claims import coefficient_labels
+from refreg.verifying.r_summary import read_r_summary, with_r_call
+from refreg.verifying.statement import DROPPED, Statement, Unread
+from refreg.verifying.statsmodels_summary import read_statsmodels_summary
 
 _MOST_CHARACTERS = 200_000_000
 _NOT_RESULTS = re.compile(r'"?sep=.|(Name: .*, )?dtype: \w+\s*$', re.IGNORECASE)
-_NUMPY_ARRAY = re.compile(r"\[([^\[\],\"]*\S\s+[^\[\],\"\s][^\[\],\"]*)\]")
+_PROMPT = re.compile(r"^(?:##|#>) ?", re.MULTILINE)  # of knitr and reprex
+_SPACED_EXPONENT = re.compile(r"(\de[-+]) +(?=\d)")  # as a tibble aligns it
+_UNIT = re.compile(r"[\[(][^\d].*[\])]|<\w+>|-|")
 # "x, 1.5" splits at its space too, and "x;1,5" at its comma, but the name keeps the true delimiter.
 _LEFT_ON_NAME = re.compile(r"[,;|]$|[;\t|] ?[-+]?\d+$")
 _HEADINGS = {
     "coefficients": r"estimate|coef\.?|coefficients?|params",
     "standard_errors": r"std\.? ?err(or|\.)?|standard[ _]errors?|b?se",
-    "t_values": r"t|t[ _]?values?",
-    "p_values": r"pr?\(?>\|t\|\)?|p|p[ _]?values?",
+    "t_values": r"[tz]|[tz][ _]?values?|statistic",
+    "p_values": r"pr?\(?>\|[tz]\|\)?|p|p[ _.]?values?",
+    "lower_limits": r"conf\.low|\[0\.025|2\.5 ?%",
+    "upper_limits": r"conf\.high|0\.975\]|97\.5 ?%",
 }
+_Z_HEADING = re.compile(r">\|z\||\bz[ _]value", re.IGNORECASE)
+# In broom's glance these are about the F test.
+_GLANCE = {"statistic": "f_value", "p.value": "f_p_value", "df": "regression_df"}
 
 Cell = tuple[int, str]  # its line, and its text
 Claims = list[tuple[str, Cell | Unread]]
 
 
-def read_results(source: Source, decimal: str | None = None) -> Any:
-    """JSON, bare coefficients, names with values, or a table of coefficients with a header."""
+def read_results(source: Source, decimal: str | None = None) -> Statement:
+    """A summary, JSON, bare coefficients, names with values, or a table of coefficients."""
     lines, size = [], 0
     for line in source.lines():
         lines.append("\n" if _NOT_RESULTS.match(line) else line)
         if (size := size + len(line)) > _MOST_CHARACTERS:
             raise InputError(f"{source.name} is too large to be a file of results")
-    text = "".join(lines).strip()
-    if len(text) < 10_000 and (array := _NUMPY_ARRAY.fullmatch(text)):
-        lines = [array[1]]
-    elif text.startswith(("{", "[")):
+    text = "".join(lines)
+    pasted = dedent(_PROMPT.sub("", text).replace("\u00a0", " ").replace("\u2212", "-")) + "\n"
+    summary = read_r_summary(pasted, source.name) or read_statsmodels_summary(pasted, source.name)
+    if summary:
+        return summary
+    claimed = _claims(lines, text.strip(), source, decimal)
+    if isinstance(claimed, list) and claimed and all(isinstance(row, dict) for row in claimed):
+        claimed = _from_records(claimed)
+    if isinstance(claimed, dict) and "df.residual" in claimed:
+        claimed = {_GLANCE.get(name, name): value for name, value in claimed.items()}
+    statement = Statement(claimed, Convention(normal=bool(_Z_HEADING.search(text))))
+    return with_r_call(statement, pasted, coefficient_labels(claimed))
+
+
+def _from_records(rows: list[dict[str, Any]]) -> dict[str, Any]:
+    """JSON with an object for each term, as of broom's tidy, or with one in all."""
+    if not all("term" in row for row in rows):
+        return _without_repeats([pair for row in rows for pair in row.items()])
+    pairs = [
+        (f"{_heading(column)}[{row['term']}]", value)
+        if _heading(column)
+        else (f"the column {column}", Unread())
+        for row in rows
+        for column, value in row.items()
+        if column != "term"
+    ]
+    return _without_repeats(pairs)
+
+
+def _claims(lines: list[str], text: str, source: Source, decimal: str | None) -> Any:
+    if array := printed_array(text, source.name):
+        return (
+            [cell for row in array for cell in row] if 1 in (len(array), len(array[0])) else array
+        )
+    if text.startswith(("{", "[")):
         as_text = dict.fromkeys(["parse_float", "parse_int", "parse_constant"], str)
         return parse_json(text, source.name, object_pairs_hook=_without_repeats, **as_text)
     tables = {delimiter: _rows(lines, delimiter) for delimiter in "\t;|" + SPACES + ","}
@@ -59,6 +103,8 @@ def read_results(source: Source, decimal: str | None = None) -> Any:
     style = NumberStyle(decimal, [[cell for _, cell in cells]], delimiter)
 
     def number(line: int, cell: str) -> Any:
+        if cell == DROPPED or cell.startswith("<"):
+            return cell.replace(",", ".")
         if is_missing(cell) or "inf" in cell.lower():
             return "nan" if is_missing(cell) else cell
         try:
@@ -85,18 +131,30 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _rows(lines: Sequence[str], delimiter: str) -> list[Record]:
     rows = [
         Record(n, [cell.strip() for cell in cells])
-        for n, cells in readable_records(lines, delimiter)
+        for n, cells in readable_records([_SPACED_EXPONENT.sub(r"\1", x) for x in lines], delimiter)
     ]
     used = [
         j
         for j in range(max((len(r.cells) for r in rows), default=0))
         if any(r.cells[j : j + 1] not in ([], [""]) for r in rows)
     ]
-    return [Record(n, [cells[j] for j in used if j < len(cells)]) for n, cells in rows]
+    rows = [Record(n, [cells[j] for j in used if j < len(cells)]) for n, cells in rows]
+    rows = [r for k, r in enumerate(rows) if not (k and _is_units(r.cells))]
+    # R numbers the rows of a frame, under a header that has no name for that.
+    if len(rows) > 1 and all(r.cells[:1] == [str(k)] for k, r in enumerate(rows[1:], 1)):
+        names = rows[0].cells[1:] if rows[0].cells[:1] == [""] else rows[0].cells
+        if len(names) == len(rows[1].cells) - 1 and names[:1] in (["term"], ["r.squared"]):
+            return [Record(rows[0].line, names), *(Record(n, c[1:]) for n, c in rows[1:])]
+    return rows
+
+
+def _is_units(cells: Sequence[str]) -> bool:
+    is_bracketed = all(map(_UNIT.fullmatch, cells)) and sum(len(cell) > 1 for cell in cells) > 0
+    return is_bracketed and "(Intercept)" not in cells
 
 
 def _is_value(cell: str) -> bool:
-    return looks_numeric(cell) or is_missing(cell)
+    return looks_numeric(cell.removeprefix("<")) or is_missing(cell)
 
 
 def _merit(rows: Sequence[Record]) -> tuple[int, int, int]:
@@ -153,13 +211,15 @@ def _with_header(rows: Sequence[Record], delimiter: str) -> Claims:
     """A row a term, under Estimate, Std. Error and the like. It may be part of a longer summary."""
     for k, (_, header) in enumerate(rows):
         if delimiter == SPACES:
-            header = re.findall(r"(?i)std\.? err\S*|t value|\S+", " ".join(header))
+            header = re.findall(r"(?i)std\.? err\S*|[tz] value|[\d.]+ %|\S+", " ".join(header))
         start = next((j for j, cell in enumerate(header) if _heading(cell)), 2)
         if start > 1 or sum(_heading(cell) is not None for cell in header) < 2:
             continue
         columns = header[start:]
         claims: Claims = []
         for (previous, _), (line, cells) in pairwise(rows[k:]):
+            if line == rows[k + 1].line and not any(map(looks_numeric, cells)) and not cells[0]:
+                continue  # units
             if claims and delimiter == SPACES and line > previous + 1:
                 break  # a rule or a blank line ends the table
             # R marks significance with stars, and prints a bound where p is tiny.
@@ -168,6 +228,8 @@ def _with_header(rows: Sequence[Record], delimiter: str) -> Claims:
                 if delimiter == SPACES
                 else cells
             )
+            if delimiter != SPACES and start:  # a remark may be left out
+                cells = cells + [""] * (len(header) - len(cells))
             term, values = " ".join(cells[: -len(columns)]), cells[-len(columns) :]
             if not term or not any(map(_is_value, values)):
                 break
@@ -185,8 +247,6 @@ def _table_row(
         quantity = _heading(column)
         if not quantity:
             yield f"the column {column}", Unread()
-        elif value.startswith("<"):
-            yield f"{column} of {term} ({value})", Unread()
         else:
             yield f"{quantity}[{term}]", (line, value) if _is_value(value) else Unread(value)
 
@@ -203,6 +263,10 @@ def _pairs(rows: list[Record], delimiter: str, name: str) -> Claims:
     started = False
     for line, cells in rows:
         cells = _with_whole_name(cells, delimiter)
+        has_remark = len(cells) > 2 and looks_numeric(cells[1]) and not _is_value(cells[0])
+        if has_remark and not any(map(looks_numeric, cells[2:])):
+            claims += [("the remarks", Unread())] * any(cells[2:])
+            cells = cells[:2]
         if is_pair(cells) and (started or cells[1]):  # a spreadsheet pads a title with empty cells
             claims.append((cells[0], (line, cells[1])))
             started = True

@@ -2,14 +2,20 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from decimal import Decimal
+from functools import cache, partial
+from typing import Any, NamedTuple, NoReturn
 
 from refreg.arithmetic import arithmetic_for
 from refreg.arithmetic.inputs import read_nonnegative
 from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.operations import ROW_OUTPUTS
+from refreg.rational.partitions import is_partitioned, partition_sums
+from refreg.rational.sums import Sums
 from refreg.regression.data import Data, joined, read_data
+from refreg.regression.results import Fit
+from refreg.regression.robust import read_kind
 from refreg.regression.summary import SPECTRUM_COLUMNS
 from refreg.solvers.known import DEFAULT_TIMEOUT, running
 from refreg.solvers.runner import Request
@@ -18,17 +24,21 @@ from refreg.tolerances.dependence import dependence_warning
 from refreg.tolerances.fit import ROWS_STORED
 from refreg.tolerances.formats import Format, format_named
 from refreg.tolerances.problem import Chunks, Problem
+from refreg.tolerances.summary import Convention, Summarized
 from refreg.verdicts.causes import cause_of
 from refreg.verdicts.entries import judging
 from refreg.verdicts.fit import shape_of, stated_rank, why_undecided
 from refreg.verifying.claims import QUANTITIES, Claimed, descriptions, needs_rows, read_claims
 from refreg.verifying.findings import findings_of, judged_entries
+from refreg.verifying.objects import claims_of, from_statsmodels, is_statsmodels_result
 from refreg.verifying.report import Verification
+from refreg.verifying.selection import is_selection, verify_selection
+from refreg.verifying.statement import Statement, Unread
 
 
 def verify(
     x: Any,
-    y: Any,
+    y: Any = None,
     claimed: Any = None,
     intercept: bool = True,
     weights: Any = None,
@@ -38,35 +48,70 @@ def verify(
     format: str = "binary64",
     min_digits: float | None = None,
     strict: bool = False,
+    robust: str | None = None,
 ) -> Verification:
     """Judge the `claimed` results, or those that `solver` gives, against the exact fit.
 
     A claim that is a string is judged to its printed digits. With `read="double"` the data are
     first rounded to the format, as a program would see them; with "typed" they are not.
-    With `strict`, only the verdict stable passes.
+    With `strict`, only the verdict stable passes. `robust` is the kind of the standard errors.
+
+    In place of x and y, give `Sums`, or a fitted statsmodels result, which is its own claim.
 
     >>> verify([1, 2, 4], [1, 3, 4], {"coefficients": ["0.500", "0.929"]}).digits["coefficients"]
     (3.0, 3.0)
     """
     if read not in ("double", "typed"):
         raise InputError(f"read must be 'double' or 'typed', not {quoted(read)}")
-    data, number_format = read_data(x, y, intercept, weights, names), format_named(format)
-    seen = data.rounded(arithmetic_for(number_format.precision)) if read == "double" else data
-    return verify_chunks(
-        lambda: [seen],
-        None if read == "typed" else lambda: [data],
-        claimed,
-        solver,
-        number_format,
-        min_digits,
-        strict=strict,
+    number_format = format_named(format)
+    intercept = bool(claimed.fit_intercept) if hasattr(claimed, "fit_intercept") else intercept
+    if isinstance(x, Sums) and claimed is None:
+        claimed, y = y, None
+    statement = None if claimed is None else Statement(claims_of(claimed))
+    if isinstance(x, Sums):
+        if y is not None or weights is not None or names is not None:
+            raise InputError("Sums already hold y, the weights and the names")
+        seen, typed, read = None, Reading(_no_rows, lambda: x), "typed"
+    elif is_partitioned(x):
+        sums = partial(partition_sums, x, y, intercept, weights, names)
+        seen = Reading(_no_rows, partial(sums, number_format.precision))
+        typed = Reading(_no_rows, sums)
+    else:
+        if is_statsmodels_result(x) and y is None:
+            data, own = from_statsmodels(x)
+            statement = statement or (None if solver else own)
+        else:
+            data = read_data(x, y, intercept, weights, names)
+        rounded = cache(partial(data.rounded, arithmetic_for(number_format.precision)))
+        seen, typed = Reading(lambda: [rounded()]), Reading(lambda: [data])
+    truth, other = (seen, typed) if seen and read == "double" else (typed, None)
+    statement = statement and with_robust(statement, robust)
+    return verify_readings(
+        truth, other, statement, solver, number_format, min_digits, strict=strict
     )
 
 
-def verify_chunks(
-    seen: Chunks,
-    typed: Chunks | None,
-    claimed: Any,
+class Reading(NamedTuple):
+    """The data, as typed or as rounded: by rows and, if that is faster, as sums."""
+
+    chunks: Chunks
+    sums: Callable[[], Sums] | None = None
+
+
+def _no_rows() -> NoReturn:
+    raise InputError("this needs the rows themselves, and only their sums are known")
+
+
+def with_robust(statement: Statement, kind: str | None) -> Statement:
+    if kind is None:
+        return statement
+    return replace(statement, convention=replace(statement.convention, robust=read_kind(kind)))
+
+
+def verify_readings(
+    seen: Reading,
+    typed: Reading | None,
+    statement: Statement | None,
     solver: Any,
     number_format: Format,
     min_digits: Any,
@@ -75,30 +120,43 @@ def verify_chunks(
     strict: bool = False,
 ) -> Verification:
     """`seen` gives the data that the truth is for and, if it was rounded, `typed` the original."""
-    if (claimed is None) == (solver is None):
+    if (statement is None) == (solver is None):
         raise InputError("give either the claimed results or a solver")
     least = None
     if min_digits is not None:
         least = float(min(read_nonnegative(min_digits, "min_digits"), 10**6))
     refusal = ""
-    if solver is not None:
-        claimed, refusal = _ask(solver, joined(seen()), number_format, timeout)
-    problem = Problem(seen, number_format, keep_rows=needs_rows(claimed))
-    blank = Verification(
-        (), problem.fit, number_format.name if typed else "typed", least, refusal, strict=strict
-    )
+    if statement is None:
+        answer, refusal = _ask(solver, joined(seen.chunks()), number_format, timeout)
+        statement = Statement(answer)
+    claimed, convention = statement.claimed, statement.convention
+
+    def problem_of(reading: Reading) -> Summarized:
+        keep_rows = needs_rows(claimed) or bool(convention.robust)
+        made = Summarized(reading.chunks, number_format, keep_rows, sums=reading.sums)
+        made.convention = convention
+        return made
+
+    problem, read = problem_of(seen), number_format.name if typed else "typed"
+    blank = Verification((), problem.fit, read, least, refusal, strict=strict)
     if refusal:
         return blank
+    if is_selection(claimed):
+        return verify_selection(blank, claimed, joined(seen.chunks()), number_format)
+    claimed = _within_reach(claimed, problem.fit) if statement.labels else claimed
     try:
         claims = read_claims(claimed, problem.fit)
     except InputError as error:
         if solver is None:
             raise
         return replace(blank, refusal=str(error))
-    blank = replace(blank, ignored=descriptions(claimed, problem.fit))
+    problem.convention = convention = _settled(convention, claims, problem)
+    blank = replace(
+        blank, ignored=descriptions(claimed, problem.fit), convention=convention.described()
+    )
     if typed is None:
         return _judged(blank, claims, problem, None, certified())
-    as_typed = Problem(typed, number_format, keep_rows=needs_rows(claimed))
+    as_typed = problem_of(typed)
     report = _judged(blank, claims, problem, as_typed, certified())
     # A claim that cuts what only the rounding put there has the rank of the data as typed.
     has_typed_rank = as_typed.fit.rank == _claimed_rank(claims, problem) != problem.fit.rank
@@ -109,6 +167,28 @@ def verify_chunks(
     if other.passed or has_typed_rank:
         return replace(other, warning=report.warning or other.warning)
     return report
+
+
+def _within_reach(claimed: dict[str, Any], fit: Fit) -> dict[str, Any]:
+    """Many singular values cost too much, and libraries differ on how many a wide design has."""
+    if "condition_number" not in claimed or len(fit.names) <= min(
+        fit.observations, SPECTRUM_COLUMNS
+    ):
+        return claimed
+    kept = {name: value for name, value in claimed.items() if name != "condition_number"}
+    return kept | {"the condition number of so many columns": Unread()}
+
+
+def _settled(convention: Convention, claims: list[Claimed], problem: Summarized) -> Convention:
+    """Where the claim does not say how AIC and BIC count parameters, the nearer way is taken."""
+    claim = next((c for c in claims if c.quantity in ("aic", "bic")), None)
+    if convention.counts_variance is not None or not claim or not claim.number.is_finite():
+        return convention
+    with judging():
+        likelihood = problem.true("log_likelihood") or 0
+        penalty = 2 if claim.quantity == "aic" else Decimal(problem.fit.observations).ln()
+        extra = claim.number + 2 * likelihood - penalty * problem.fit.rank
+        return replace(convention, counts_variance=2 * extra > penalty)
 
 
 def _claimed_rank(claims: list[Claimed], problem: Problem) -> int | None:

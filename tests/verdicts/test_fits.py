@@ -156,3 +156,9 @@ def test_an_update_may_cut_or_drop_at_a_checkpoint_but_not_invent():
     only = ["update/rank", "update/window/offset-1e8"]
     assert verdicts(updater(1), only) == {"stable", "not-shortest", "truncated"}
     assert verdicts(updater(1.01), only) == {"inaccurate"}
+
+
+def test_a_column_of_zeros_in_a_perfect_fit_may_have_the_square_of_rounding_for_its_error():
+    x, y = [[1, 0], [2, 0], [4, 0]], [3, 5, 9]
+    assert refreg.verify(x, y, {"standard_errors": {"x2": 6e-32}}).passed
+    assert not refreg.verify(x, y, {"standard_errors": {"x2": 1e-20}}).passed

@@ -83,7 +83,7 @@ def test_a_solver_in_place_of_claims():
     ("claimed", "message"),
     [
         ({"coefficients": [1]}, "has 1 value, but the fit has 2"),
-        ({"slope": 1}, "neither a term"),
+        ({"gradient": 1}, "neither a term"),
         ({"coefficients": {"z": 1}}, "no entry 'z'"),
         ({"rss": "many"}, "not a number"),
         ({}, "nothing is claimed"),
@@ -141,7 +141,7 @@ def test_a_garbled_value_is_blamed_on_its_own_line(cli, write):
 @pytest.mark.parametrize(
     "results",
     [
-        "intercept,(0.5)\ndose,0.9\n",
+        "intercept,(0.5\ndose,0.9\n",
         "dose,0.9\ndose,0.8\n",
         "term,Estimate,Std. Error\nintercept,********,0.9820\ndose,0.9286,0.3712\n",
         "rss,********\nintercept,dose\n0.5000,0.9286\n",
@@ -212,7 +212,27 @@ Residual standard error: 0.8018 on 1 degrees of freedom
             "Call:\nlm(formula = y ~ 1 + dose)\n\nCoefficients:\n(Intercept) dose\n0.5000 0.9286\n",
             2,
         ),
-        (R_SUMMARY, 7),
+        (R_SUMMARY, 10),
+        ("array([0.5000,\n       0.9286], dtype=float32)\n", 2),
+        ("[[0.5000]\n [0.9286]]\n", 2),
+        ("term,value,remark\nconst,0.5000,\ndose,0.9286,as in note 3\n", 2),
+        ("term,coef,se,remark\nconst,0.5000,0.9820\ndose,0.9286,0.3712,fine\n", 4),
+        ("term,coef,se\n,[mg],[mg]\nconst,0.5000,0.9820\ndose,0.9286,0.3712\n", 4),
+        ("intercept,dose\n(mg),(mg/l)\n0.5000,0.9286\n", 2),
+        ("(Intercept)      `dose` \n     0.5000      0.9286 \n", 2),
+        ("const,0.5000\ndose,0.9286\nresiduals[0],(0.4286)\n", 3),
+        (
+            '"","term","estimate","std.error","statistic","p.value"\n'
+            '"1","(Intercept)",0.5000,0.9820,0.5092,0.7002\n"2","dose",0.9286,0.3712,2.502,0.2421\n',
+            8,
+        ),
+        (
+            "# A tibble: 2 x 3\n  term        estimate std.error\n"
+            "  <chr>          <dbl>     <dbl>\n"
+            "1 (Intercept)   0.5000     0.982\n2 dose       9.286e- 1     0.371\n",
+            4,
+        ),
+        ('[{"term": "(Intercept)", "estimate": 0.5000}, {"term": "dose", "estimate": 0.9286}]', 2),
     ],
 )
 def test_results_as_programs_print_them(cli, write, results, count):
@@ -246,8 +266,8 @@ def test_a_statsmodels_summary_with_its_own_names_for_the_terms(cli, write):
         write(str(summary), "results"),
     )
     report = cli(*words, "--json").json
-    assert (report["passed"], len(report["findings"])) == (True, 20)
-    assert "Not judged: the column [0.025" in cli(*words).out
+    assert (report["passed"], len(report["findings"])) == (True, 40)
+    assert "Not judged: Omnibus" in cli(*words).out
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,123 @@
+"""A table in lines of text."""
+
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
+from itertools import chain, islice, repeat
+
+from refreg import limits
+from refreg.display import counted
+from refreg.errors import InputError
+from refreg.tables.cells import NumberStyle, looks_numeric
+from refreg.tables.layout import find_layout
+from refreg.tables.nist import read_nist_header
+from refreg.tables.records import SPACES, Record, readable_records, split
+from refreg.tables.source import Lines, Source, Span
+from refreg.tables.table import Batch, Table
+
+
+class TextTable(Table):
+    def __init__(
+        self,
+        source: Lines,
+        delimiter: str | None = None,
+        decimal: str | None = None,
+        header: bool | None = None,
+        skip: int = 0,
+    ) -> None:
+        self._source, self.name = source, source.name
+        self._span: Span | None = None
+        self.nist = nist = read_nist_header(source.lines(), source.name)
+        if nist:
+            layout = find_layout(source.lines(), source.name, SPACES, False, nist.skip + 1)
+            layout = replace(layout, names=list(nist.names), notes=[])
+        else:
+            layout = find_layout(source.lines(), source.name, delimiter, header, skip)
+        self.notes = source.notes + layout.notes
+        self.names = {j: name for j, name in enumerate(layout.names) if name is not None}
+        self.style = NumberStyle(decimal, zip(*layout.sample), layout.delimiter)
+        self._layout = replace(layout, sample=[])
+
+    def parts(self) -> list[Table]:
+        spans = self._source.spans() if isinstance(self._source, Source) else []
+        if len(spans) < 2 or spans[1].first_line <= self._layout.first_line:
+            return [self]
+        return [self._within(span) for span in spans]
+
+    def _within(self, span: Span) -> "TextTable":
+        part = copy(self)
+        part._span, part.style = span, copy(self.style)
+        return part
+
+    def batches(self, size: int) -> Iterator[Batch]:
+        if self._span and isinstance(self._source, Source):
+            lines, number = self._source.lines(self._span), self._span.first_line
+        else:
+            lines, number = self._source.lines(), 1
+        lines = islice(lines, max(self._layout.first_line - number, 0), None)
+        number, self.comments = max(number, self._layout.first_line), 0
+        while block := list(islice(lines, size)):
+            batch = self._split_at_once(block, number) or self._split(block, lines, number)
+            number += len(block)
+            if batch.lines:
+                yield batch
+
+    def _split_at_once(self, block: list[str], number: int) -> Batch | None:
+        """If each line is a whole row, with no quote or padding, and none could be a comment."""
+        delimiter, width, text = self._layout.delimiter, len(self._layout.names), "".join(block)
+        starts = {line[:2] for line in block}
+        is_plain = (
+            not self._layout.empty
+            and '"' not in text
+            and " " not in text
+            and delimiter != SPACES
+            and all(start.removeprefix("-")[:1].isalnum() for start in starts)
+            and set(map(str.count, block, repeat(delimiter))) == {width - 1}
+            and max(map(len, block)) <= limits.CELL_LENGTH
+        )
+        if not is_plain:
+            return None
+        cells = text.removesuffix("\n").replace("\n", delimiter).split(delimiter)
+        return Batch(range(number, number + len(block)), [cells[j::width] for j in range(width)])
+
+    def _split(self, block: list[str], rest: Iterator[str], number: int) -> Batch:
+        """A quoted cell may run on past the block, which then grows by those lines."""
+        size, taken, records = len(block), 0, []
+
+        def lines() -> Iterator[str]:
+            nonlocal taken
+            for taken, line in enumerate(chain(block[:], rest), 1):
+                if taken > size:
+                    block.append(line)
+                yield line
+
+        for record in split(lines(), self._layout.delimiter, self.name, number, self._is_comment):
+            records.append(self._checked(record))
+            if taken >= size:
+                break
+        return Batch([line for line, _ in records], list(zip(*(cells for _, cells in records))))
+
+    def _is_comment(self, line: str) -> bool:
+        """Where rows start with a label, a whole row is data even if it starts with #."""
+        layout = self._layout
+        if layout.labelled:
+            for _, cells in readable_records([line.lstrip("#%/ ")], layout.delimiter):
+                if len(cells) == len(layout.names) and any(map(looks_numeric, cells[1:])):
+                    return False
+        self.comments += 1
+        return True
+
+    def _checked(self, record: Record) -> Record:
+        """A row may lack or add empty cells at its end, and nothing else."""
+        cells, width, empty = record.cells, len(self._layout.names), self._layout.empty
+        if len(cells) == width and not empty:
+            return record
+        stray = any(cell.strip() for j, cell in enumerate(cells) if j >= width or j in empty)
+        if stray or len(cells) <= max(self.names, default=0):
+            count = max(j + 1 for j, cell in enumerate(cells) if cell.strip() or not stray)
+            raise InputError(
+                f"{self.name}, line {record.line}: the rows are ragged: this one has "
+                f"{counted(count, 'cell')}, "
+                f"but the table has {counted(width - len(empty), 'column')}"
+            )
+        return record

@@ -1,0 +1,237 @@
+"""The bounds on the rest of a printed summary, in the convention of the program that printed it.
+
+Each formula is on balls. With no radius it gives the true value, and with the fit's, the tolerance.
+"""
+
+import decimal
+import math
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property, partial
+from typing import Any, Self
+
+from refreg.arithmetic import Number
+from refreg.arithmetic.decimals import context, to_decimal
+from refreg.regression.data import Data, joined
+from refreg.regression.distributions import f_tail, normal_quantile, normal_tail, pi, t_quantile
+from refreg.tolerances.balls import Ball, Recipes, bounded, real, total
+from refreg.tolerances.bounds import FitBounds
+from refreg.tolerances.line import simple_truth
+from refreg.tolerances.problem import Place, Problem, entry_of
+from refreg.tolerances.robust import Sandwich
+from refreg.tolerances.truth import DIGITS, Bound, Truth, Untestable
+
+WHOLE_NUMBERS = "observations", "regression_df", "f_df", "total_df"
+LIKELIHOODS = "log_likelihood", "aic", "bic"
+LIMITS = "lower_limits", "upper_limits"
+OF_A_LINE = (
+    *("mean_x", "mean_y", "sd_x", "sd_y", "correlation"),
+    *("regression_ss", "regression_ms", "residual_ms", "total_ss"),
+)
+_ABOUT_THE_MEAN = "r_squared", "adjusted_r_squared", "f_value", "f_p_value", "regression_df"
+
+
+@dataclass(frozen=True)
+class Convention:
+    robust: str | None = None  # the kind of the standard errors
+    normal: bool = False  # z in place of t
+    level: Fraction = Fraction(95, 100)
+    centred: bool = False  # columns that add up to a constant stand for an intercept
+    counts_variance: bool | None = None  # as a parameter in AIC and BIC: R does. None for either
+
+    def described(self) -> str:
+        parts = [f"standard errors of the kind {self.robust}"] * bool(self.robust)
+        parts += ["z in place of t"] * self.normal
+        return f"The claim has {', and '.join(parts)}." if parts else ""
+
+
+class Summarized(Problem):
+    convention = Convention()
+
+    def with_terms(self, kept: Sequence[int]) -> Self:
+        smaller = super().with_terms(kept)
+        smaller.convention = self.convention
+        return smaller
+
+    @cached_property
+    def _with_constant(self) -> Problem | None:
+        """The same fit with an intercept, if the convention has it that there is one."""
+        if not self.convention.centred or self.fit.intercept:
+            return None
+
+        def chunks() -> Iterable[Data]:
+            return (replace(chunk, intercept=True) for chunk in self._chunks())
+
+        wider = Problem(chunks, self.format, keep_rows=False)
+        return wider if wider.fit.rank == self.fit.rank else None
+
+    def _owner(self, quantity: str) -> Problem | None:
+        is_wald = self.convention.robust and quantity in ("f_value", "f_p_value")
+        return self._with_constant if quantity in _ABOUT_THE_MEAN and not is_wald else None
+
+    @cached_property
+    def _line(self) -> Truth:
+        data = joined(self._chunks())
+        return simple_truth(self.format, data.columns[0], data.y, data.weights, data.intercept)[0]
+
+    @cached_property
+    def _sandwich(self) -> Sandwich:
+        assert self.convention.robust
+        return Sandwich(self.fit, self.convention.robust)
+
+    @cached_property
+    def _log_weights(self) -> Decimal:
+        product = Decimal(1)
+        with decimal.localcontext(context(2 * DIGITS)):
+            for chunk in self._chunks() if self.is_weighted else ():
+                product *= math.prod(to_decimal(w, 2 * DIGITS) for w in chunk.weights or () if w)
+            return product.ln()
+
+    @cached_property
+    def _values(self) -> dict[str, Any]:
+        return {}
+
+    def true(self, quantity: str, place: Place = ()) -> Number | None:
+        fit = self.fit
+        if quantity in WHOLE_NUMBERS:
+            constant = int(fit.intercept or bool(self._with_constant))
+            counts = fit.observations, max(fit.rank - constant, 0), fit.df
+            return dict(zip(WHOLE_NUMBERS, (*counts, fit.observations - constant)))[quantity]
+        if owner := self._owner(quantity):
+            return owner.true(quantity, place)
+        if quantity in OF_A_LINE:
+            return self._line.values[quantity]
+        if quantity not in self._values:
+            with decimal.localcontext(context(2 * DIGITS)):
+                recipes = _Formulas(self, None).recipes()
+                if quantity not in recipes:
+                    return super().true(quantity, place)
+                self._values[quantity] = bounded(recipes[quantity])
+        ball = entry_of(self._values[quantity], place)
+        return None if ball is None else ball.centre
+
+    def bound(self, quantity: str, place: Place = ()) -> Bound:
+        if quantity in WHOLE_NUMBERS:
+            return Bound(Decimal(self.true(quantity) or 0), Decimal(0))
+        owner = self._owner(quantity)
+        return owner.bound(quantity, place) if owner else super().bound(quantity, place)
+
+    def _recipes(self, bounds: FitBounds) -> Recipes:
+        def of_the_line(name: str) -> Callable[[], Any]:
+            def recipe() -> Any:
+                with suppress(Untestable, KeyError):
+                    return self._line.balls(bounds is not self.bounds)[name]()
+                return None
+
+            return recipe
+
+        own = _Formulas(self, bounds).recipes() | {name: of_the_line(name) for name in OF_A_LINE}
+        return super()._recipes(bounds) | own
+
+
+class _Formulas:
+    def __init__(self, problem: Summarized, bounds: FitBounds | None) -> None:
+        self._problem, self._bounds = problem, bounds
+        self._fit, self._convention = problem.fit, problem.convention
+        self._epsilon = bounds.epsilon if bounds else Decimal(0)
+
+    def recipes(self) -> Recipes:
+        def each(formula: Callable[[Ball, Ball], Ball]) -> Callable[[], Any]:
+            def recipe() -> list[Ball | None] | None:
+                errors = self._errors()
+                pairs = zip(self._coefficients(), errors or ())
+                return [bounded(partial(formula, *pair)) for pair in pairs] or None
+
+            return recipe
+
+        recipes: Recipes = {
+            "lower_limits": each(lambda beta, error: beta - self._quantile * error),
+            "upper_limits": each(lambda beta, error: beta + self._quantile * error),
+            "residual_quantiles": self._residual_quantiles,
+            "log_likelihood": self._log_likelihood,
+            "aic": lambda: self._criterion(Decimal(2)),
+            "bic": lambda: self._criterion(Decimal(self._fit.observations).ln()),
+        }
+        if self._convention.robust or self._convention.normal:
+            recipes["p_values"] = each(lambda beta, error: self._p_value((beta / error).squared()))
+        if self._convention.robust:
+            recipes["standard_errors"] = self._errors
+            recipes["t_values"] = each(lambda beta, error: beta / error)
+            recipes["covariance"] = lambda: self._problem._sandwich.covariance(self._bounds)
+            recipes["f_value"] = self._wald
+            recipes["f_p_value"] = self._wald_p_value
+        return recipes
+
+    def _coefficients(self) -> list[Ball]:
+        return self._bounds.coefficients if self._bounds else _points(self._fit.coefficients)
+
+    def _errors(self) -> list[Ball] | None:
+        if not self._fit.df:
+            return None
+        if self._convention.robust:
+            return self._problem._sandwich.errors(self._bounds)
+        if self._bounds:
+            return self._bounds.standard_errors
+        return _points(self._fit.standard_errors or ())
+
+    @cached_property
+    def _quantile(self) -> Ball:
+        level, df = self._convention.level, self._fit.df
+        is_normal = self._convention.normal
+        value = +(normal_quantile(level, DIGITS) if is_normal else t_quantile(level, df, DIGITS))
+        return Ball(value, value * self._epsilon / real(1 - level))
+
+    def _tail(self, square: Ball, tail: Callable[[Fraction], Decimal]) -> Ball:
+        ends = {x: tail(Fraction(x) * (x > 0)) for x in {square.low, square.centre, square.high}}
+        centre = ends[square.centre]
+        own = self._epsilon * centre * (1 + self._fit.df - centre.ln()) if centre else 0
+        flushed = self._problem.format.smallest_normal * bool(self._bounds)
+        return Ball(centre, max(abs(end - centre) for end in ends.values()) + own + flushed)
+
+    def _p_value(self, square: Ball) -> Ball:
+        if self._convention.normal:
+            return self._tail(square, lambda x: normal_tail(x, DIGITS))
+        return self._tail(square, lambda x: f_tail(x, 1, self._fit.df, DIGITS))
+
+    def _wald(self) -> Ball | None:
+        """Undefined where the constant is spread over the columns, so that none can be spared."""
+        sandwich = self._problem._sandwich
+        is_spread = self._problem._with_constant and len(sandwich.tested) == len(self._fit.names)
+        return None if is_spread else sandwich.wald(self._bounds)
+
+    def _wald_p_value(self) -> Ball | None:
+        f, dfs = self._wald(), (len(self._problem._sandwich.tested), self._fit.df)
+        return f and self._tail(f, lambda x: f_tail(x, *dfs, DIGITS))
+
+    def _residual_quantiles(self) -> list[Ball]:
+        """R's rule. No quantile moves further than the residual that moves most."""
+        ordered = sorted(ball.centre for ball in _points(self._fit.weighted_residuals))
+        radius = self._bounds.residual_reach if self._bounds else Decimal(0)
+        found = []
+        for k in range(5):
+            i, rest = divmod(k * (len(ordered) - 1), 4)
+            step = (ordered[i + 1] - ordered[i]) * rest / 4 if rest else 0
+            found.append(Ball(ordered[i] + step, radius))
+        return found
+
+    def _log_likelihood(self) -> Ball | None:
+        if not self._fit.rss:
+            return None
+        n = self._fit.observations
+        rss = self._bounds.rho.squared() if self._bounds else _points([self._fit.rss])[0]
+        logarithm = Ball(rss.centre.ln(), (Ball(rss.radius) / rss).high)
+        others = [n * (1 + (2 * pi(2 * DIGITS) / n).ln()), -self._problem._log_weights]
+        rounding = self._epsilon * total(map(abs, [*others, n * logarithm.centre, Decimal(n)]))
+        return (logarithm * n + Ball(total(others), rounding)) / -2
+
+    def _criterion(self, penalty: Decimal) -> Ball | None:
+        likelihood = self._log_likelihood()
+        cost = penalty * (self._fit.rank + bool(self._convention.counts_variance))
+        return likelihood and likelihood * -2 + Ball(cost, self._epsilon * cost)
+
+
+def _points(values: Iterable[Number]) -> list[Ball]:
+    return [Ball(to_decimal(value, 2 * DIGITS)) for value in values]

@@ -1,0 +1,149 @@
+"""Verifies the factors of a bare matrix."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from refreg.arithmetic.inputs import iterate, read_columns, read_integer
+from refreg.errors import InputError
+from refreg.rational.fitting import faster_fit
+from refreg.suite.large import answer_fields, truth_for
+from refreg.suite.making import TRUTHS
+from refreg.tolerances.balls import bounding
+from refreg.tolerances.formats import Format, format_named, is_large
+from refreg.tolerances.truth import DIGITS
+from refreg.trees import leaves
+from refreg.verdicts.answers import Question, judge_answer, plain_tree
+from refreg.verdicts.entries import ZERO, Entry, judging, measure
+from refreg.verdicts.probes import PROBED
+from refreg.verifying.findings import plain_finding
+from refreg.verifying.report import Verification
+from refreg.verifying.statement import half_unit
+
+
+def verify_qr(
+    a: Any,
+    q: Any = None,
+    r: Any = None,
+    permutation: Any = None,
+    format: str = "binary64",
+    strict: bool = False,
+) -> Verification:
+    """Judge Q, R or both, thin or full. Column j of QR is column `permutation[j]` of A.
+
+    >>> verify_qr([[3], [4]], [[0.6], [0.8]], [[5]]).passed
+    True
+    """
+    rows = _rows(a, format_named(format))
+    if permutation is not None:
+        order = [read_integer(j, "an entry of the permutation") for j in iterate(permutation, "it")]
+        if sorted(order) != list(range(len(rows[0]))):
+            raise InputError(f"the permutation must hold each of 0 to {len(rows[0]) - 1} once")
+        rows = [[row[j] for j in order] for row in rows]
+    return _verified("qr", {"a": rows, "pivoting": False}, {"q": q, "r": r}, format, strict)
+
+
+def verify_svd(
+    a: Any,
+    u: Any = None,
+    singular_values: Any = None,
+    v: Any = None,
+    format: str = "binary64",
+    strict: bool = False,
+) -> Verification:
+    """Judge the singular values, alone or with U and V. `v` may be V or, as in NumPy, Vᵀ.
+
+    >>> verify_svd([[3, 0], [0, 4]], singular_values=[4, 3]).passed
+    True
+    """
+    if singular_values is None or (u is None) != (v is None):
+        raise InputError("give the singular values, with both U and V or with neither")
+    given = {"a": _rows(a, format_named(format))}
+    factors = {"u": u, "singular_values": singular_values, "v": v}
+    report = _verified("svd", given, factors, format, strict)
+    if report.passed or v is None:
+        return report
+    transposed = list(zip(*(iterate(row, "a row of v") for row in iterate(v, "v"))))
+    other = _verified("svd", given, factors | {"v": transposed}, format, strict)
+    is_better = other.findings and (not report.findings or _worst(other) > _worst(report))
+    return replace(other, warning="v is taken as the transpose of V.") if is_better else report
+
+
+def _worst(report: Verification) -> tuple[int, float]:
+    return -len(report.failures), -float(sum(f.claimed for f in report.failures if not f.true))
+
+
+def _rows(a: Any, number_format: Format) -> list[list[float]]:
+    columns = read_columns(list(iterate(a, "a")), "a")
+    if not columns:
+        raise InputError("the matrix is empty")
+    rows: list[list[float]] = number_format.rounded(list(zip(*columns)))
+    if any(abs(x) == float("inf") for x in leaves(rows)):
+        raise InputError(f"an entry of the matrix is too large for {number_format.name}")
+    return rows
+
+
+def _verified(
+    operation: str, given: dict[str, Any], factors: Mapping[str, Any], format: str, strict: bool
+) -> Verification:
+    form, a = format_named(format), given["a"]
+    trees = {name: plain_tree(value) for name, value in factors.items() if value is not None}
+    if not trees:
+        raise InputError("give a factor to verify")
+    long, short = sorted([len(a), len(a[0])], reverse=True)
+    if not is_large(long, short):
+        with bounding():
+            truth = TRUTHS[operation](form, **given)[0]
+    elif operation == "svd" and "u" not in trees:
+        tall = a if len(a) == long else list(zip(*a))
+        sigma = faster_fit(tall, [0] * long, False, None, DIGITS).singular_values
+        truth = truth_for(operation, given, form, singular_values=sigma)
+    else:
+        truth = truth_for(operation, given, form)
+    question = Question(operation, given, form, [answer_fields(truth, form)["expected"]])
+    judgement = judge_answer(question, trees)
+    blank = Verification((), None, format, strict=strict, format=format)
+    if not judgement.entries:
+        if judgement.verdict == "inaccurate":
+            return replace(blank, refusal=judgement.detail)
+        return replace(blank, undecided="R alone is not unique for this matrix: give Q too")
+    with judging():
+        steps = {name: _Printing(factors[name], trees[name]) for name in trees}
+        entries = [_with_slack(entry, steps, long, short) for entry in judgement.entries]
+        return replace(blank, findings=tuple(plain_finding(entry, form) for entry in entries))
+
+
+class _Printing:
+    """What printing may have done to a factor. A printer drops last zeros, so the longest tells."""
+
+    def __init__(self, given: Any, tree: Any) -> None:
+        numbers = [x for x in leaves(tree) if isinstance(x, Decimal)]
+        self.largest = max(map(abs, numbers), default=ZERO)
+        self._absolute = self._relative = ZERO
+        is_text = isinstance(given, list) and all(
+            isinstance(x, str | Decimal) for x in leaves(given)
+        )
+        if is_text and any(x % 1 for x in numbers if x.adjusted() < 99):
+            self._absolute = min(map(half_unit, numbers))
+            self._relative = Decimal(5).scaleb(-max(len(x.as_tuple().digits) for x in numbers))
+
+    def of(self, number: Decimal) -> Decimal:
+        return max(self._absolute, self._relative * abs(number))
+
+
+def _with_slack(entry: Entry, steps: Mapping[str, _Printing], long: int, short: int) -> Entry:
+    if entry.remark:
+        return entry
+    if entry.name in steps:
+        slack = steps[entry.name].of(entry.got)
+    else:
+        vectors = [steps[name].of(Decimal(1)) for name in "quv" if name in steps]
+        middle: Sequence[_Printing] = [steps[k] for k in ("r", "singular_values") if k in steps]
+        slack = 3 * Decimal(long).sqrt() * max(vectors, default=ZERO)
+        if "orthogonality" not in entry.name:
+            largest = middle[0].largest
+            slack = short * (largest * sum(vectors) + middle[0].of(largest))
+            slack /= (largest or 1) if entry.name in PROBED else 1
+        slack *= short if entry.name in PROBED else 1
+    return measure(entry.name, entry.place, entry.got, entry.bound, slack)
