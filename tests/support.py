@@ -44,7 +44,8 @@ def need(present, what):
 def shared_file(name):
     need(
         (SHARED / name).exists(),
-        f"the reference file {name}, in a folder `shared` beside the checkout",
+        f"the reference file {name}, in a folder `shared` beside the checkout. The section Tests "
+        "of docs/architecture.md says where to get it",
     )
     return SHARED / name
 

@@ -89,4 +89,6 @@ def add_file_options(parser: ArgumentParser, optional: bool = False, read: str =
         "--header", action=BooleanOptionalAction, help="whether the first row holds names"
     )
     layout.add_argument("--skip", type=int, default=0, metavar="N", help="ignore the first N lines")
-    layout.add_argument("--sheet", metavar="NAME", help="of a workbook (default: the first)")
+    layout.add_argument(
+        "--sheet", metavar="NAME", help="of a workbook (default: the first with a number)"
+    )

@@ -23,6 +23,7 @@ class CrossProducts:
         self.scales = [1] * width
         self.weight_scale = 1
         self.is_weighted = False
+        self.zeros = [0] * width  # how many entries of each column
         self.rows = 0
         self.observations = 0  # the rows of positive weight
 
@@ -45,6 +46,10 @@ class CrossProducts:
         """Rows whose column j is these integers over scales[j]."""
         self._add(lower_products(columns, weights), scales, weight_scale)
         self.is_weighted |= weights is not None
+        self.zeros = [
+            count + (0 if all(column) else column.count(0))
+            for count, column in zip(self.zeros, columns)
+        ]
         self.rows += len(columns[0])
         self.observations += len(columns[0]) if weights is None else sum(map(bool, weights))
 
@@ -52,6 +57,7 @@ class CrossProducts:
         lower = [row[: i + 1] for i, row in enumerate(other.matrix)]
         self._add(lower, other.scales, other.weight_scale)
         self.is_weighted |= other.is_weighted
+        self.zeros = list(map(add, self.zeros, other.zeros))
         self.rows += other.rows
         self.observations += other.observations
 
@@ -73,6 +79,7 @@ class CrossProducts:
         """A copy, with only these columns."""
         made = copy(self)
         made.matrix = [[self.matrix[i][j] for j in columns] for i in columns]
+        made.zeros = [self.zeros[j] for j in columns]
         made.scales = [self.scales[j] for j in columns]
         return made
 
@@ -108,7 +115,7 @@ def lower_products(
         columns if weights is None else [list(map(mul, weights, column)) for column in columns]
     )
     # Bit lengths ignore signs, and no sum exceeds the rows times the largest weight and square.
-    *others, last = (max(map(int.bit_length, column), default=0) for column in columns)
+    *others, last = (max(map(abs, column), default=0).bit_length() for column in columns)
     if others and last > 2 * max(others):  # a long y would widen the slots of every indicator
         return [*lower_products(columns[:-1], weights), [dot(weighted[-1], c) for c in columns]]
     entry_bits = max([*others, last])

@@ -9,6 +9,8 @@ from typing import Any
 
 from refreg.arithmetic.decimals import EXACT
 
+_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
+
 
 class Numerals(Sequence[Decimal]):
     """Plain decimals that are still text, because that is the shortest way to their integers."""
@@ -49,6 +51,11 @@ def _from_numerals(texts: Sequence[str]) -> tuple[list[int], int]:
     integers, points = list(map(int, text.replace(".", "").split())), text.count(".")
     if not points:
         return integers, 1
+    places = len(texts[0].partition(".")[2])
+    if f"{text} ".encode().translate(_DIGITS_AS_ZEROS).count(b".%s " % (b"0" * places)) == len(
+        texts
+    ):
+        return integers, 10**places  # all have the same count of decimals
     if points < len(texts):
         texts = [x if "." in x else f"{x}." for x in texts]
     tails = list(map(sub, map(len, texts), map(str.find, texts, repeat("."))))  # with the point

@@ -211,7 +211,9 @@ class Fit(Displayed):
     @cached_property
     def _by_row(self) -> Observations:
         if self._rows is None:
-            raise InputError("this fit was streamed or made from sums, so it has no rows")
+            raise InputError(
+                "this fit has no rows: it is of sums, or streamed with keep_rows=False"
+            )
         parts = self._solution, self._estimator, self._rounding
         return Observations(self._rows, self.intercept, *parts)
 

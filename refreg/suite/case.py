@@ -66,7 +66,8 @@ class LargeCase(Case):
         """The constructor has none to give."""
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, LargeCase) and (self.id, self.sha256) == (other.id, other.sha256)
+        names = "id", "sha256", "recipe"
+        return all(getattr(self, name) == getattr(other, name, None) for name in names)
 
     def __hash__(self) -> int:
         return hash((self.id, self.sha256))

@@ -39,7 +39,9 @@ def read_formula(text: str, table: Table, others: Sequence[int]) -> Formula:
 
 
 def _variable(text: str, kind: str, table: Table) -> Variable:
-    return plain(table, column_named(table, text)) if kind == "LOOKUP" else variable_of(text, table)
+    if kind == "LOOKUP":
+        return plain(table, column_named(table, text))
+    return variable_of(text.replace(" ** ", "^"), table)
 
 
 def _parsed(right: str, names: list[str]) -> list[list[tuple[str, str]]]:

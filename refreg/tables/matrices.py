@@ -100,7 +100,7 @@ class Npy(_Matrix):
 
 def matrix_market(lines: Iterator[str], name: str) -> Table:
     if not (banner := _BANNER.fullmatch(next(lines).strip())):
-        raise InputError(f"{name}, line 1: of Matrix Market's kinds only real matrices can be read")
+        raise InputError(f"{name}, line 1: this is not the banner of a real Matrix Market matrix")
     layout, field, symmetry = (word.lower() for word in banner.groups())
     entries = ((k, text.split()) for k, text in enumerate(lines, 2) if text.strip()[:1] not in "%")
     number, cells = next(entries, (1, []))

@@ -45,9 +45,8 @@ def open_table(file: str, options: FileOptions = FileOptions()) -> Iterator[Tabl
 
 def _bare_matrix(source: Source) -> Table | None:
     first = next(filter(None, map(str.strip, source.lines())), "")
-    if first.lower().startswith("%%matrixmarket"):
-        lines = source.lines()
-        return matrix_market(lines, source.name)
+    if "%matrixmarket" in first.lower():
+        return matrix_market(source.lines(), source.name)
     if first.startswith(("[", "array([")):
         rows = printed_array("".join(islice(source.lines(), _PRINTED_LINES)), source.name)
         if rows:

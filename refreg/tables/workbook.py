@@ -11,13 +11,15 @@ from typing import Any
 
 from refreg.display import listed, quoted
 from refreg.errors import InputError, needed, reading
+from refreg.tables.cells import looks_numeric
 
 
 class Sheet:
     def __init__(self, path: Path, name: str, title: str | None) -> None:
         self._path, self.name = path, name
         with self._book() as book:
-            titles = [sheet.title for sheet in book.worksheets if any(map(any, _rows(sheet)))]
+            sheets = [sheet for sheet in book.worksheets if any(map(any, _rows(sheet)))]
+            titles = [sheet.title for sheet in sorted(sheets, key=_has_no_number)]
         if not titles:
             raise InputError(f"{name} has no data: every sheet is empty")
         if title is not None and title not in titles:
@@ -51,6 +53,10 @@ class Sheet:
 def _rows(sheet: Any) -> Iterator[list[str]]:
     sheet.reset_dimensions()  # some programs state a size that leaves rows out
     return (list(map(_text, row)) for row in sheet.iter_rows(values_only=True))
+
+
+def _has_no_number(sheet: Any) -> bool:
+    return not any(looks_numeric(cell) for row in _rows(sheet) for cell in row)
 
 
 def _text(value: Any) -> str:

@@ -13,6 +13,7 @@ from refreg.regression.statistics import signed_root
 from refreg.tolerances.balls import Ball, Recipes, real, total
 from refreg.tolerances.fit import bounds_of
 from refreg.tolerances.formats import Format
+from refreg.tolerances.probed import bias_in_factors
 from refreg.tolerances.truth import DIGITS, Truth, Untestable
 
 _ROUNDING = Rational(DIGITS)
@@ -56,10 +57,8 @@ def qr_truth(number_format: Format, a: Any, pivoting: bool) -> list[Truth]:
     r = [[entry(i, j) for j in range(n)] for i in range(steps)] if all(minors) else []
 
     def balls(normwise: bool) -> Recipes:
-        epsilon, lengths = (
-            number_format.backward_error(m),
-            [real(products[j, j]).sqrt() for j in range(n)],
-        )
+        epsilon = number_format.backward_error(m) + normwise * bias_in_factors(a, number_format)
+        lengths = [real(products[j, j]).sqrt() for j in range(n)]
         d = [max(lengths)] * n if normwise else lengths
         recipes: Recipes = {
             "orthogonality": lambda: Ball(_ZERO, epsilon * steps),
@@ -99,6 +98,7 @@ def svd_truth(number_format: Format, a: Any) -> list[Truth]:
 
     def balls(normwise: bool) -> Recipes:
         epsilon = number_format.backward_error(max(len(a), len(a[0])))
+        epsilon += normwise * bias_in_factors(a, number_format)
         bounds = bounds_of(result, epsilon, number_format.stopping if normwise else None)
         absolute = total(d * d for d in bounds.d).sqrt()
         unconverged = epsilon * bounds.iteration

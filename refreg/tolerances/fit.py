@@ -124,7 +124,10 @@ def only(recipes: Recipes, names: Iterable[str]) -> Recipes:
 
 def normwise_bounds(result: Fit, epsilon: Decimal, number_format: Format) -> FitBounds | None:
     """Capped where they could not otherwise fail, and None if even those cannot."""
-    epsilon += number_format.biased_sums(result.observations, len(result.names))
+    # One reflector turns the zeros of sparse columns into like terms, in all of them at once.
+    products = solution_of(result).products
+    is_sparse = 2 * sum(products.zeros[:-1]) > products.rows * len(result.names)
+    epsilon += number_format.biased_sums(result.observations, is_sparse and products.rows > 100)
     for capped in False, True:
         bounds = FitBounds(
             solution_of(result), result.intercept, epsilon, number_format.stopping, capped

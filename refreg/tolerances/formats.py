@@ -51,12 +51,15 @@ class Format:
             return Decimal(K * K + 9 * (rows + columns)).sqrt() / (1 << self.bits)
         return K * max(Decimal(rows) / 100, Decimal(1)).sqrt() / (1 << self.bits)
 
-    def biased_sums(self, rows: int, columns: int) -> Decimal:
-        """What the normwise grade adds to ε at size, where a plain sum may always round one way.
+    def biased_sums(self, rows: int, has_repeats: bool) -> Decimal:
+        """What the normwise grade adds to ε, since a long plain sum may always round one way.
 
-        In binary32 that would leave no digit, so there such a sum is not sound.
+        Like terms reach the worst case. In binary32 a sum that loses over 4096u is not sound.
         """
-        return Decimal(self.pick(rows // 4, 0) if is_large(rows, columns) else 0) / (1 << self.bits)
+        steps = min(rows, self.pick(rows, 4096))
+        if not has_repeats or rows <= 32:
+            steps = steps // 4 if rows > 100 else 0
+        return Decimal(steps) / (1 << self.bits)
 
     @cached_property
     def stopping(self) -> Decimal:

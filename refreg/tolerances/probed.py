@@ -21,6 +21,13 @@ def column_lengths(a: Sequence[Sequence[float]]) -> list[float]:
     return [length or max(lengths) or 1.0 for length in lengths]
 
 
+def bias_in_factors(a: Sequence[Sequence[float]], number_format: Format) -> Decimal:
+    """Where entries repeat, as in indicators, the sums of a reflector reach their worst case."""
+    tall = a if len(a) >= len(a[0]) else list(zip(*a))
+    has_repeats = any(4 * len(set(column)) < len(tall) for column in zip(*tall))
+    return number_format.biased_sums(len(tall), has_repeats)
+
+
 def _zeros(**radii: Decimal) -> Recipes:
     def recipe(radius: Decimal) -> Any:
         return lambda: Ball(_ZERO, radius)
@@ -35,7 +42,7 @@ def probed_qr_truth(number_format: Format, a: Any, pivoting: bool) -> list[Truth
     def balls(normwise: bool) -> Recipes:
         epsilon, spread = number_format.backward_error(*size), Decimal(1)
         if normwise:
-            epsilon += number_format.biased_sums(*size)
+            epsilon += bias_in_factors(a, number_format)
             spread = max(lengths) / min(lengths)
         recipes = _zeros(
             probed_orthogonality=2 * epsilon,
@@ -59,7 +66,7 @@ def probed_svd_truth(
         if normwise:
             # Jacobi's method turns each column once for each other, in each of some ten sweeps.
             turns = 3 * Decimal(10 * size[1]).sqrt() / (1 << number_format.bits)
-            allowed += number_format.biased_sums(*size) + turns
+            allowed += bias_in_factors(a, number_format) + turns
         recipes = _zeros(probed_orthogonality=2 * allowed, probed_reconstruction=2 * allowed)
         if not sigma:
             return recipes

@@ -124,13 +124,18 @@ class Search:
                 raise type(error)(f"{error}{hint}") from None
             hearing = Hearing(own, self._judge(own))
             return _elsewhere(hearing, f"the one that it states: leave out {', '.join(overridden)}")
-        if hearing.report.passed or _fits(hearing.report):
+        if hearing.report.passed:
             return hearing
         lacks_weights = said.is_weighted and design.options.weights is None
         lacks_response = design.options.y is None and given.formula is None
+        near = [hearing] * _fits(hearing.report)
         for guess in self._guesses(design, lacks_weights, lacks_response):
             if found := self._fitting(guess):
-                return found
+                if found.report.passed:
+                    return found
+                near.append(found)
+        if near:
+            return min(near, key=lambda found: len(found.report.failures))
         if overridden:
             with suppress(InputError):
                 if _fits(Search(self._build, self._judge, ModelOptions(), said).run().report):

@@ -137,7 +137,7 @@ def _footer(text: str, name: str) -> dict[str, Any]:
     for title, (pattern, *quantities) in _FOOTER.items():
         if found := re.search(f"^{title}{pattern}", text, re.M):
             claimed |= {q: _value(cell, name) for q, cell in zip(quantities, found.groups())}
-        elif re.search(f"^{title}", text, re.M):
+        elif title in text:
             raise InputError(f"{name}: the line {title!r} is not as R prints it")
     # These have one count of digits, but lose their last zeros, or are padded with some.
     numbers = {q: claimed[q] for q in _SIGNIFICANT if isinstance(claimed.get(q), Decimal)}

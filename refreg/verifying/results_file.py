@@ -21,7 +21,7 @@ from refreg.verifying.statsmodels_summary import read_statsmodels_summary
 
 _MOST_CHARACTERS = 200_000_000
 _NOT_RESULTS = re.compile(r'"?sep=.|(Name: .*, )?dtype: \w+\s*$', re.IGNORECASE)
-_PROMPT = re.compile(r"^(?:##|#>) ?", re.MULTILINE)  # of knitr and reprex
+_PROMPT = re.compile(r"^(?:##|#>) ?|\x1b\[[\d;]*m", re.MULTILINE)  # of knitr and reprex; colours
 _SPACED_EXPONENT = re.compile(r"(\de[-+]) +(?=\d)")  # as a tibble aligns it
 _UNIT = re.compile(r"[\[(][^\d].*[\])]|<\w+>|-|")
 # "x, 1.5" splits at its space too, and "x;1,5" at its comma, but the name keeps the true delimiter.

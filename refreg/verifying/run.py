@@ -33,7 +33,7 @@ from refreg.verifying.findings import findings_of, judged_entries
 from refreg.verifying.objects import claims_of, from_statsmodels, is_statsmodels_result
 from refreg.verifying.report import Verification
 from refreg.verifying.selection import is_selection, verify_selection
-from refreg.verifying.statement import Statement, Unread
+from refreg.verifying.statement import DROPPED, Statement, Unread
 
 
 def verify(
@@ -192,6 +192,8 @@ def _settled(convention: Convention, claims: list[Claimed], problem: Summarized)
 
 
 def _claimed_rank(claims: list[Claimed], problem: Problem) -> int | None:
+    if dropped := sum(claim.text == DROPPED for claim in claims):
+        return len(problem.fit.names) - dropped
     return stated_rank({claim.quantity: claim.number for claim in claims}, shape_of(problem.fit))
 
 

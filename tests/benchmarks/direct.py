@@ -46,9 +46,7 @@ def scipy_outputs(operation, given, driver=None):
 
 def statsmodels_outputs(operation, given, method="pinv"):
     data, weights = (np.array(given["y"]), design(given["x"], given["intercept"])), given["weights"]
-    fit = sm.WLS(*data, np.array(weights) if weights else 1.0, hasconst=given["intercept"]).fit(
-        method=method
-    )
+    fit = sm.WLS(*data, np.array(weights) if weights else 1.0).fit(method=method)
     if operation == "inference":
         band = fit.get_prediction(design(given["new_x"], given["intercept"]), weights=1.0).conf_int(
             alpha=1 - given["level"]
@@ -61,6 +59,7 @@ def statsmodels_outputs(operation, given, method="pinv"):
         "df": "df_resid",
     }
     names |= {"rss": "ssr", "f_value": "fvalue", "fitted": "fittedvalues"}
+    names |= {"weighted_residuals": "wresid"}
     return {name: getattr(fit, attribute) for name, attribute in names.items()}
 
 
@@ -113,8 +112,15 @@ def r_outputs(operation, given):
     return run_r(given, {"selected": f"{path}[[1]]", "f_values": f"{path}[[2]]"})
 
 
-def is_wrong(outputs, expected):
+def is_wrong(outputs, case):
     """Whether some output is outside even its looser tolerance."""
+    expected, given = case.expected, case.input
+    if any(np.isfinite(outputs.get(name, np.nan)).any() for name in case.undefined):
+        return True
+    if "coefficients" in outputs and "excess_residual" in expected:
+        error = outputs["coefficients"] - np.array(expected["coefficients"]["value"], float)
+        moves = design(given["x"], given["intercept"]) @ error * np.sqrt(given["weights"] or 1)
+        outputs = outputs | {"excess_residual": linalg.norm(moves, check_finite=False)}
     for name in outputs.keys() & expected.keys():
         got, entry = np.ravel(np.array(outputs[name], float)), expected[name]
         if not isinstance(entry, dict):

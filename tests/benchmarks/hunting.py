@@ -4,14 +4,13 @@ import sys
 
 import refreg
 from tests import clients
-from tests.hunting.test_hunt import FAULTS
+from tests.hunting.test_hunt import FAULTS, operation_of
 from tests.lapack import rig
 
 
 def faults():
     for faulty in FAULTS:
-        offered = [name for name in ("qr", "svd") if name in vars(faulty)] or ["fit", "update"]
-        is_missed = refreg.check(faulty, offered, size="all").passed
+        is_missed = refreg.check(faulty, [operation_of(faulty), "update"], size="all").passed
         found = refreg.hunt(faulty)
         print(faulty.__name__, f"missed by check: {is_missed};", str(found).splitlines()[-1])
 
@@ -22,8 +21,8 @@ def eigen():
     print(refreg.hunt(clients.eigen("JacobiSVD")))
 
 
-def alarms(format, trials):
-    for seed, driver in enumerate(rig.DRIVERS):
+def alarms(format, trials, first_seed=0):
+    for seed, driver in enumerate(rig.DRIVERS, int(first_seed)):
         skip = ["fit/rank"] if driver in ("gels", "getsls") else []
         count = int(trials) // len(rig.DRIVERS)
         found = refreg.hunt(rig.command(driver, format), None, count, seed, format, skip=skip)

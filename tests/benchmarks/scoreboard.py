@@ -14,45 +14,40 @@ from functools import partial
 from importlib.metadata import version
 
 import numpy as np
+from matplotlib.figure import Figure
 from scipy import linalg
 from sklearn.linear_model import LinearRegression
 
 import refreg
 from refreg.arithmetic import arithmetic_for
-from refreg.checking.report import fewest_digits
 from refreg.display import Table, render
 from refreg.files import write_atomically
 from refreg.regression.data import joined
 from refreg.suite.case import matches
-from refreg.suite.families import FAMILIES
+from refreg.suite.families import FAMILIES, LARGE_FAMILIES
 from refreg.tables.design import Design
+from refreg.tables.opening import open_table
 from refreg.tables.roles import ModelOptions
-from refreg.tables.source import open_source
-from refreg.tables.table import TextTable
 from refreg.verdicts.digits import show_digits
-from tests.benchmarks import direct
+from tests import clients
+from tests.benchmarks import direct, real_faults
 from tests.regression.test_nist import REGRESSIONS
 from tests.support import ROOT, SHARED
 
-SVD_DRIVER = (
-    ["fit/scale"],
-    "The columns differ in scale by 2^50. That is just inside the default cut-off of one "
-    "epsilon, so full rank is reported, but an SVD driver is accurate only relative to the "
-    "longest column.",
-)
 SQUARES = (
     "Sums of squares, or entries of the unscaled covariance, are formed without scaling. They "
     "overflow or underflow though the result is representable."
 )
-ZERO_WEIGHTS = (
-    ["fit/weights/zero*", "inference/*zero-weights"],
-    "df_resid is nobs less the rank, as documented, and nobs counts rows of weight 0. So such a "
-    "row leaves the coefficients alone but changes the standard errors and p-values. Remove "
-    "those rows first.",
+CUT_OFF = (
+    "Dependent columns leave rounding noise above the default cut-off of one epsilon, so the rank "
+    "is too high and the noise is inverted. A larger cond cures it."
 )
+NOISE = "Only a pivot of 0, or next to it, counts as singular, so rounding noise is inverted."
+NORMS = (["*/range"], "The squares in a norm or a sum are formed without scaling.")
 CAUSES = {
     "scipy": [
-        SVD_DRIVER,
+        (["fit/rank"], CUT_OFF),
+        (["simple/basic"], "With two points, linregress gives 0 for errors that are undefined."),
         (
             ["simple/tight"],
             "linregress takes the standard errors from 1 - r^2, which cancels when the fit is "
@@ -69,18 +64,10 @@ CAUSES = {
             "of that size stay in the factors. SciPy promises no more; the caller must refactor.",
         ),
     ],
-    "scipy-gelss": [SVD_DRIVER],
-    "scipy-gelsy": [
-        (
-            ["fit/rank/copy*"],
-            "A repeated column leaves rounding noise just above the default cut-off of one "
-            "epsilon, so the noise is inverted. A larger cond cures it.",
-        )
-    ],
+    "scipy-gelsy": [(["fit/rank"], CUT_OFF)],
     "statsmodels": [
-        ZERO_WEIGHTS,
         (
-            ["fit/condition", "fit/polynomial", "fit/structure"],
+            ["fit/condition", "fit/polynomial", "fit/structure", "fit/large"],
             "It forms the pseudoinverse and multiplies y by it. That is not backward stable: the "
             "residuals err by the condition number times epsilon, and the rss, standard errors "
             "and F inherit that.",
@@ -93,15 +80,14 @@ CAUSES = {
         ),
         (["fit/range"], SQUARES),
         (
-            ["inference/condition"],
+            ["inference/condition", "inference/awkward"],
             "The variance of a prediction is a quadratic form in the covariance matrix, which "
-            "cancels for a polynomial.",
+            "cancels for a polynomial or for timestamps.",
         ),
     ],
     "statsmodels-qr": [
-        ZERO_WEIGHTS,
         (
-            ["fit/rank", "inference/rank"],
+            ["fit/rank", "inference/rank", "inference/awkward"],
             "This method solves with R and inverts R'R even when it has found R singular. Use "
             "the default method at deficient rank.",
         ),
@@ -139,8 +125,30 @@ CAUSES = {
             ["select/endings/nearly-perfect"],
             "add1 finds the new rss for F by subtracting the drop from the old one, which cancels.",
         ),
+        (
+            ["select/endings"],
+            "After a perfect fit, add1 goes on giving F values for rounding noise.",
+        ),
     ],
+    "Eigen BDCSVD": [(["svd/*"], "Divide and conquer loses a repeated singular value.")],
+    "Eigen COD": [NORMS, (["fit/rank"], NOISE)],
+    "Commons Math": [
+        NORMS,
+        (["qr/*pivoting"], "RRQRDecomposition ranks columns by their whole length."),
+        (["fit/rank"], NOISE),
+        (["simple/tight"], "The rss is a difference of sums of squares, which cancels."),
+    ],
+    "ml-matrix": [(["fit/rank"], NOISE)],
 }
+# Each of these programs is itself a direct call of its library.
+CLIENTS = {
+    "Eigen BDCSVD": lambda: clients.eigen("BDCSVD"),
+    "Eigen JacobiSVD": lambda: clients.eigen("JacobiSVD"),
+    "Eigen COD": lambda: clients.eigen("CompleteOrthogonalDecomposition"),
+    "Commons Math": clients.commons_math,
+    "ml-matrix": clients.ml_matrix,
+}
+SMALL_ONLY = "statsmodels-qr", "scipy-gelss", "Eigen JacobiSVD", "refreg"
 DIRECT = {
     "scipy": direct.scipy_outputs,
     "scipy-gelss": partial(direct.scipy_outputs, driver="gelss"),
@@ -160,29 +168,59 @@ SOLVERS = {
     "sklearn": "LinearRegression",
     "statistics": "linear_regression, correlation",
     "R": "lm, add1, qr, svd",
+    "Eigen BDCSVD": "its factors, and solve",
+    "Eigen JacobiSVD": "its factors, and solve",
+    "Eigen COD": "CompleteOrthogonalDecomposition",
+    "Commons Math": "OLS, SimpleRegression, QR, RRQR, SVD",
+    "ml-matrix": "solve, QR, SVD",
     "refreg": "in doubles",
 }
 INTRODUCTION = """\
 # Scoreboard
 
-Real libraries, with their defaults, on the binary64 vectors. [Checking](checking.md) explains the
-verdicts. `python -m tests.benchmarks.scoreboard` writes this page; it needs R, and NIST's files
-where the [tests](architecture.md#tests) look for them. Borderline counts can move with the
-processor and the BLAS.
+Real libraries, with their defaults, on the binary64 vectors. The suite is hard on purpose, and most
+failures are on input that few users bring. [Checking](checking.md#verdicts) explains the verdicts.
 
-The suite is hard on purpose, and most failures are on input that few users bring. A different
-convention is not counted as a fault. At deficient rank R drops columns, and scikit-learn leaves the
-intercept out of the minimum norm, so there only their fitted values and the like are judged.
+![The share of each verdict, for each library](pictures/scoreboard.png)"""
+METHOD = """\
+## Method
 
-"Refused" includes reporting a lower rank, and passes where the problem is near a common cut-off.
-The library still returns coefficients there, and a user who does not look at the rank gets the
-digits in the last table. That is how scikit-learn, whose cut-off is 1e-6, both passes the suite and
-misses most of NIST's sets."""
+`python -m tests.benchmarks.scoreboard` writes this page. It needs all that `.ci/run` installs, and
+NIST's files where the [tests](architecture.md#tests) look for them. Borderline counts can move with
+the processor and the BLAS.
+
+- An adapter gives its library no help that its users lack. It does what a user must: it adds the
+  column of ones, scales rows by the roots of the weights where there is no argument for them, and
+  drives R's `add1` step by step. SciPy offers no solver for an updated R that is singular, so
+  those cases count as unsupported. So does invalid input that Eigen, which checks none, aborts on.
+- A different convention is no fault. R drops dependent columns, scikit-learn leaves the intercept
+  out of the minimum norm, and statsmodels counts rows of weight 0 in `df_resid`, as it documents.
+- A `truncated` answer passes, though it may have no right digit. That is how scikit-learn, whose
+  cut-off is 1e-6, both passes the suite and misses most of NIST's sets.
+- With `--format binary32`, SciPy and scikit-learn compute in single precision. `numpy.linalg`
+  computes in doubles and rounds the result, and so does the pseudoinverse of statsmodels. R,
+  `statistics` and the three example clients have only doubles. A pass by those says little."""
+COLOURS = {
+    "stable": "#2b7a4b",
+    "normwise": "#7fbf8f",
+    "not-shortest": "#8fb8de",
+    "truncated": "#e8c85a",
+    "refused, rightly": "#bbbbbb",
+    "refused, wrongly": "#e8883a",
+    "inaccurate": "#c0392b",
+    "crashed": "#000000",
+}
 
 
 def version_of(name):
     if name == "R":
         return subprocess.check_output(["Rscript", "-e", "cat(format(getRversion()))"], text=True)
+    if package := {"Eigen": "libeigen3-dev", "Commons": "libcommons-math3-java"}.get(
+        name.split()[0]
+    ):
+        return subprocess.getoutput(f"dpkg-query -W -f '${{Version}}' {package}").split("-")[0]
+    if name == "ml-matrix":
+        return subprocess.getoutput("npm ls --prefix $NODE_PATH/.. -pl ml-matrix").split("@")[-1]
     if name == "statistics":
         return f"Python {platform.python_version()}"
     return version({"sklearn": "scikit-learn"}.get(name, name.partition("-")[0]))
@@ -195,8 +233,8 @@ def findings(name, report, suite):
             (cause for cause in CAUSES.get(name, ()) if matches(result.id, cause[0])), None
         )
         case = suite[result.id]
-        if cause is None or not direct.is_wrong(
-            DIRECT[name](case.operation, case.input), case.expected
+        if cause is None or not (
+            name in CLIENTS or direct.is_wrong(DIRECT[name](case.operation, case.input), case)
         ):
             sys.exit(f"{name}, {result.id}: no stated cause, or not reproduced: {result.detail}")
         counts[cause[1], result.family] += 1
@@ -207,23 +245,48 @@ def findings(name, report, suite):
             yield [name, ", ".join(where), why]
 
 
+def tally(results):
+    def outcome(result):
+        is_refusal = result.verdict == "refused"
+        return (
+            f"refused, {'rightly' if result.passed else 'wrongly'}"
+            if is_refusal
+            else result.verdict
+        )
+
+    return Counter(outcome(result) for result in results if result.passed is not None)
+
+
 def cell(results):
-    if not results:
-        return ""
-    counts = Counter(result.verdict for result in results)
-    verdicts = " ".join(
-        f"{counts[v]}{v[0].upper()}"
-        for v in ("stable", "normwise", "refused", "inaccurate", "crashed")
-        if counts[v]
-    )
-    digits, _ = fewest_digits(results)
-    return verdicts if digits is None else f"{verdicts} / {show_digits(digits)}"
+    judged = [result for result in results or () if result.passed is not None]
+    failed = sum(not result.passed for result in judged)
+    return f"{failed} of {len(judged)}" if failed else "pass" * bool(judged)
+
+
+def draw(reports):
+    figure = Figure(figsize=(8, 5), layout="constrained")
+    axes, counts = figure.subplots(), [tally(report.results) for report in reports.values()]
+    left = np.zeros(len(reports))
+    for verdict, colour in COLOURS.items():
+        shares = np.array([100 * count[verdict] / count.total() for count in counts])
+        if shares.any():
+            axes.barh(list(reports), shares, left=left, color=colour, label=verdict)
+        left += shares
+    axes.invert_yaxis()
+    axes.set(xlim=(0, 100), xlabel="percent of the cases that the library offers")
+    figure.legend(loc="outside upper center", ncols=4, frameon=False)
+    figure.savefig(ROOT / "docs/pictures/scoreboard.png", dpi=100)
+
+
+def run(name):
+    solver = CLIENTS[name]() if name in CLIENTS else name
+    return refreg.check(solver, size="small" if name in SMALL_ONLY else "all", timeout=60)
 
 
 def nist_row(name):
     """Each library is called directly, on the doubles nearest to the file's cells."""
-    with open_source(str(SHARED / "nist" / f"{name}.dat")) as source:
-        design = Design(TextTable(source), ModelOptions())
+    with open_table(str(SHARED / "nist" / f"{name}.dat")) as table:
+        design = Design([table], ModelOptions())
         data = joined(design.chunks(arithmetic_for("double")))
     x, y, intercept = [row for row, _, _ in data], data.y, data.intercept
     given, a = (
@@ -248,43 +311,44 @@ def nist_row(name):
 
 def main():
     warnings.simplefilter("ignore")
-    suite, reports = (
-        {case.id: case for case in refreg.cases()},
-        {name: refreg.check(name) for name in SOLVERS},
-    )
-    verdicts = "stable", "normwise", "refused", "inaccurate"
+    suite = {case.id: case for case in refreg.cases(size="all")}
+    reports = {name: run(name) for name in SOLVERS}
     totals = [
         [
             name,
             version_of(name),
-            SOLVERS[name],
-            *(str(sum(r.verdict == v for r in report.results)) for v in verdicts),
+            SOLVERS[name] + "; small cases only" * (name in SMALL_ONLY),
+            *(str(tally(report.results)[verdict]) for verdict in COLOURS),
             "yes" if report.passed else "no",
         ]
         for name, report in reports.items()
     ]
-    families = [
-        [f.path, *(cell(report.families.get(f.path)) for report in reports.values())]
-        for f in FAMILIES
-    ]
+    paths = dict.fromkeys(family.path for family in (*FAMILIES, *LARGE_FAMILIES))
+    families = [[p, *(cell(report.families.get(p)) for report in reports.values())] for p in paths]
     causes = [row for name, report in reports.items() for row in findings(name, report, suite)]
+    draw(reports)
     sections = {
+        "Real faults": [
+            "Each is on the smallest input that we know, by a direct call of the library. Outside "
+            "Python and R, the causes are inferred from the outputs.",
+            Table(["Where", "Input", "Result", "Cause"], list(real_faults.rows()), range(4)),
+        ],
         "Totals": [
+            "A refusal is right where the problem is singular or near a common cut-off.",
             Table(
-                ["Solver", "Version", "Routines", *map(str.title, verdicts), "Passes"],
+                ["Solver", "Version", "Routines", *map(str.capitalize, COLOURS), "Passes"],
                 totals,
                 range(3),
-            )
+            ),
         ],
         "By family": [
-            "Counts of Stable, Normwise, Refused and Inaccurate cases, then the fewest correct "
-            "digits in the main output among the cases answered.",
+            "How many cases fail. A blank means that none is offered.",
             Table(["Family", *reports], families, range(len(reports) + 1)),
         ],
         "Why the inaccurate cases fail": [
-            "Every one was reproduced by calling the library directly, without refreg's adapters "
-            "or grading. The causes were read from the outputs and from the libraries' Python "
-            "and R source.",
+            "For Python and R, each was reproduced without refreg's adapters or grading, and its "
+            "cause read from the source. The other libraries are called directly by the example "
+            "clients, and their causes are inferred from the outputs.",
             Table(["Solver", "Cases", "Cause"], causes, range(3)),
         ],
         "NIST's regression sets": [
@@ -298,7 +362,9 @@ def main():
         ],
     }
     parts = (f"## {title}\n\n{render(blocks, 'markdown')}" for title, blocks in sections.items())
-    write_atomically(ROOT / "docs" / "scoreboard.md", "\n\n".join([INTRODUCTION, *parts]) + "\n")
+    write_atomically(
+        ROOT / "docs" / "scoreboard.md", "\n\n".join([INTRODUCTION, *parts, METHOD]) + "\n"
+    )
 
 
 if __name__ == "__main__":

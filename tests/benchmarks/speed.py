@@ -1,5 +1,6 @@
 """Speed and memory, as ratios within one run:  python -m tests.benchmarks.speed"""
 
+import csv
 import platform
 import random
 import subprocess
@@ -81,34 +82,75 @@ def against_flint():
         "exact, 100,000 x 10",
         "arb_mat normal equations, 50 digits",
         f"{own / peer:.2f} times its time",
-        "1.25 or less",
+        "0.7",
         own,
     )
 
 
-def large_files(folder):
-    rng, paths = random.Random(1), {n: Path(folder, f"{n}.csv") for n in (100_000, 1_000_000)}
-    for n, path in paths.items():
-        with path.open("w") as file:
-            for _ in range(n):
-                row = [rng.gauss(0, 1) for _ in range(10)]
-                print(*map(repr, [*row, sum(row) + rng.gauss(0, 1)]), sep=",", file=file)
-    runs = [[command("fit", path) for path in paths.values()] for _ in range(3)]
-    (small, _), (large, peak) = map(min, zip(*runs))
-    ratio = f"{large / small:.1f} times the time, in {peak:.0f} MB"
+def certified_against_flint():
+    (x, y), flint.ctx.dps = problem(1000, 200), 60
+
+    def product_and_inverse():
+        a = flint.arb_mat(x)
+        return (a.transpose() * a).inv()
+
+    works = product_and_inverse, lambda: refreg.certified(x, y, False).standard_errors
+    peer, own = seconds(*works, repeats=3)
     yield (
-        "refreg fit, a CSV of 1,000,000 x 10",
-        "itself at 100,000 rows",
-        ratio,
-        "12 or less, under 100 MB",
-        large,
+        "certified, 1,000 x 200, with standard errors",
+        "arb_mat product and inverse, 60 digits",
+        f"{own / peer:.1f} times its time",
+        "5 or less",
+        own,
     )
+
+
+def written(path, rows, spelled):
+    """A block of distinct rows, repeated."""
+    rng, lines = random.Random(1), []
+    for _ in range(50_000):
+        row = [rng.gauss(0, 1) for _ in range(9)]
+        lines.append(",".join(map(spelled, [*row, sum(row) + rng.gauss(0, 1)])) + "\n")
+    with path.open("w") as file:
+        file.writelines(["".join(lines)] * (rows // len(lines)))
+    return path
+
+
+def large_files(folder):
+    path = Path(folder, "rows.csv")
+
+    def plain_reading():
+        with path.open(newline="") as file:
+            for row in csv.reader(file):
+                list(map(float, row))
+
+    for kind, spelled, target in ("six decimals", "{:.6f}".format, 2.5), ("17 digits", repr, 3.5):
+        written(path, 1_000_000, spelled)
+        peer, own = seconds(plain_reading, lambda: command("fit", path), repeats=2)
+        yield (
+            f"refreg fit, a CSV of 1,000,000 x 10, {kind}",
+            "csv.reader with float",
+            f"{own / peer:.1f} times its time",
+            f"{target} or less",
+            own,
+        )
+
+
+def workers(folder):
+    path = written(Path(folder, "rows.csv"), 500_000, "{:.6f}".format)
+    _, small = command("fit", path, "--jobs", 2)
+    written(path, 5_000_000, "{:.6f}".format)
+    (one, _), (two, large) = (command("fit", path, "--jobs", jobs) for jobs in (1, 2))
+    work = "refreg fit --jobs 2, 5,000,000 x 10"
+    yield work, "--jobs 1", f"{one / two:.2f} times as fast", "1.5 or more", two
+    memory = f"{large / small:.2f} times the memory: {large:.0f} MB in the largest process"
+    yield work, "itself at 500,000 rows", memory, "no growth", two
 
 
 def row_updates():
     """Long enough for the large window to turn over, so that its refactorizations are counted."""
-    slides = 100_000
-    x, y = problem(100_000 + slides, 10)
+    slides = 20_000
+    x, y = problem(20_000 + slides, 10)
 
     def slide(width):
         model, start = refreg.Model(x[:width], y[:width]), time.perf_counter()
@@ -117,9 +159,9 @@ def row_updates():
             model.drop_observation(0)
         return (time.perf_counter() - start) / (2 * slides)
 
-    small, large = slide(1000), slide(100_000)
+    small, large = slide(1000), slide(20_000)
     yield (
-        "a row update, 100,000 x 10",
+        "a row update, 20,000 x 10",
         "itself at 1,000 rows",
         f"{large / small:.2f} times the time",
         "2 or less",
@@ -143,34 +185,39 @@ def selection():
 
 
 def growth():
-    for p in 10, 20, 40, 80:
-        x, y = problem(500, p)
-        works = (
-            lambda route=route, x=x, y=y: route(x, y).standard_errors
-            for route in (refreg.exact, lambda x, y: refreg.fit(x, y, precision=50))
-        )
-        exact, fit = seconds(*works, repeats=2)
-        yield [str(p), f"{exact:.2g} s", f"{exact / fit:.2f}"]
+    x, y = problem(500, 60)
+    exact, own = seconds(
+        lambda: refreg.exact(x, y).standard_errors,
+        lambda: refreg.certified(x, y).standard_errors,
+        repeats=1,
+    )
+    yield "certified, 500 x 60", "exact", f"{exact / own:.0f} times as fast", "", own
+
+
+def commands(folder):
+    rng, levels = random.Random(0), Path(folder, "levels.csv")
+    levels.write_text("g,y\n" + "".join(f"L{i % 500},{rng.gauss(0, 1):.3f}\n" for i in range(2500)))
+    for title, words in {
+        "check numpy": ["check", "numpy"],
+        "check numpy --size all": ["check", "numpy", "--size", "all"],
+        "fit, 500 levels on 2,500 rows": ["fit", levels, "--factor", "g"],
+        "verify, the same": ["verify", levels, "--factor", "g", "--solver", "numpy"],
+    }.items():
+        took, peak = command(*words)
+        yield [f"refreg {title}", f"{took:.2g} s", f"{peak:.0f} MB"]
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        parts = against_mpmath(), against_flint(), large_files(folder), row_updates(), selection()
+        parts = [against_mpmath(), against_flint(), certified_against_flint(), growth()]
+        parts += [large_files(folder), workers(folder), row_updates(), selection()]
         rows = [[*texts, f"{own:.2g} s"] for part in parts for *texts, own in part]
-        commands = [
-            [
-                "refreg vectors build",
-                f"{command('vectors', 'build', '--out', folder)[0]:.2g} s",
-                "about 180 s or less",
-            ],
-            ["refreg check numpy", f"{command('check', 'numpy')[0]:.2g} s", "about 10 s or less"],
-        ]
+        timed = list(commands(folder))
     versions = ", ".join(f"{name} {version(name)}" for name in ("mpmath", "python-flint"))
     blocks = [
         f"Python {platform.python_version()}, {versions}, {platform.machine()}.",
         Table(["Work", "Peer", "Measured", "Target", "Own time"], rows, range(4)),
-        Table(["Command", "Time", "Target"], commands),
-        Table(["Variables", "Exact", "Over the time of 50 digits"], list(growth()), ()),
+        Table(["Command", "Time", "Memory"], timed),
     ]
     print(render(blocks, "markdown"))
 

@@ -1,8 +1,14 @@
 """Real LAPACK passes at size, and fails when one routine that only size reaches is wrong."""
 
+from itertools import product
+
 import pytest
 
 import refreg
+from refreg.hunting.judge import Judge
+from refreg.hunting.trials import Trial
+from refreg.solvers.known import running
+from refreg.tolerances.formats import FORMATS
 from tests.lapack import rig
 
 pytestmark = pytest.mark.heavy
@@ -47,3 +53,17 @@ def test_no_small_case_reaches_those_routines(driver, tmp_path):
     assert names.isdisjoint(log.read_text().split())
     refreg.check(rig.traced(driver, log), [rig.ROUTINES[name].case for name in names], size="large")
     assert names <= set(log.read_text().split())
+
+
+@pytest.mark.parametrize("format", ["binary64", "binary32"])
+def test_long_sums_of_like_terms_raise_no_false_alarm(format):
+    """They round one way, so their error grows with the rows and not with the root."""
+    judge = Judge(FORMATS[format], (), ())
+    with running(rig.command("gelsy", format), judge.form, 30) as runner:
+        for operation, rows, columns in product(["fit", "qr", "svd"], [670, 1666, 3965], [2, 16]):
+            for kind in "two-factors", "indicators", "signs", "triangular":
+                trial = Trial(
+                    f"{rows}/{columns}", operation, kind, rows, columns, False, rows > 999
+                )
+                attempt = judge.attempt(runner, f"{operation}/long/x", *trial.made(judge.form))
+                assert not attempt.failed, (trial, attempt.result.detail)

@@ -9,6 +9,7 @@ import sys
 import pytest
 
 import refreg
+from tests import clients
 from tests.support import ROOT, assert_close, need_gsl, need_node, need_r
 
 EXAMPLES = ROOT / "docs" / "examples"
@@ -165,3 +166,19 @@ def test_the_pytest_example_gives_one_test_a_case():
     summary = subprocess.check_output(command, cwd=ROOT, text=True).splitlines()[-1]
     plain = [case for case in refreg.cases("fit", "fit/rank") if case.input["weights"] is None]
     assert summary.startswith(f"{len(plain)} passed")
+
+
+@pytest.mark.parametrize(
+    "client",
+    [
+        pytest.param(lambda: clients.eigen("JacobiSVD"), id="eigen", marks=pytest.mark.heavy),
+        pytest.param(clients.commons_math, id="commons-math"),
+        pytest.param(clients.ml_matrix, id="ml-matrix"),
+    ],
+)
+def test_each_example_client_passes_the_ordinary_cases(client):
+    report = refreg.check(
+        client(), ["fit/offset", "fit/scale", "qr/basic", "svd/basic"], timeout=60
+    )
+    assert report.passed, report
+    assert {result.id.partition("/")[0] for result in report.judged} >= {"fit", "svd"}

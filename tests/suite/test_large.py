@@ -24,7 +24,7 @@ def test_the_generator_is_the_published_one():
 
 def test_the_default_is_small_and_the_report_says_so(cli):
     assert not set(LARGE) & {case.id for case in refreg.cases(format=None)}
-    assert "large cases not run" in cli("check", "numpy", "--only", "qr/basic").out
+    assert "large cases not run" in cli("check", "numpy", "--only", "qr").out
     outcome = cli("check", "numpy", "--only", SAMPLE, "--size", "all")
     assert (outcome.status, "not run" in outcome.out) == (0, False)
     assert "--size all" in cli("check", "numpy", "--only", SAMPLE).err

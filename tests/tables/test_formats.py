@@ -55,13 +55,13 @@ def test_parquet_keeps_the_type_of_each_column(cli, tmp_path):
 
 def test_a_workbook_is_read_as_it_was_typed(cli, tmp_path):
     book, path = openpyxl.Workbook(), tmp_path / "a.xlsx"
+    book.active.append(["A cover, with no number"])
     data = book.create_sheet("Data")
     for row in ["Trial 7"], [], ["a", "b", "y"], *A.tolist():
         data.append(row)
-    book.create_sheet("Other").append(["notes"])
     book.save(path)
     assert_fits(cli, path, [list(map(repr, row)) for row in A.tolist()])
-    assert "--sheet chooses Other" in cli("fit", path).out
+    assert "--sheet chooses Sheet" in cli("fit", path).out
     assert "no sheet 'data'" in cli("fit", path, "--sheet", "data").err
     for value, message in ("=1+1", "missing"), (datetime.date(2020, 1, 1), "not a number"):
         data["B6"] = value

@@ -141,7 +141,7 @@ def test_any_one_number_that_is_changed_fails_by_name(name, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(20), pytest.param(range(20, 200), marks=pytest.mark.heavy)], ids=str
+    "seeds", [[*range(20), 487, 537], pytest.param(range(20, 200), marks=pytest.mark.heavy)]
 )
 def test_random_models_raise_no_false_alarm(seeds):
     assert false_alarms(seeds) == []
@@ -153,6 +153,13 @@ def test_random_models_raise_no_false_alarm(seeds):
 def test_summaries_that_once_failed(claim):
     data = shared_file(f"inputs/{claim.rpartition('-')[0]}.csv")
     assert verified(data, shared_file(f"inputs/{claim}.txt"))["passed"]
+
+
+def test_a_summary_may_be_pasted_from_a_report_or_a_terminal(write):
+    data, claim = files("line")
+    for start, end in ("## ", ""), ("#> ", ""), ("    ", "\r"), ("\x1b[1m", "\x1b[0m"):
+        text = "".join(f"{start}{line}{end}\n" for line in claim.read_text().splitlines())
+        assert verified(data, write(text, "claim")) == verified(data, claim)
 
 
 def test_a_bound_is_checked_and_costs_no_digit(cli, write):

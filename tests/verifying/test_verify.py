@@ -266,7 +266,7 @@ def test_a_statsmodels_summary_with_its_own_names_for_the_terms(cli, write):
         write(str(summary), "results"),
     )
     report = cli(*words, "--json").json
-    assert (report["passed"], len(report["findings"])) == (True, 40)
+    assert (report["passed"], len(report["findings"])) == (True, 41)
     assert "Not judged: Omnibus" in cli(*words).out
 
 
