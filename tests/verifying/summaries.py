@@ -61,7 +61,7 @@ def verified(data, claim, *options):
 
 def falsified(text):
     """The text with one number changed, for each number in turn that stands alone."""
-    start = re.search(r"Residuals:|Coefficients:|Dep", text).start()
+    start = re.search(r"Residuals:|Coefficients:|Dep|Model:", text).start()
     for match in re.finditer(r"(?<=\s)(< ?)?-?(\d)[\d.]*(e[-+]\d+)?(?=[\s,])", text):
         if match.start() > start:
             first = match.start(2)
