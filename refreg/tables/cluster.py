@@ -48,6 +48,8 @@ def cluster(jobs: int | None, address: str | None) -> Iterator[Spread | None]:
             )
         )
         try:
+            if address:
+                distributed.comm.normalize_address(address)  # the client would hang on a bad one
             client = distributed.Client(target, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError):
             raise InputError(f"no Dask scheduler answers at {quoted(address, 100)}") from None

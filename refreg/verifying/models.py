@@ -54,6 +54,7 @@ class Search:
     ) -> None:
         self._build, self._judge = build, judge
         self._options, self._statement = options, statement
+        self._unmatched: InputError | None = None  # why a summary's own terms could not be formed
 
     def run(self) -> Hearing:
         return self._for_summary() if self._statement.labels else self._for_plain_claim()
@@ -102,6 +103,7 @@ class Search:
                         raise
                     except InputError as error:
                         errors.append(error)
+            self._unmatched = errors[-1] if labels else self._unmatched
         raise errors[0]
 
     def _for_summary(self) -> Hearing:
@@ -121,7 +123,7 @@ class Search:
         except InputError as error:
             if not (own and self._fitting(own.options)):
                 hint = "" if design.options.labels else "; --formula can state the summary's model"
-                raise type(error)(f"{error}{hint}") from None
+                raise type(error)(f"{self._unmatched or error}{hint}") from None
             hearing = Hearing(own, self._judge(own))
             return _elsewhere(hearing, f"the one that it states: leave out {', '.join(overridden)}")
         if hearing.report.passed:

@@ -148,5 +148,7 @@ def _footer(text: str, name: str) -> dict[str, Any]:
     for quantity, number in numbers.items():
         if number:
             slack = Decimal(5).scaleb(number.adjusted() - digits)
+            if quantity == "residual_sd" and digits > 7:  # it is rounded again, to 7
+                slack = Decimal("5.5").scaleb(number.adjusted() - 7)
             claimed[quantity] = Printed(f"{number:g}", number, slack)
     return claimed

@@ -164,3 +164,4 @@ def test_no_scheduler_at_the_address(cli, write, monkeypatch):
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
         outcome = cli("fit", write("x,y\n1,2\n2,3\n"), "--scheduler", address)
     assert (outcome.status, "no Dask scheduler answers" in outcome.err) == (2, True)
+    assert cli("fit", write("x,y\n1,2\n2,3\n"), "--scheduler", "none://127.0.0.1:1").status == 2

@@ -162,6 +162,17 @@ def test_a_summary_may_be_pasted_from_a_report_or_a_terminal(write):
         assert verified(data, write(text, "claim")) == verified(data, claim)
 
 
+def test_r_may_print_any_count_of_digits():
+    call = "print(summary(lm(mpg ~ wt * hp, d)), digits = {})"
+    for pair in run_r([(f"digits{k}", "mtcars", call.format(k)) for k in (3, 5, 8, 12)]).values():
+        assert verified(*pair)["passed"]
+
+
+def test_a_term_that_the_data_lack_is_named(cli):
+    error = cli("verify", files("line")[0], "--claimed", files("square")[1]).err
+    assert "no column for the term 'height'" in error
+
+
 def test_a_bound_is_checked_and_costs_no_digit(cli, write):
     data, claim = files("dollars")
     assert cli("verify", data, "--claimed", claim, "--min-digits", 2).status == 0
