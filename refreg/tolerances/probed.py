@@ -65,7 +65,8 @@ def probed_svd_truth(
         allowed = number_format.backward_error(*size) + number_format.stopping  # every SVD iterates
         if normwise:
             # Jacobi's method turns each column once for each other, in each of some ten sweeps.
-            turns = 3 * Decimal(10 * size[1]).sqrt() / (1 << number_format.bits)
+            # Between repeated values its rotations are not small, and may all err one way, by 2u.
+            turns = Decimal(20 * size[1]) / (1 << number_format.bits)
             allowed += bias_in_factors(a, number_format) + turns
         recipes = _zeros(probed_orthogonality=2 * allowed, probed_reconstruction=2 * allowed)
         if not sigma:
