@@ -103,7 +103,8 @@ class Arithmetic(ABC):
 
     def number(self, value: Exact) -> Number:
         """The value, rounded once."""
-        top, bottom = value.as_integer_ratio()
+        # Before mpmath 1.4 an mpf cannot give its ratio.
+        top, bottom = (to_fraction(value) if hasattr(value, "_mpf_") else value).as_integer_ratio()
         exponent = top.bit_length() - bottom.bit_length()
         exponent += (abs(top) << max(-exponent, 0)) >= (bottom << max(exponent, 0))
         last_place = exponent - self.bits
