@@ -34,24 +34,13 @@ class CrossProducts:
     def add(self, columns: Sequence[Sequence[Any]], weights: Sequence[Any] | None = None) -> None:
         integers, scales = zip(*map(as_integers, columns))
         whole_weights, weight_scale = (None, 1) if weights is None else as_integers(weights)
-        self.add_integers(integers, scales, whole_weights, weight_scale)
-
-    def add_integers(
-        self,
-        columns: Sequence[Sequence[int]],
-        scales: Sequence[int],
-        weights: Sequence[int] | None = None,
-        weight_scale: int = 1,
-    ) -> None:
-        """Rows whose column j is these integers over scales[j]."""
-        self._add(lower_products(columns, weights), scales, weight_scale)
+        self._add(lower_products(integers, whole_weights), scales, weight_scale)
         self.is_weighted |= weights is not None
-        self.zeros = [
-            count + (0 if all(column) else column.count(0))
-            for count, column in zip(self.zeros, columns)
-        ]
-        self.rows += len(columns[0])
-        self.observations += len(columns[0]) if weights is None else sum(map(bool, weights))
+        zeros = (0 if all(column) else column.count(0) for column in integers)
+        self.zeros = list(map(add, self.zeros, zeros))
+        rows = len(integers[0])
+        self.rows += rows
+        self.observations += rows if whole_weights is None else sum(map(bool, whole_weights))
 
     def merge(self, other: "CrossProducts") -> None:
         lower = [row[: i + 1] for i, row in enumerate(other.matrix)]

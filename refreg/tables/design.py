@@ -14,7 +14,7 @@ from refreg.errors import InputError
 from refreg.progress import Progress, silent
 from refreg.rational.crossproducts import CHUNK_ROWS
 from refreg.rational.sums import Sums, sums_of
-from refreg.regression.data import Data, read_names
+from refreg.regression.data import INTERCEPT, Data, read_names
 from refreg.tables.cells import is_missing
 from refreg.tables.coding import Product, coded
 from refreg.tables.expressions import is_rounded
@@ -192,7 +192,7 @@ class Design:
 
     @property
     def terms(self) -> tuple[str, ...]:
-        return ("intercept",) * self._roles.intercept + self.names
+        return (INTERCEPT,) * self._roles.intercept + self.names
 
     @property
     def unused(self) -> list[str]:

@@ -56,9 +56,9 @@ def _decimals(tree: Any) -> Any:
     return map_leaves(lambda x: to_decimal(x, _DIGITS), tree)
 
 
-def _block(matrix: Any, rows: int, columns: int) -> Rows:
-    """The leading block, so that full factors serve as well as thin ones."""
-    block = [list(row[:columns]) for row in _decimals(matrix)[:rows]]
+def leading_block(matrix: Sequence[Any], rows: int, columns: int) -> list[list[Any]]:
+    """So that full factors serve as well as thin ones."""
+    block = [list(row[:columns]) for row in matrix[:rows]]
     if len(block) != rows or any(len(row) != columns for row in block):
         raise ValueError(f"a factor must be at least {rows} by {columns}")
     return block
@@ -89,11 +89,11 @@ def _qr(given: Mapping[str, Any], outputs: Mapping[str, Any]) -> dict[str, Any]:
     a, derived = _decimals(given["a"]), {}
     m, n = len(a), len(a[0])
     if "q" in outputs:
-        q = _block(outputs["q"], m, min(m, n))
+        q = leading_block(_decimals(outputs["q"]), m, min(m, n))
         derived["orthogonality"] = _orthogonality(q)
     if "r" not in outputs:
         return derived
-    r = _block(outputs["r"], min(m, n), n)
+    r = leading_block(_decimals(outputs["r"]), min(m, n), n)
     if "q" in outputs:
         order = [int(j) for j in outputs["permutation"]] if given["pivoting"] else range(n)
         upper = [column[: j + 1] for j, column in enumerate(zip(*r))]
@@ -114,7 +114,10 @@ def _svd(given: Mapping[str, Any], outputs: Mapping[str, Any]) -> dict[str, Any]
         return {}
     a = _decimals(given["a"])
     m, n = len(a), len(a[0])
-    u, v = _block(outputs["u"], m, min(m, n)), _block(outputs["v"], n, min(m, n))
+    u, v = (
+        leading_block(_decimals(outputs["u"]), m, min(m, n)),
+        leading_block(_decimals(outputs["v"]), n, min(m, n)),
+    )
     sigma = _decimals(outputs["singular_values"])
     return {
         "orthogonality": max(_orthogonality(u), _orthogonality(v)),

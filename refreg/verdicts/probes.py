@@ -13,6 +13,7 @@ from typing import Any
 
 from refreg.arithmetic.inputs import iterate
 from refreg.tolerances.probed import column_lengths
+from refreg.verdicts.derived import leading_block
 
 Vector = Sequence[float]
 Rows = Sequence[Vector]
@@ -30,11 +31,8 @@ def probe(size: int) -> list[float]:
 
 
 def _block(matrix: Any, rows: int, columns: int) -> list[list[float]]:
-    """The leading block, so that full factors serve as well as thin ones."""
-    block = [list(map(float, row[:columns])) for row in list(iterate(matrix, "a factor"))[:rows]]
-    if len(block) != rows or any(len(row) != columns for row in block):
-        raise ValueError(f"a factor must be at least {rows} by {columns}")
-    return block
+    block = leading_block(list(iterate(matrix, "a factor")), rows, columns)
+    return [list(map(float, row)) for row in block]
 
 
 def _times(rows: Iterable[Vector], vector: Vector) -> list[float]:

@@ -108,11 +108,9 @@ class Search:
 
     def _for_summary(self) -> Hearing:
         given, said = self._options, self._statement
-        design, overridden = (
-            self._stated(given),
-            [f for n, f in _FLAGS.items() if getattr(given, n)],
-        )
-        own = None
+        design, own = self._stated(given), None
+        overridden = [flag for name, flag in _FLAGS.items() if getattr(given, name)]
+        advice = f"the one that it states: leave out {', '.join(overridden)}"
         if overridden:
             with suppress(InputError):
                 own = self._stated(ModelOptions(weights=design.options.weights))
@@ -121,11 +119,10 @@ class Search:
         try:
             hearing = Hearing(design, self._judge(design))
         except InputError as error:
-            if not (own and self._fitting(own.options)):
+            if not (own and (found := self._fitting(own.options))):
                 hint = "" if design.options.labels else "; --formula can state the summary's model"
                 raise type(error)(f"{self._unmatched or error}{hint}") from None
-            hearing = Hearing(own, self._judge(own))
-            return _elsewhere(hearing, f"the one that it states: leave out {', '.join(overridden)}")
+            return _elsewhere(found, advice)
         if hearing.report.passed:
             return hearing
         lacks_weights = said.is_weighted and design.options.weights is None
@@ -141,7 +138,6 @@ class Search:
         if overridden:
             with suppress(InputError):
                 if _fits(Search(self._build, self._judge, ModelOptions(), said).run().report):
-                    advice = f"the one that it states: leave out {', '.join(overridden)}"
                     return _elsewhere(hearing, advice)
         return _elsewhere(hearing, self._mismatch(hearing, lacks_weights, lacks_response))
 
