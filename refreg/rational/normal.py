@@ -263,7 +263,7 @@ class IntegerSolution:
     def singular_values(self, digits: int) -> list[Fraction]:
         return list(map(Fraction, self._spectrum.values(digits)))
 
-    def refitted(self, rows: Sequence[Observation], intercept: bool) -> None:
+    def without(self, i: int, rows: Sequence[Observation], intercept: bool) -> None:
         """Nothing cancels here, so it is never needed."""
 
     def estimate_error(self, f: Sequence[Number]) -> Fraction:

@@ -220,6 +220,24 @@ class Factors:
             made, terms=[terms[j] for j in made.terms], observations=self.observations, q=None
         )
 
+    def spanned_by(self, basic: Sequence[int]) -> "Factors":
+        """Without what rounding left of the other terms outside the span of these.
+
+        That noise would otherwise be fitted to the residuals. Stiff data keep their own rows.
+        """
+        if self.source:
+            return self
+        arithmetic, rank, stand_in = self.arithmetic, len(basic), self._stand_in()
+        terms = [*basic, *(j for j in self.terms if j not in basic)]
+        places = [*map(self.terms.index, terms), -1]
+        *design, y = columns = [list(stand_in[j]) for j in places]
+        triangularize(columns, rank, arithmetic)
+        c = [*self._padded(y[:rank], len(terms)), arithmetic.norm(y[rank:])]
+        made = self._with(
+            [*(column[:rank] for column in design), c], [self.exponents[j] for j in places]
+        )
+        return replace(made, terms=terms)
+
     def restricted(self, basis: Rows) -> "Factors":
         """The factors of the design AZ, where Z has these columns: the regression for β = Zt."""
         arithmetic, p = self.arithmetic, len(self.r)

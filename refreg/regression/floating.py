@@ -5,13 +5,16 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from refreg.arithmetic import Number
+from refreg import limits
+from refreg.arithmetic import Arithmetic, Number, arithmetic_for
+from refreg.arithmetic.decimals import to_fraction
 from refreg.linalg.graded import graded_singular_values
 from refreg.linalg.householder import form_q, triangularize
 from refreg.regression.data import Data, Observation
 from refreg.regression.estimator import TriangularEstimator
 from refreg.regression.factors import Factors, factor
 from refreg.regression.rank import Deficiency, scaled_deficiency
+from refreg.regression.scaling import wide_enough
 from refreg.regression.solution import NullVector, Rows, exact_dot, is_estimable
 from refreg.regression.truncation import Truncation, truncation_if_needed, unscaled_r
 
@@ -47,11 +50,29 @@ class FloatingSolution:
     def least_slack(self) -> Fraction:
         return Fraction(1, 2 ** min(max(self.arithmetic.bits // 5, 3), 10))
 
-    def refitted(self, rows: Sequence[Observation], intercept: bool) -> "FloatingSolution | None":
-        columns = list(zip(*(row.row for row in rows)))
-        weights = [self.arithmetic.one * row.weight for row in rows]
-        data = Data(("",) * len(columns), columns, [row.y for row in rows], weights, intercept)
-        return solve(factor(data, self.arithmetic))
+    def without(self, i: int, rows: Sequence[Observation], intercept: bool) -> "FloatingSolution":
+        arithmetic, rest = self.arithmetic, [*rows[:i], *rows[i + 1 :]]
+        others = self._fitted_to(_as_data(rest, intercept, arithmetic), arithmetic)
+        if self._is_clear_from(others, rows[i], intercept):
+            return others
+        digits = wide_enough(_as_data(rows, intercept, arithmetic), arithmetic).digits
+        wide = arithmetic_for(min(digits + arithmetic.digits, limits.DIGITS))
+        finer = self._fitted_to(_as_data(rest, intercept, wide), wide)
+        return finer if finer.rank <= self.rank else others
+
+    def _is_clear_from(self, others: "FloatingSolution", row: Observation, intercept: bool) -> bool:
+        """A far row magnifies the rounding of the others, which must not pass for its residual."""
+        if others.rank < self.rank:
+            return not others.is_stiff  # beside a far row, what tells the rest apart can be lost
+        if not self.rss:
+            return True
+        f = [self.arithmetic.one] * intercept + list(row.row)
+        residual = to_fraction(row.y) - others.basic.estimate(f)
+        noise = others.estimate_error(f) * (1 << 2 * self.arithmetic.bits // 3)
+        return noise**2 <= residual**2 + self.rss / to_fraction(row.weight)
+
+    def _fitted_to(self, data: Data, arithmetic: Arithmetic) -> "FloatingSolution":
+        return solve(factor(data, arithmetic))
 
     def total_squares(self, centred: bool) -> Fraction:
         factors = self._factors
@@ -145,7 +166,8 @@ class DeficientSolution(_WithRowSpace):
     def shortest(self) -> TriangularEstimator:
         if not any(relation.parts for relation in self._deficiency.relations):
             return self.basic  # the dependent columns are all zeros
-        return TriangularEstimator(self._factors.restricted(self._row_space), self._row_space)
+        factors = self._factors.spanned_by(self._deficiency.basic)
+        return TriangularEstimator(factors.restricted(self._row_space), self._row_space)
 
     @property
     def null_space(self) -> Sequence[NullVector]:
@@ -191,19 +213,21 @@ class TruncatedSolution(_WithRowSpace):
     def null_space(self) -> Sequence[NullVector]:
         return self._truncation.null_space(self.arithmetic)
 
-    def refitted(self, rows: Sequence[Observation], intercept: bool) -> "FloatingSolution | None":
+    def _fitted_to(self, data: Data, arithmetic: Arithmetic) -> FloatingSolution:
         """In the directions that were kept, so that only the rows differ."""
-        arithmetic = self.arithmetic
-        columns = []
-        for z in self._row_space:
-            design = ([Fraction(1)] * intercept + list(map(arithmetic.exact, r.row)) for r in rows)
-            columns.append([arithmetic.number(exact_dot(z, row)) for row in design])
-        weights = [arithmetic.one * row.weight for row in rows]
-        data = Data(("",) * self.rank, columns, [row.y for row in rows], weights, False)
-        factors = factor(data, arithmetic)
+        ones = [Fraction(1)] * data.intercept
+        design = [[*ones, *map(to_fraction, row.row)] for row in data]
+        columns = [[arithmetic.number(exact_dot(z, f)) for f in design] for z in self._row_space]
+        factors = factor(Data(("",) * self.rank, columns, data.y, data.weights, False), arithmetic)
         if deficiency := scaled_deficiency(factors):
             return DeficientSolution(factors, deficiency)
         return FloatingSolution(factors, basic=TriangularEstimator(factors, self._row_space))
+
+
+def _as_data(rows: Sequence[Observation], intercept: bool, arithmetic: Arithmetic) -> Data:
+    table = zip(*((*row.row, row.y, row.weight) for row in rows))
+    *columns, y, weights = map(arithmetic.widened, table)
+    return Data(("",) * len(columns), columns, y, weights, intercept)
 
 
 def solve(factors: Factors, tol: Fraction | None = None, wear: int = 1) -> FloatingSolution:

@@ -96,7 +96,7 @@ class Observations:
             solution, (f, y, weight) = self._solution, self.rows[i]
             others = None
             if i not in self._lone_rows or solution.rank < len(f):
-                others = solution.refitted(self._given[:i] + self._given[i + 1 :], self._intercept)
+                others = solution.without(i, self._given, self._intercept)
             if others is None or others.rank < solution.rank:
                 self._deletions[i] = Deletion(Fraction(0), Fraction(0), solution.rss)
             else:

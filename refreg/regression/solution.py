@@ -94,8 +94,8 @@ class Solution(Protocol):
     def least_slack(self) -> Fraction:
         """Under this share of its terms, a difference such as 1 - leverage has cancelled."""
 
-    def refitted(self, rows: Sequence[Observation], intercept: bool) -> "Solution | None":
-        """The same model on other rows, to find such a difference without subtracting."""
+    def without(self, i: int, rows: Sequence[Observation], intercept: bool) -> "Solution | None":
+        """The same model without one of its rows, to find such a difference without subtracting."""
 
     @property
     def errors(self) -> Sequence[Fraction]:

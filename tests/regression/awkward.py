@@ -103,7 +103,7 @@ KINDS = (
 class Tally:
     def __init__(self):
         self.counts, self.wrong = Counter(), []
-        self.place = self.problem = None
+        self.place = None
 
     def note(self, outcome, *detail):
         self.counts[outcome] += 1
@@ -149,23 +149,7 @@ def _sizes(problem, true):
     return sizes
 
 
-def _is_fragile_without_a_row(problem):
-    """Whether the rows that are left, each scaled to a largest entry of 1, are nearly dependent."""
-    rows = [[1, *row] for row in problem["x"]]
-    rows = [[Fraction(x) / Fraction(max(map(abs, row))) for x in row] for row in rows]
-    for i in range(len(rows)):
-        others = refreg.exact(rows[:i] + rows[i + 1 :], [0] * (len(rows) - 1), False, digits=3)
-        if 1e6 < others.condition_number < math.inf:
-            return True
-    return False
-
-
 def compare_influence(tally, fit, true, digits):
-    slack = min((1 - h for h in true.leverages if h < 1), default=1)
-    # Rounding the other rows moves √(1 - h) by a few u, unless they are well conditioned alone.
-    is_far = tally.place[1] == "far_outliers" and slack < 1e-20
-    if is_far and _is_fragile_without_a_row(tally.problem):
-        return tally.note("leverage 1 to within rounding")
     tally.compare(
         "standardized", fit.standardized_residuals, true.standardized_residuals, 1, digits
     )
@@ -282,7 +266,7 @@ def run(seeds):
     for seed in seeds:
         rng, kind = random.Random(seed), KINDS[seed % len(KINDS)]
         problem = kind(rng)
-        tally.problem, true = problem, refreg.exact(**problem, digits=20)
+        true = refreg.exact(**problem, digits=20)
         first = problem["x"][0]
         new_rows = [first, [*first[:-1], first[-1] + 1]]
         for route, make in ("fit", lambda p: refreg.fit(**p)), ("Model", updated):

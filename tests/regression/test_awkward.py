@@ -21,6 +21,9 @@ START_END = [[T, T + 4, 4], [T + 10, T + 18, 8], [T + 30, T + 36, 6], [T + 50, T
         range(200),
         range(200, 400),
         [6365, 8061, 10045, 10677, 12077, 14357, 15157],  # heavy rows that depend on one another
+        [33894, 48702, 78294],  # a far row, along which the others have a slope of exactly 0
+        [1990, 3966, 7262, 8606],  # a far row, beside which another has a leverage of nearly 1
+        [48460],  # timestamps whose dependence leaves noise in R
         pytest.param(range(400, 2000), marks=pytest.mark.heavy),
     ],
     ids=str,
