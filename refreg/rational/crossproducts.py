@@ -103,12 +103,11 @@ def lower_products(
     weighted = (
         columns if weights is None else [list(map(mul, weights, column)) for column in columns]
     )
-    # Bit lengths ignore signs, and no sum exceeds the rows times the largest weight and square.
-    *others, last = (max(map(abs, column), default=0).bit_length() for column in columns)
+    *others, last = map(_length_bits, columns)
     if others and last > 2 * max(others):  # a long y would widen the slots of every indicator
         return [*lower_products(columns[:-1], weights), [dot(weighted[-1], c) for c in columns]]
-    entry_bits = max([*others, last])
-    slot = 2 * entry_bits + max(weights or [1]).bit_length() + len(columns[0]).bit_length() + 1
+    # No sum exceeds the largest weight times the lengths of its two columns (Cauchy and Schwarz).
+    slot = 2 * max([*others, last]) + max(weights or [0]).bit_length() + 1
     half, mask = 1 << (slot - 1), (1 << slot) - 1
     products, packed = [], columns[0]
     for i, column in enumerate(columns):
@@ -120,3 +119,11 @@ def lower_products(
             total = (total - row[-1]) >> slot
         products.append(row[::-1])
     return products
+
+
+def _length_bits(column: Sequence[int]) -> int:
+    """The column's Euclidean length is below 2 to this power."""
+    try:
+        return math.ceil(1.01 * math.hypot(*column)).bit_length()  # with room for its rounding
+    except OverflowError:
+        return max(map(int.bit_length, column)) + len(column).bit_length()

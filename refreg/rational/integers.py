@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal, localcontext
+from functools import cached_property
 from itertools import repeat
 from operator import mul, sub
 from typing import Any
@@ -15,22 +16,27 @@ _DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 class Numerals(Sequence[Decimal]):
     """Plain decimals that are still text, because that is the shortest way to their integers."""
 
-    def __init__(self, texts: Sequence[str]) -> None:
-        self.texts = texts
+    def __init__(self, text: str, count: int) -> None:
+        """Each numeral in `text` ends with a line break."""
+        self.text, self._count = text, count
+
+    @cached_property
+    def _values(self) -> list[Decimal]:
+        return list(map(Decimal, self.text.split()))
 
     def __len__(self) -> int:
-        return len(self.texts)
+        return self._count
 
     def __iter__(self) -> Iterator[Decimal]:
-        return map(Decimal, self.texts)
+        return iter(self._values)
 
     def __getitem__(self, i: Any) -> Any:
-        return Numerals(self.texts[i]) if isinstance(i, slice) else Decimal(self.texts[i])
+        return self._values[i]
 
 
 def as_integers(column: Sequence[Any]) -> tuple[Sequence[int], int]:
     if isinstance(column, Numerals):
-        return _from_numerals(column.texts)
+        return _from_numerals(column.text)
     types = set(map(type, column))
     if types <= {int}:
         return column, 1
@@ -43,20 +49,19 @@ def as_integers(column: Sequence[Any]) -> tuple[Sequence[int], int]:
     return [top * (denominator // bottom) for top, bottom in ratios], denominator
 
 
-def _from_numerals(texts: Sequence[str]) -> tuple[list[int], int]:
-    text = " ".join(texts)
+def _from_numerals(text: str) -> tuple[list[int], int]:
     if "e" in text or "E" in text:
-        texts = [f"{Decimal(x):f}" if "e" in x or "E" in x else x for x in texts]
-        text = " ".join(texts)
-    integers, points = list(map(int, text.replace(".", "").split())), text.count(".")
-    if not points:
+        texts = text.lower().split()
+        text = "\n".join([f"{Decimal(x):f}" if "e" in x else x for x in texts]) + "\n"
+    data = text.encode()
+    integers = list(map(int, data.translate(None, b".").split()))
+    if b"." not in data:
         return integers, 1
-    places = len(texts[0].partition(".")[2])
-    if f"{text} ".encode().translate(_DIGITS_AS_ZEROS).count(b".%s " % (b"0" * places)) == len(
-        texts
-    ):
+    places = len(text[: text.index("\n")].partition(".")[2])
+    if data.translate(_DIGITS_AS_ZEROS).count(b".%s\n" % (b"0" * places)) == len(integers):
         return integers, 10**places  # all have the same count of decimals
-    if points < len(texts):
+    texts = text.split()
+    if text.count(".") < len(texts):
         texts = [x if "." in x else f"{x}." for x in texts]
     tails = list(map(sub, map(len, texts), map(str.find, texts, repeat("."))))  # with the point
     longest = max(found := set(tails))

@@ -28,16 +28,18 @@ _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+(?:[{mark}]\d*)?", re.ASCII)
     for mark, other in _OTHER.items()
 }
-# A whole column of plain numbers, one a line, all of them well inside the limits.
-_PLAIN = {
-    mark: re.compile(
-        rf"(?: *+[+-]?+\d{{1,99}}+{fraction}(?:[eE][+-]?+\d{{1,3}}+)?+ *+\n)*+", re.ASCII
-    )
-    for mark, fraction in {None: "", ".": r"(?:\.\d{0,99}+)?+", ",": r"(?:,\d{0,99}+)?+"}.items()
-}
-
-
 _ACCOUNTING = re.compile(r"\(\s*(\d[^()]*?)\s*\)")
+
+
+def _plain(mark: str | None) -> re.Pattern[str]:
+    """A whole column of plain numbers, one a line, all of them well inside the limits."""
+    whole, fraction = "[0-9]{1,99}+", f"[{mark}][0-9]{{0,99}}+" if mark else ""
+    usual = rf"-?+{whole}{fraction}\n"  # a special case of the next, matched in half the time
+    any_form = rf" *+[+-]?+{whole}(?:{fraction})?+(?:[eE][+-]?+[0-9]{{1,3}}+)?+ *+\n"
+    return re.compile(f"(?:{usual})*+(?:{any_form})*+")
+
+
+_PLAIN = {mark: _plain(mark) for mark in (None, ".", ",")}
 
 
 class Binary(str):
@@ -123,9 +125,7 @@ class NumberStyle:
         # A quoted cell may hold a line break.
         if not _PLAIN[self.mark].fullmatch(text) or text.count("\n") != len(cells):
             return None
-        if self.mark == "," or " " in text:
-            return Numerals(text.replace(",", ".").split())
-        return Numerals(cells)
+        return Numerals(text.replace(",", ".").replace(" ", ""), len(cells))
 
     def value(self, cell: str) -> Exact | None:
         """None if the cell is text."""

@@ -11,8 +11,7 @@ import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import IO, NamedTuple, Protocol, cast
 
@@ -29,6 +28,8 @@ _NOT_TEXT = {
     b"%PDF": "a PDF file",
 }
 _SNIFFED_BYTES = 1 << 16
+_BLOCK_LENGTH = 1 << 16
+_STRAY_MARKS = "\ufeff\x1a\0"  # a byte order mark out of place, and old end-of-file padding
 SPAN_BYTES = 1 << 22
 _QUOTED_BREAK = re.compile(rb'(?m)^(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+"')
 
@@ -119,20 +120,29 @@ class Source:
         return spans
 
     def lines(self, span: Span = Span(0, 1, None)) -> Iterator[str]:  # noqa: B008
+        return islice(chain.from_iterable(self._blocks(span)), span.lines)
+
+    def _blocks(self, span: Span) -> Iterator[list[str]]:
+        """Of whole lines, which are checked together because that is faster."""
         with (
             self._bytes() as stream,
             io.TextIOWrapper(stream, self._encoding, self._errors) as text,
         ):
             stream.seek(span.start)
-            found = islice(iter(partial(text.readline, limits.LINE_LENGTH + 1), ""), span.lines)
+            number = span.first_line
             try:
-                for number, line in enumerate(found, span.first_line):
-                    if len(line) > limits.LINE_LENGTH:
+                while block := text.read(_BLOCK_LENGTH) + text.readline(limits.LINE_LENGTH + 1):
+                    lines = io.StringIO(block).readlines()
+                    is_too_long = len(lines[-1]) > limits.LINE_LENGTH
+                    if any(mark in block for mark in _STRAY_MARKS):
+                        lines = [line.strip(_STRAY_MARKS) for line in lines]
+                    number += len(lines)
+                    yield lines[:-1] if is_too_long else lines
+                    if is_too_long:
                         raise LimitError(
-                            f"{self.name}, line {number}: the limit is {limits.LINE_LENGTH:,} "
-                            "characters"
+                            f"{self.name}, line {number - 1}: the limit is "
+                            f"{limits.LINE_LENGTH:,} characters"
                         )
-                    yield line.strip("\ufeff\x1a\0")  # a stray mark, and old end-of-file padding
             except UnicodeError:
                 raise InputError(
                     f"{self.name} is not valid {self._encoding}: give its --encoding"

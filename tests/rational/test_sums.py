@@ -12,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import refreg
+from refreg.rational.crossproducts import lower_products
 from refreg.rational.integers import Numerals, as_integers
 from tests.support import problems
 
@@ -71,5 +72,16 @@ def test_a_dask_frame(parts):
     )
 )
 def test_plain_decimals_become_their_own_integers(texts):
-    integers, scale = as_integers(Numerals(texts))
+    integers, scale = as_integers(Numerals("\n".join(texts) + "\n", len(texts)))
     assert [Fraction(x, scale) for x in integers] == [Fraction(Decimal(text)) for text in texts]
+
+
+@pytest.mark.parametrize("bits", [0, 1, 30, 53, 511, 512, 1023, 1024, 2000])
+@pytest.mark.parametrize("rows", [1, 4, 1000])
+@pytest.mark.parametrize("weight", [None, 1, 7, 8])
+def test_packed_products_have_room_for_the_largest_sums(bits, rows, weight):
+    for top in 2**bits - 1, 2**bits, 2**bits * 98 // 100:
+        entries = [top, -top, top]
+        found = lower_products([[x] * rows for x in entries], weight and [weight] * rows)
+        share = rows * (weight or 1)
+        assert found == [[share * a * b for b in entries[: i + 1]] for i, a in enumerate(entries)]

@@ -15,8 +15,12 @@ import pandas as pd
 import psutil
 import pytest
 
+from refreg import LimitError
 from refreg.tables import source
+from refreg.tables.cluster import cluster
+from refreg.tables.design import Design
 from refreg.tables.opening import open_table
+from refreg.tables.roles import ModelOptions
 from refreg.tables.text import TextTable
 
 HEADER = "site,a,w,y\n"
@@ -41,14 +45,14 @@ def split(write, rows, count):
 @contextlib.contextmanager
 def running_cluster():
     settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
-    with distributed.LocalCluster(**settings, dashboard_address="127.0.0.1:0") as cluster:
-        yield cluster
+    with distributed.LocalCluster(**settings, dashboard_address="127.0.0.1:0") as local:
+        yield local
 
 
 @pytest.fixture(scope="module")
 def address():
-    with running_cluster() as cluster:
-        yield cluster.scheduler_address
+    with running_cluster() as local:
+        yield local.scheduler_address
 
 
 def test_any_parts_in_any_order_give_the_same_bytes(cli, write, address, monkeypatch):
@@ -122,10 +126,32 @@ def test_the_fast_reader_agrees_with_the_careful_one(cli, write, monkeypatch, se
             assert cli("fit", path) == fast
 
 
+@pytest.mark.parametrize("block", [1, 2, 7, 64])
+def test_lines_do_not_depend_on_where_a_block_ends(tmp_path, monkeypatch, block):
+    monkeypatch.setattr(source, "_BLOCK_LENGTH", block)
+    monkeypatch.setattr("refreg.limits.LINE_LENGTH", 100)
+    path = tmp_path / "lines"
+    path.write_bytes("a,é\r\n\n1\r\ufeff2\x0c3\n4\u20285\n".encode() * 9 + b"6\x1a")
+    expected = ["a,é\n", "\n", "1\n", "2\x0c3\n", "4\u20285\n"] * 9 + ["6"]
+    assert list(source.Source(path, "lines", None).lines()) == expected
+    path.write_text("1\n" * 40 + "2" * 99 + "\n" + "3" * 100 + "\n4\n")
+    with pytest.raises(LimitError, match="line 42: the limit is 100"):
+        list(source.Source(path, "lines", None).lines())
+
+
+def test_a_cluster_shows_its_progress(write, address):
+    shown = []
+    with contextlib.ExitStack() as stack:
+        tables = [stack.enter_context(open_table(str(f))) for f in split(write, lines(99), 2)]
+        spread = stack.enter_context(cluster(None, address))
+        Design(tables, ModelOptions(x=("a",)), shown.append, spread).sums()
+    assert shown == ["1 of 2 parts: 50 rows", "2 of 2 parts: 100 rows"]
+
+
 @pytest.mark.heavy
 def test_a_worker_may_be_killed_in_mid_run(cli, write):
     files, killed = split(write, lines(70_000), 7), []
-    with running_cluster() as cluster, distributed.Client(cluster, set_as_default=False) as client:
+    with running_cluster() as local, distributed.Client(local, set_as_default=False) as client:
         processes = client.run(os.getpid)
 
         def kill():
@@ -137,7 +163,7 @@ def test_a_worker_may_be_killed_in_mid_run(cli, write):
                     killed.append(busy[0])
 
         (killer := threading.Thread(target=kill, daemon=True)).start()
-        outcome = cli("fit", *files, *MODEL, "--scheduler", cluster.scheduler_address)
+        outcome = cli("fit", *files, *MODEL, "--scheduler", local.scheduler_address)
         assert killed
         killer.join()
     assert outcome.out == cli("fit", *files, *MODEL).out
