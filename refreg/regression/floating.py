@@ -26,6 +26,7 @@ class FloatingSolution:
         self._factors = factors
         self.arithmetic = factors.arithmetic
         self._wear = wear
+        self._finer: FloatingSolution | None = None
         self.basic = basic or TriangularEstimator(factors)
         self.observations = factors.observations
         self.rank = len(self.basic.factors.r)
@@ -51,25 +52,29 @@ class FloatingSolution:
         return Fraction(1, 2 ** min(max(self.arithmetic.bits // 5, 3), 10))
 
     def without(self, i: int, rows: Sequence[Observation], intercept: bool) -> "FloatingSolution":
+        """With more digits where a far row would make too much of the rounding."""
         arithmetic, rest = self.arithmetic, [*rows[:i], *rows[i + 1 :]]
+        f, weight = [arithmetic.one] * intercept + list(rows[i].row), to_fraction(rows[i].weight)
         others = self._fitted_to(_as_data(rest, intercept, arithmetic), arithmetic)
-        if self._is_clear_from(others, rows[i], intercept):
-            return others
-        digits = wide_enough(_as_data(rows, intercept, arithmetic), arithmetic).digits
-        wide = arithmetic_for(min(digits + arithmetic.digits, limits.DIGITS))
-        finer = self._fitted_to(_as_data(rest, intercept, wide), wide)
-        return finer if finer.rank <= self.rank else others
-
-    def _is_clear_from(self, others: "FloatingSolution", row: Observation, intercept: bool) -> bool:
-        """A far row magnifies the rounding of the others, which must not pass for its residual."""
         if others.rank < self.rank:
-            return not others.is_stiff  # beside a far row, what tells the rest apart can be lost
-        if not self.rss:
-            return True
-        f = [self.arithmetic.one] * intercept + list(row.row)
-        residual = to_fraction(row.y) - others.basic.estimate(f)
-        noise = others.estimate_error(f) * (1 << 2 * self.arithmetic.bits // 3)
-        return noise**2 <= residual**2 + self.rss / to_fraction(row.weight)
+            is_clear = not others.is_stiff  # beside a far row, what tells the rest apart is lost
+        else:
+            residual = to_fraction(rows[i].y) - others.basic.estimate(f)
+            noise = others.estimate_error(f) * (1 << 2 * arithmetic.bits // 3)
+            is_clear = not self.rss or noise**2 <= residual**2 + self.rss / weight
+        if is_clear:
+            return others
+        # One finer fit tells of every row whether its leverage is exactly 1.
+        finer = self._finer = self._finer or self._with_more_digits(rows, intercept)
+        wide, slack = finer.arithmetic, 1 - weight * finer.basic.variance(f)
+        if finer.rank > self.rank or slack * 2 ** (wide.bits - arithmetic.bits) < 1:
+            return others
+        return self._fitted_to(_as_data(rest, intercept, wide), wide)
+
+    def _with_more_digits(self, rows: Sequence[Observation], intercept: bool) -> "FloatingSolution":
+        digits = wide_enough(_as_data(rows, intercept, self.arithmetic), self.arithmetic).digits
+        wide = arithmetic_for(min(digits + 2 * self.arithmetic.digits, limits.DIGITS))
+        return self._fitted_to(_as_data(rows, intercept, wide), wide)
 
     def _fitted_to(self, data: Data, arithmetic: Arithmetic) -> "FloatingSolution":
         return solve(factor(data, arithmetic))

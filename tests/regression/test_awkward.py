@@ -70,6 +70,15 @@ def test_a_leverage_near_one_keeps_its_digits_and_one_of_one_is_exact():
     assert (lone.leverages[3], lone.cooks_distance[3]) == (1, None)
 
 
+def test_many_leverages_of_one_share_one_finer_fit(monkeypatch):
+    floating, rng, precisions = refreg.regression.floating, random.Random(0), []
+    factor = floating.factor
+    monkeypatch.setattr(floating, "factor", lambda d, a: precisions.append(a.bits) or factor(d, a))
+    x = [[*(int(i <= j) for j in range(6)), 10 ** rng.uniform(0, 5)] for i in range(30)]
+    assert refreg.fit(x, [rng.random() for _ in x]).leverages[:6] == (1,) * 6
+    assert sum(bits > 53 for bits in precisions) == 1
+
+
 def test_estimability_with_timestamps():
     fit = refreg.fit(START_END, [3, 15, 6, 5])
     outside, inside = fit.confidence_intervals([[T, T + 4, 64], [T, T + 64, 64]])
