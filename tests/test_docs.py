@@ -37,7 +37,7 @@ def test_every_example_prints_what_the_page_says(page, tmp_path):
 @each_page
 def test_every_link_leads_somewhere(page):
     prose = FENCE.sub("", page.read_text(encoding="utf-8"))
-    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose):
         path = page.parent / target if target else page
         assert path.exists(), target
         if anchor:

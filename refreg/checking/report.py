@@ -195,8 +195,9 @@ class Report(Displayed):
             yield from map(self.failure_table, order[:_FAILURES_SHOWN])
         if silent := sum(result.suspect == SILENT_CUT for result in self.failures):
             yield (
-                f"Return `rank` with the coefficients: {counted(silent, 'failure')} would then be "
-                "judged as a cut rank, which passes unless --strict."
+                "If the solver cuts the rank, return `rank` with the coefficients: "
+                f"{counted(silent, 'failure')} would then be judged as a cut rank, which passes "
+                "unless --strict."
             )
         yield from self.complaints
         if self.large_left_out:

@@ -16,7 +16,13 @@ class _Once(Action):
 
 
 def add_cluster_options(parser: ArgumentParser) -> None:
-    parser.add_argument("more_files", metavar="FILE", nargs="*", help="more, with the same columns")
+    parser.add_argument(
+        "more_files",
+        metavar="MORE",
+        nargs="*",
+        default=[],
+        help="more files, with the same columns",
+    )
     parser.add_argument("--jobs", type=int, metavar="N", help="read on N local Dask workers")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="read on this Dask cluster")
 

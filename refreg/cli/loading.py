@@ -16,7 +16,7 @@ from refreg.solvers.apart import Apart
 from refreg.solvers.known import KNOWN
 from refreg.tables.cluster import cluster
 from refreg.tables.design import Design
-from refreg.tables.opening import FileOptions, open_table
+from refreg.tables.opening import FileOptions, open_tables
 from refreg.tables.roles import ModelOptions
 from refreg.tables.table import folded
 from refreg.tolerances.formats import FORMATS
@@ -104,7 +104,7 @@ def opened_files(arguments: Namespace) -> Iterator[Callable[[ModelOptions], Desi
     if files.count("-") > 1:
         raise InputError("standard input can be read only once")
     with ExitStack() as stack:
-        tables = [stack.enter_context(open_table(file, options)) for file in files]
+        tables = stack.enter_context(open_tables(files, options))
         place = getattr(arguments, "jobs", None), getattr(arguments, "scheduler", None)
         spread, progress = (
             stack.enter_context(cluster(*place)),

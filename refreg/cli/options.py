@@ -73,11 +73,11 @@ def add_globs(parser: ArgumentParser) -> None:
 def add_case_filters(parser: ArgumentParser) -> None:
     add_globs(parser)
     parser.add_argument("--vectors", metavar="DIR", help="use these vectors in place of the suite")
-    add_size(parser)
+    add_size(parser, "small, or all of --vectors")
 
 
-def add_size(parser: ArgumentParser) -> None:
-    parser.add_argument("--size", choices=SIZES, help="(default: small, or all of --vectors)")
+def add_size(parser: ArgumentParser, default: str = "small") -> None:
+    parser.add_argument("--size", choices=SIZES, help=f"(default: {default})")
 
 
 def add_selection_options(parser: ArgumentParser) -> None:

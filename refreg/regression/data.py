@@ -17,7 +17,7 @@ from refreg.arithmetic.inputs import (
     to_working,
     vector_place,
 )
-from refreg.display import counted, quoted
+from refreg.display import counted, listed, quoted
 from refreg.errors import InputError
 
 INTERCEPT = "intercept"
@@ -190,7 +190,7 @@ def find_variable(names: Sequence[str], variable: object) -> int:
     if not isinstance(variable, str):
         return read_index(variable, len(names), "variable index")
     if variable not in names:
-        known = ", ".join(map(quoted, names[:20])) or "none"
+        known = listed(map(quoted, names), 20) or "none"
         raise InputError(f"no variable is named {quoted(variable)}; the variables are: {known}")
     return names.index(variable)
 

@@ -70,17 +70,19 @@ class _Reader:
         rows = enumerate(zip(*(batch.columns[j] for j in self.roles.used)))
         return batch.part([i for i, row in rows if not any(map(is_missing, row))])
 
-    def survey(self, table: Table) -> tuple[_Tally, dict[Variable, Any]]:
-        """What the variables that depend on a whole column need of it."""
-        tally, found = _Tally(table.name), _surveys(self.roles)
-        for batch in self.batches(table, tally) if found else ():
+    def levels(self, table: Table) -> tuple[_Tally, dict[Variable, Factor]]:
+        tally, found = _Tally(table.name), _factors(self.roles)
+        for batch in self.batches(table, tally):
             values = Values(table, batch)
-            for variable, survey in found.items():
-                if isinstance(survey, Factor):
-                    survey.see(values.spelled_levels(variable))
-                else:
-                    survey.see(values.numbers(variable))
+            for variable, factor in found.items():
+                factor.see(values.spelled_levels(variable))
         return tally, found
+
+    def moments_of(self, variable: Variable, table: Table) -> Moments:
+        found = Moments(variable)
+        for batch in self.batches(table, _Tally(table.name)):
+            found.see(Values(table, batch).numbers(variable))
+        return found
 
     def chunks(self, table: Table, tally: _Tally, rounding: Arithmetic | None) -> Iterator[Data]:
         roles = self.roles
@@ -100,12 +102,8 @@ class _Reader:
         return tally, sums_of(chain([first], chunks)) if first else None
 
 
-def _surveys(roles: Roles) -> dict[Variable, Factor | Moments]:
-    return {
-        v: Factor(v.label) if v.is_factor else Moments(v)
-        for v in roles.variables
-        if v.is_factor or v.kind in ("orthogonal", *STANDARDIZING)
-    }
+def _factors(roles: Roles) -> dict[Variable, Factor]:
+    return {v: Factor(v.label) for v in roles.variables if v.is_factor}
 
 
 class Design:
@@ -126,25 +124,28 @@ class Design:
         self._tallies: list[_Tally] = []
         self._roles = roles = Roles(first, options)
         self._reader = _Reader(roles, options.drop_missing, progress)
-        self._factors, moments = self._surveyed()
+        self._factors = self._found_levels()
+        transformed = (v for v in roles.variables if v.kind in ("orthogonal", *STANDARDIZING))
+        moments = {variable: self._found_moments(variable) for variable in transformed}
         columns = coded(roles, self._factors, first.style)
         self.names = read_names([name for name, _ in columns])
         products = [parts for _, parts in columns]
         self._reader = replace(self._reader, names=self.names, products=products, moments=moments)
 
-    def _surveyed(self) -> tuple[dict[Variable, Factor], dict[Variable, Moments]]:
-        surveys = _surveys(self._roles)
-        factors = {v: found for v, found in surveys.items() if isinstance(found, Factor)}
-        moments = {v: found for v, found in surveys.items() if isinstance(found, Moments)}
-        for part in self._each(lambda reader: reader.survey) if surveys else ():
+    def _found_levels(self) -> dict[Variable, Factor]:
+        factors = _factors(self._roles)
+        for part in self._each(lambda reader: reader.levels) if factors else ():
             for variable, factor in factors.items():
                 factor.see(part[variable].spellings.items())
-        # R and statsmodels transform a column before they drop the rows that lack another.
-        for variable, whole in moments.items():
-            alone = _Reader(self._roles.only(variable), self.options.drop_missing, silent)
-            for _, part in (self._spread or map)(alone.survey, self._parts):
-                whole.merge(part[variable].sums)
-        return factors, moments
+        return factors
+
+    def _found_moments(self, variable: Variable) -> Moments:
+        """R and statsmodels transform a column before they drop the rows that lack another."""
+        whole = Moments(variable)
+        alone = _Reader(self._roles.only(variable), self.options.drop_missing, silent)
+        for part in (self._spread or map)(partial(alone.moments_of, variable), self._parts):
+            whole.merge(part.sums)
+        return whole
 
     def _each(self, work: Callable[[_Reader], Callable[[Table], Any]]) -> Iterator[Any]:
         """One pass over all the parts."""

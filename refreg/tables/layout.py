@@ -19,6 +19,10 @@ _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 _BADLY_SPLIT = re.compile(r"\d\s*[,;\t|]|[,;\t|]\s*[-+]?\d|\d\s+[-+]?\d")
 
 
+class NoRowsError(InputError):
+    """A file is empty, or has only a header."""
+
+
 @dataclass(frozen=True)
 class Layout:
     delimiter: str
@@ -98,7 +102,7 @@ def find_layout(
     if not body:
         list(split(sample, delimiter, name))  # a bad quote would be the cause, and this names it
         if len(records) < 2:
-            raise InputError(f"{name} has no data: it is empty, or has only a header")
+            raise NoRowsError(f"{name} has no data: it is empty, or has only a header")
         number, cells = records[-1]
         raise InputError(
             f"{name} has no data: no cell is a number, such as {quoted(cells[-1])} in line {number}"

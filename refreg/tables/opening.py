@@ -1,11 +1,13 @@
 """Opens a data file of any kind, which its first bytes tell."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import islice
 
 from refreg.errors import InputError
+from refreg.tables.layout import NoRowsError
 from refreg.tables.matrices import Npy, Rows, matrix_market, printed_array
 from refreg.tables.parquet import ParquetTable
 from refreg.tables.source import Source, first_bytes, on_disk
@@ -41,6 +43,23 @@ def open_table(file: str, options: FileOptions = FileOptions()) -> Iterator[Tabl
         else:
             source = Source(path, name, options.encoding)
             yield _bare_matrix(source) or TextTable(source, options.delimiter, *layout)
+
+
+@contextmanager
+def open_tables(files: Sequence[str], options: FileOptions) -> Iterator[list[Table]]:
+    """An engine that writes its rows in parts leaves some parts without any."""
+    with ExitStack() as stack:
+        tables, empty = [], []
+        for file in files:
+            try:
+                tables.append(stack.enter_context(open_table(file, options)))
+            except NoRowsError as error:
+                empty.append(error)
+        if not tables:
+            raise empty[0]
+        for cause in empty:
+            warnings.warn(f"{cause}; it was passed over", stacklevel=1)
+        yield tables
 
 
 def _bare_matrix(source: Source) -> Table | None:

@@ -15,7 +15,10 @@ from refreg.verdicts.entries import Entry, verdict_of
 from refreg.verdicts.fit import JOINT, Shape, coefficients_of
 from refreg.verdicts.nearby import by_cutting, by_rounding
 
-SILENT_CUT = "a rank that was cut and not reported. Return `rank`, and it is judged as a cut"
+SILENT_CUT = (
+    "a rank that was cut and not reported: return `rank`, and it is judged as a cut. "
+    "If none was cut, the normal equations, which lose the same weak directions"
+)
 _BINARY32 = "a solution in binary32: the coefficients are as good as that format gives"
 _NOISE = "rounding noise inverted as if it were a singular value"
 _NORMAL = "the normal equations or Gram-Schmidt, which square the condition number"

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from refreg.arithmetic.decimals import to_decimal
 from refreg.arithmetic.inputs import is_sequence, iterate, read_number
-from refreg.display import counted, quoted, subscripted
+from refreg.display import counted, listed, quoted, subscripted
 from refreg.errors import InputError
 from refreg.operations import FIT_OUTPUTS, ROW_OUTPUTS
 from refreg.regression.results import Fit
@@ -140,7 +140,7 @@ def _position(key: Any, quantity: str, size: int, fit: Fit) -> int:
     if found is None and re.fullmatch(r"\d{1,9}", str(key), re.ASCII) and int(key) < size:
         found = int(key)
     if found is None:
-        names = ", ".join(map(quoted, fit.names[:20]))
+        names = listed(map(quoted, fit.names), 20)
         terms = f", or one of {names}" if quantity in BY_TERM else ""
         raise InputError(
             f"{quantity} has no entry {quoted(key)}: give an index below {size}{terms}"
@@ -187,7 +187,7 @@ def _meaning(label: str, value: Any, fit: Fit, has_coefficients: bool) -> tuple[
     if quantity:
         return quantity, value if whole else {key: value}
     raise InputError(
-        f"the claim {quoted(label)} is neither a term ({', '.join(map(quoted, fit.names[:20]))}) "
+        f"the claim {quoted(label)} is neither a term ({listed(map(quoted, fit.names), 20)}) "
         f"nor a quantity ({', '.join(QUANTITIES)})"
     )
 
@@ -241,7 +241,7 @@ def _entries(
     else:
         pairs = list(enumerate(iterate(value, label)))
         if len(pairs) != size:
-            order = f": {', '.join(fit.names[:20])}" if quantity in BY_TERM else ""
+            order = f": {listed(fit.names, 20)}" if quantity in BY_TERM else ""
             raise InputError(
                 f"{label} has {counted(len(pairs), 'value')}, but the fit has {size}{order}"
             )

@@ -54,7 +54,6 @@ class Search:
     ) -> None:
         self._build, self._judge = build, judge
         self._options, self._statement = options, statement
-        self._unmatched: InputError | None = None  # why a summary's own terms could not be formed
 
     def run(self) -> Hearing:
         return self._for_summary() if self._statement.labels else self._for_plain_claim()
@@ -80,8 +79,11 @@ class Search:
 
     # A summary states its model.
 
-    def _stated(self, given: ModelOptions) -> Design:
-        """What is given overrides. What the data have no column for is left to the defaults."""
+    def _stated(self, given: ModelOptions) -> tuple[Design, InputError | None]:
+        """What is given overrides. What the data have no column for is left to the defaults.
+
+        The error says why the summary's own terms could not be formed, if they could not.
+        """
         said = self._statement
         has_terms = given.x or given.factors or given.degree or given.formula is not None
         has_response = given.y is not None or (given.formula or "~").partition("~")[0].strip()
@@ -93,27 +95,28 @@ class Search:
             labels=() if has_terms else said.labels,
             labels_formula=said.formula,
         )
-        errors = []
+        errors, unmatched = [], None
         for labels in dict.fromkeys([tuple(stated.labels), ()]):
             for y in dict.fromkeys([stated.y, given.y]):
                 for weights in dict.fromkeys([stated.weights, given.weights]):
                     try:
-                        return self._build(replace(stated, labels=labels, y=y, weights=weights))
+                        options = replace(stated, labels=labels, y=y, weights=weights)
+                        return self._build(options), unmatched
                     except LimitError:
                         raise
                     except InputError as error:
                         errors.append(error)
-            self._unmatched = errors[-1] if labels else self._unmatched
+            unmatched = errors[-1]
         raise errors[0]
 
     def _for_summary(self) -> Hearing:
         given, said = self._options, self._statement
-        design, own = self._stated(given), None
+        (design, unmatched), own = self._stated(given), None
         overridden = [flag for name, flag in _FLAGS.items() if getattr(given, name)]
         advice = f"the one that it states: leave out {', '.join(overridden)}"
         if overridden:
             with suppress(InputError):
-                own = self._stated(ModelOptions(weights=design.options.weights))
+                own, _ = self._stated(ModelOptions(weights=design.options.weights))
             if own and not given.baselines and _is_recoded(design, own):
                 design = own
         try:
@@ -121,28 +124,38 @@ class Search:
         except InputError as error:
             if not (own and (found := self._fitting(own.options))):
                 hint = "" if design.options.labels else "; --formula can state the summary's model"
-                raise type(error)(f"{self._unmatched or error}{hint}") from None
+                raise type(error)(f"{unmatched or error}{hint}") from None
             return _elsewhere(found, advice)
-        if hearing.report.passed:
-            return hearing
-        lacks_weights = said.is_weighted and design.options.weights is None
-        lacks_response = design.options.y is None and given.formula is None
-        near = [hearing] * _fits(hearing.report)
-        for guess in self._guesses(design, lacks_weights, lacks_response):
-            if found := self._fitting(guess):
-                if found.report.passed:
-                    return found
-                near.append(found)
-        if near:
-            return min(near, key=lambda found: len(found.report.failures))
+        if found := self._nearest(hearing):
+            return found
         if overridden:
             with suppress(InputError):
                 if _fits(Search(self._build, self._judge, ModelOptions(), said).run().report):
                     return _elsewhere(hearing, advice)
-        return _elsewhere(hearing, self._mismatch(hearing, lacks_weights, lacks_response))
+        return _elsewhere(hearing, self._mismatch(hearing))
 
-    def _mismatch(self, hearing: Hearing, lacks_weights: bool, lacks_response: bool) -> str:
+    def _lacks(self, design: Design) -> tuple[bool, bool]:
+        """Whether the summary's weights, and its response, are still to be found."""
+        return (
+            self._statement.is_weighted and design.options.weights is None,
+            design.options.y is None and self._options.formula is None,
+        )
+
+    def _nearest(self, hearing: Hearing) -> Hearing | None:
+        """Of this model and those with what it lacks, the one that the summary fits best."""
+        if hearing.report.passed:
+            return hearing
+        near = [hearing] * _fits(hearing.report)
+        for guess in self._guesses(hearing.design, *self._lacks(hearing.design)):
+            if found := self._fitting(guess):
+                if found.report.passed:
+                    return found
+                near.append(found)
+        return min(near, key=lambda found: len(found.report.failures), default=None)
+
+    def _mismatch(self, hearing: Hearing) -> str:
         said, count = self._statement, hearing.report.fit and hearing.report.fit.observations
+        lacks_weights, lacks_response = self._lacks(hearing.design)
         if said.observations not in (None, count):
             return f"one of {said.observations:,} rows, where the data have {count:,}: give those"
         if lacks_weights:

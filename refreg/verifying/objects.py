@@ -71,6 +71,10 @@ def _listed(values: Any) -> Any:
 
 def claims_of(claimed: Any) -> Any:
     """From a LinearRegression, a simple regression's results or a selection. Else as it is."""
+    if isinstance(claimed, str) and "\n" in claimed.strip():
+        raise InputError(
+            "claimed is text: for a printed summary, use `refreg verify FILE --claimed SUMMARY`"
+        )
     if hasattr(claimed, "fit_intercept"):
         return _from_estimator(claimed)
     if isinstance(claimed, Simple):

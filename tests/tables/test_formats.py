@@ -106,6 +106,14 @@ def test_a_damaged_file_gets_an_error_and_no_traceback(cli, tmp_path, kind):
 
 
 @pytest.mark.parametrize(
+    "banner", ["%MatrixMarket matrix", "x%%MatrixMarket matrix", "%%MatrixMarket"]
+)
+def test_matrix_market_with_a_damaged_banner_is_not_read_as_a_table(cli, write, banner):
+    outcome = cli("fit", write(f"{banner} coordinate real general\n3 2 3\n1 1 2\n2 2 5\n3 1 7\n"))
+    assert (outcome.status, "not the banner" in outcome.err) == (2, True)
+
+
+@pytest.mark.parametrize(
     ("start", "module"), [(b"PAR1", "pyarrow.parquet"), (b"PK\3\4", "openpyxl")]
 )
 def test_a_missing_extra_gives_the_command_that_installs_it(cli, write, monkeypatch, start, module):

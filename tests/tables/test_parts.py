@@ -75,6 +75,15 @@ def test_any_parts_in_any_order_give_the_same_bytes(cli, write, address, monkeyp
     assert cli("verify", *files, *MODEL, *claim, "--scheduler", address) == alone
 
 
+def test_a_part_without_rows_is_passed_over_with_a_warning(cli, write):
+    whole, empty = write(HEADER + "".join(lines(50))), write(HEADER, "empty.csv")
+    for files in (whole, empty), (empty, whole):
+        outcome = cli("fit", *files, *MODEL)
+        assert outcome.out == cli("fit", whole, *MODEL).out
+        assert (outcome.status, "empty.csv has no data" in outcome.err) == (0, True)
+    assert cli("fit", empty, empty).status == 2
+
+
 def test_parquet_is_split_by_row_group(cli, write, address, tmp_path):
     frame = pd.read_csv(write(HEADER + "".join(lines(1500))))
     frame.to_parquet(path := tmp_path / "a.parquet", row_group_size=220)

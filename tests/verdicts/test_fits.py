@@ -107,8 +107,8 @@ def test_a_lower_rank_without_coefficients_is_a_refusal_if_a_cut_off_could_give_
 def test_a_silent_cut_fails_and_the_report_asks_for_the_rank():
     report = refreg.check(lambda a, b: np.linalg.lstsq(a, b, rcond=1e-7)[0], only="fit/offset")
     assert not report.passed
-    assert "Return `rank` with the coefficients" in str(report)
-    assert "Return `rank`" not in str(refreg.check("normal", only="fit/condition/cond2p14-*"))
+    assert "return `rank` with the coefficients" in str(report)
+    assert "return `rank`" not in str(refreg.check("normal", only="fit/condition/cond2p14-*"))
 
 
 def test_dropped_columns_are_not_shortest_and_their_standard_errors_are_judged():

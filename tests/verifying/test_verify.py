@@ -156,6 +156,11 @@ def test_a_bad_results_file_loses_no_claim_silently(cli, write, results):
     assert cli("verify", write(CSV), "--claimed", write(results, "results")).status == 2
 
 
+def test_a_printed_summary_in_python_is_pointed_to_the_command():
+    with pytest.raises(refreg.InputError, match="refreg verify FILE --claimed"):
+        refreg.verify([1, 2, 4], [1, 3, 4], "Call:\nlm(formula = y ~ x)\n")
+
+
 def test_min_digits_alone_decides_the_status(cli, write):
     words = "verify", write(CSV), "--claimed", write("dose 0.92857000\n", "results")
     assert [cli(*words, *more).status for more in ((), ("--min-digits", 5))] == [1, 0]
