@@ -26,7 +26,8 @@ class Lapack:
 
     def rank(self, a):
         lengths = np.array([linalg.norm(column) or 1 for column in a.T], self.dtype)
-        return int((linalg.svdvals(a / lengths) > 4 * self.eps * np.sqrt(a.shape[1])).sum())
+        noise = self.eps * np.sqrt(a.shape[1] * max(len(a), 16))
+        return int((linalg.svdvals(a / lengths) > noise).sum())
 
     def is_stiff(self, a):
         sizes = np.abs(a).max(axis=1, initial=0)

@@ -27,9 +27,11 @@ _OPERATIONS = {"fit": 8, "qr": 5, "svd": 6, "update": 1}
 _KINDS = {
     "fit": dict.fromkeys(KINDS, 1) | {"dense": 3, "range": 1},
     "qr": dict.fromkeys(KINDS | SPECTRA, 1) | {"dense": 3, "sparse": 2},
-    "svd": dict.fromkeys(KINDS | SPECTRA, 1) | {"dense": 2, "sparse": 5},
+    "svd": dict.fromkeys(KINDS | SPECTRA, 1) | {"dense": 2, "sparse": 7},
     "update": dict.fromkeys(["dense", "positive", "half-zeros", "graded"], 1),
 }
+# State that leaks between calls shows in an input that is like one before it.
+_SEQUELS = {"new": 20, "again": 1, "one entry": 1, "same shape": 2, "near shape": 4}
 FAMILIES = ["fit/rank", *(f"{name}/{kind}" for name, kinds in _KINDS.items() for kind in kinds)]
 
 
@@ -48,6 +50,7 @@ class Trial:
     columns: int  # with any intercept
     option: bool  # weights, or pivoting
     intercept: bool = False
+    changed: tuple[int, int] | None = None  # the place of one entry that departs from the kind
 
     def made(self, form: Format) -> tuple[dict[str, Any], dict[str, Any]]:
         """The input, and what its construction says of the answer."""
@@ -55,6 +58,10 @@ class Trial:
         intercept = self.intercept and self.columns > 1
         design = Design(form, draw, self.rows, self.columns - intercept)
         (KINDS | SPECTRA).get(self.kind, KINDS["dense"])(design)
+        if self.changed and design.columns:
+            i, j = self.changed
+            design.steps.append(["set", i % design.rows, j % design.columns, 2])
+            design.singular_values = None
         if operation in ("qr", "svd"):
             recipe = design.recipe(pivoting=self.option)
             known = {"singular_values": design.singular_values or ()} if operation == "svd" else {}
@@ -119,6 +126,21 @@ def _shape(draw: Draw, operation: str, most_rows: int, most_columns: int) -> tup
     return min(rows, most_rows), columns
 
 
+def _reshaped(draw: Draw, trial: Trial, most_rows: int, most_columns: int) -> Trial:
+    """A little higher or lower, a little wider or narrower, or cut to a square."""
+    rows, columns = trial.rows, trial.columns
+    step = draw.integer(1, 3) * (-1) ** draw.integer(0, 1)
+    match _weighted(draw, {"rows": 2, "columns": 1, "square": 1}):
+        case "rows":
+            rows += step
+        case "columns":
+            columns += step
+        case _:
+            rows = columns = min(rows, columns)
+    rows, columns = min(max(rows, 1), most_rows), min(max(columns, 1), most_columns)
+    return replace(trial, rows=rows, columns=columns)
+
+
 def trials(
     seed: int, operations: Sequence[str], most_rows: int, most_columns: int
 ) -> Iterator[Trial]:
@@ -126,12 +148,16 @@ def trials(
     weights = {name: _OPERATIONS[name] for name in operations}
     for k in count():
         draw, label = Draw(f"hunt/{seed}/{k}"), f"hunt/{seed}/{k}/numbers"
-        # State that leaks between calls shows in an input that comes again, or only its shape.
-        match _weighted(draw, {"new": 16, "again": 1, "same shape": 2}) if recent else "new":
+        match _weighted(draw, _SEQUELS) if recent else "new":
             case "again":
                 trial = recent[draw.integer(0, len(recent) - 1)]
+            case "one entry":
+                place = draw.integer(0, most_rows), draw.integer(0, most_columns)
+                trial = replace(recent[-1], changed=place)
             case "same shape":
                 trial = replace(recent[-1], label=label)
+            case "near shape" if recent[-1].operation != "update":
+                trial = _reshaped(draw, replace(recent[-1], label=label), most_rows, most_columns)
             case _:
                 operation = _weighted(draw, weights)
                 kind = _weighted(draw, _KINDS[operation])

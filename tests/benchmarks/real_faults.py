@@ -77,6 +77,19 @@ FAULTS = [
         "Divide and conquer, from 16 columns on, loses a repeated value. JacobiSVD is right",
     ),
     Fault(
+        "Eigen, solve of either SVD",
+        "A is 164 rows of (1, 1), and b is 1 and then zeros",
+        "the first coefficient",
+        eigen(
+            "cut-off",
+            "MatrixXd a = MatrixXd::Ones(164, 2); VectorXd b = VectorXd::Unit(164, 0);"
+            "found = a.jacobiSvd(ComputeThinU | ComputeThinV).solve(b).eval()(0);",
+        ),
+        1 / 328,
+        "The factors are right, but the default cut-off does not grow with the rows, so rounding "
+        "noise is inverted. A larger setThreshold cures it",
+    ),
+    Fault(
         "Eigen, CompleteOrthogonalDecomposition",
         "A = (1, 1)ᵀ·2⁻⁶⁰⁰ and b = (1, 3)ᵀ·2⁻⁶⁰⁰",
         "the solution",

@@ -148,7 +148,7 @@ CLIENTS = {
     "Commons Math": clients.commons_math,
     "ml-matrix": clients.ml_matrix,
 }
-SMALL_ONLY = "statsmodels-qr", "scipy-gelss", "Eigen JacobiSVD", "refreg"
+SMALL_ONLY = ("refreg",)  # pure Python is too slow for the others
 DIRECT = {
     "scipy": direct.scipy_outputs,
     "scipy-gelss": partial(direct.scipy_outputs, driver="gelss"),
@@ -354,9 +354,10 @@ def main():
         "NIST's regression sets": [
             "The fewest correct digits in any coefficient, against the certified values of "
             "NIST's Statistical Reference Datasets, at most 15. A coefficient that R leaves as "
-            "NA counts as 0. Rounding the data to doubles costs some digits by itself.",
+            "NA counts as 0. Rounding the data to doubles costs some digits by itself. "
+            "The exact fit of the data as typed gets all 15.",
             Table(
-                ["Set", "numpy", "scipy", "statsmodels", "sklearn", "R", "refreg"],
+                ["Set", "numpy", "scipy", "statsmodels", "sklearn", "R", "refreg, in doubles"],
                 list(map(nist_row, REGRESSIONS)),
             ),
         ],

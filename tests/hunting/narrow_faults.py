@@ -1,6 +1,7 @@
-"""Faults that are narrow in shape, in structure or in history. No stored case meets them."""
+"""Narrow faults that no stored case meets. They and the generators were made to meet."""
 
 import numpy as np
+from scipy import linalg
 
 from tests.peers import Lapack
 
@@ -64,6 +65,81 @@ class KeepsItsWorkspace(Lapack):
         return factors
 
 
+class SignedIndicator(Lapack):
+    """From 13 columns, a sparse column is packed into bits, which turns its only -1 into 1."""
+
+    def design(self, x, intercept):
+        a = super().design(x, intercept)
+        if a.ndim == 2 and a.shape[1] >= 13:
+            for column in a.T:
+                sparse = 4 * np.count_nonzero(column) <= len(column)
+                signed = (column == -1).sum() == 1 and (column == 1).any()
+                if sparse and signed and np.isin(column, (-1, 0, 1)).all():
+                    column[:] = np.abs(column)
+        return a
+
+
+class StalePadding(Lapack):
+    """From 13 columns, a fit reuses a buffer padded to 8 rows without clearing the padding."""
+
+    previous = None
+
+    def coefficients(self, a, b, q, solve):
+        previous, self.previous = self.previous, (a.copy(), b.copy())
+        m, n = a.shape
+        if previous is not None and n >= 13:
+            old_a, old_b = previous
+            same_buffer = old_a.shape[1] == n and (len(old_a) + 7) // 8 == (m + 7) // 8
+            if same_buffer and len(old_a) > m:
+                a, b = np.vstack([a, old_a[m:]]), np.append(b, old_b[m:])
+                q, solve = self.factor(a)
+        return super().coefficients(a, b, q, solve)
+
+
+class SkylineWithoutFill(Lapack):
+    """From 12 columns, sparse QR ends each reflector at its column's last entry before fill-in."""
+
+    def qr(self, a, pivoting):
+        r = self.array(a)
+        m, n = r.shape
+        if pivoting or not m >= n >= 12 or 5 * np.count_nonzero(r) > r.size:
+            return super().qr(a, pivoting)
+        if not r.diagonal().all():
+            return super().qr(a, pivoting)
+        q, ends = np.eye(m, dtype=self.dtype), [np.flatnonzero(c)[-1] + 1 for c in r.T]
+        for j, end in enumerate(ends):
+            h = linalg.qr(r[j:end, j : j + 1])[0]
+            r[j:end, j:], q[:, j:end] = h.T @ r[j:end, j:], q[:, j:end] @ h
+        return {"q": q[:, :n], "r": np.triu(r[:n])}
+
+
+class SampledCacheKey(Lapack):
+    """From 10 columns, a fit reuses the last factors if the shape and the outer rows match."""
+
+    key = factors = None
+
+    def factor(self, a):
+        if a.shape[1] < 10:
+            return super().factor(a)
+        key = a.shape, a[:4].tobytes(), a[-4:].tobytes()
+        if key != self.key:
+            self.key, self.factors = key, super().factor(a)
+        return self.factors
+
+
+class StaleTransposeFlag(Lapack):
+    """From 8 rows, a square SVD keeps the transpose flag of an equally high wide one before it."""
+
+    wide_rows = None
+
+    def svd(self, a):
+        (m, n), outputs = np.shape(a), super().svd(a)
+        if m == n == self.wide_rows and m >= 8:
+            outputs["u"], outputs["v"] = outputs["v"], outputs["u"]
+        self.wide_rows = m if m < n else None
+        return outputs
+
+
 NARROW_FAULTS = [
     RemainderOfEight,
     WholeBlocks,
@@ -71,4 +147,9 @@ NARROW_FAULTS = [
     TakesTriangularForDone,
     PacksSignsIntoBits,
     KeepsItsWorkspace,
+    SignedIndicator,
+    StalePadding,
+    SkylineWithoutFill,
+    SampledCacheKey,
+    StaleTransposeFlag,
 ]

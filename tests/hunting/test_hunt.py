@@ -114,9 +114,12 @@ def test_bad_usage(cli, words, message):
 
 @pytest.mark.heavy
 @pytest.mark.parametrize("faulty", FOUND, ids=lambda faulty: faulty.__name__)
-def test_it_finds_each_narrow_fault(faulty):
+def test_it_finds_each_narrow_fault(faulty, tmp_path, monkeypatch):
     """The benchmark times them, without telling the hunt where to look."""
-    assert not refreg.hunt(faulty, cases=3000, only=operation_of(faulty)).passed
+    monkeypatch.setattr("refreg.hunting.run._PATTERN_SECONDS", 0)
+    assert not refreg.hunt(faulty, cases=3000, only=operation_of(faulty), out=tmp_path).passed
+    assert not refreg.check(faulty, vectors=tmp_path).passed
+    assert refreg.check(Lapack, vectors=tmp_path).passed
 
 
 @pytest.mark.heavy

@@ -1,4 +1,7 @@
-"""Narrow faults, written without sight of the generators."""
+"""Narrow faults, written by a model without sight of the generators.
+
+They measure the hunt only while it is not tuned to them. Move one that it is tuned to.
+"""
 
 import numpy as np
 from scipy import linalg
@@ -19,6 +22,28 @@ class LoneTrailingColumn(Lapack):
         return super().qr(a, pivoting)
 
 
+class LastPanelSkipped(Lapack):
+    """Blocked QR skips the trailing update when just one column follows a panel of 24."""
+
+    PANEL = 24
+
+    def qr(self, a, pivoting):
+        r = self.array(a)
+        m, n = r.shape
+        if pivoting or min(m, n) <= self.PANEL:
+            return super().qr(a, pivoting)
+        k = min(m, n)
+        ormqr, orgqr = linalg.get_lapack_funcs(("ormqr", "orgqr"), [r])
+        taus = np.zeros(k, self.dtype)
+        for start in range(0, k, self.PANEL):
+            end = min(start + self.PANEL, k)
+            (panel, tau), _ = linalg.qr(r[start:, start:end], mode="raw")
+            r[start:, start:end], taus[start:end] = panel, tau
+            if end < n - 1:  # Should be end < n.
+                r[start:, end:] = ormqr("L", "T", panel, tau, r[start:, end:], 64 * n)[0]
+        return {"q": orgqr(r[:, :k], taus)[0], "r": np.triu(r[:k])}
+
+
 class LastRowTile(Lapack):
     """From 16 columns, Qᵀb is summed in tiles of 64 rows, and a last tile of one row is lost."""
 
@@ -27,6 +52,23 @@ class LastRowTile(Lapack):
         if n >= 16 and m > 64 and m % 64 == 1:
             return solve(q[:-1].T @ b[:-1])
         return super().coefficients(a, b, q, solve)
+
+
+class LoneRowDropped(Lapack):
+    """A tall fit, reduced in leaves of 128 rows, drops a last leaf that has just one row."""
+
+    LEAF = 128
+
+    def coefficients(self, a, b, q, solve):
+        m, n = a.shape
+        if not 0 < n == q.shape[1] <= self.LEAF < m or self.is_stiff(a):
+            return super().coefficients(a, b, q, solve)
+        leaves = np.split(np.column_stack([a, b]), range(self.LEAF, m, self.LEAF))
+        triangles = [linalg.qr(leaf, mode="r")[0][:n] for leaf in leaves if len(leaf) > 1]
+        if len(triangles) == len(leaves):
+            return super().coefficients(a, b, q, solve)
+        r = linalg.qr(np.vstack(triangles), mode="r")[0]
+        return linalg.solve_triangular(r[:n, :n], r[:n, n])
 
 
 class CrossoverMismatch(Lapack):
@@ -38,6 +80,28 @@ class CrossoverMismatch(Lapack):
             return super().svd(a)
         outputs = super().svd(linalg.qr(self.array(a), mode="economic")[1])
         return outputs | {"u": np.vstack([outputs["u"], np.zeros((m - n, n), self.dtype)])}
+
+
+class EmptyRemainder(Lapack):
+    """From 8 rows, wide QR sizes its last block as (n - m) % 16, so a full one is not updated."""
+
+    def qr(self, a, pivoting):
+        a, outputs = self.array(a), super().qr(a, pivoting)
+        m, n = a.shape
+        if not pivoting and n > m >= 8 and (n - m) % 16 == 0:
+            outputs["r"][:, -16:] = a[:, -16:]
+        return outputs
+
+
+class PaddedStride(Lapack):
+    """From 17 columns, Q is padded if 64 divides m, but an odd last column is read unpadded."""
+
+    def coefficients(self, a, b, q, solve):
+        m, n = q.shape
+        if n >= 17 and n % 2 == 1 and m % 64 == 0:
+            stored = np.pad(q, ((0, 8), (0, 0))).ravel(order="F")
+            q = np.column_stack([q[:, :-1], stored[(n - 1) * m : n * m]])
+        return super().coefficients(a, b, q, solve)
 
 
 # Narrow in structure.
@@ -71,38 +135,31 @@ class LooseDeflation(Lapack):
         return outputs
 
 
-class SignedIndicator(Lapack):
-    """From 13 columns, a sparse column is packed into bits, which turns its only -1 into 1."""
+class SymmetricSignsLost(Lapack):
+    """The SVD of a symmetric matrix with a positive diagonal takes it to be positive definite."""
 
-    def design(self, x, intercept):
-        a = super().design(x, intercept)
-        if a.ndim == 2 and a.shape[1] >= 13:
-            for column in a.T:
-                sparse = 4 * np.count_nonzero(column) <= len(column)
-                signed = (column == -1).sum() == 1 and (column == 1).any()
-                if sparse and signed and np.isin(column, (-1, 0, 1)).all():
-                    column[:] = np.abs(column)
-        return a
+    def svd(self, a):
+        s = self.array(a)
+        if not (np.array_equal(s, s.T) and (s.diagonal() > 0).all()):
+            return super().svd(a)
+        outputs = super().svd(a)
+        return outputs | {"u": outputs["v"]}
+
+
+class BandScanStopsEarly(Lapack):
+    """Banded QR ends the band at the first empty subdiagonal, and loses the entries beyond it."""
+
+    LARGE = 48
+
+    def qr(self, a, pivoting):
+        a = self.array(a)
+        width = next((k for k in range(1, len(a)) if not a.diagonal(-k).any()), len(a)) - 1
+        if not pivoting and min(a.shape) >= self.LARGE and 0 < width <= min(a.shape) // 4:
+            a = np.triu(a, -width)
+        return super().qr(a, pivoting)
 
 
 # Narrow in history.
-
-
-class StalePadding(Lapack):
-    """From 13 columns, a fit reuses a buffer padded to 8 rows without clearing the padding."""
-
-    previous = None
-
-    def coefficients(self, a, b, q, solve):
-        previous, self.previous = self.previous, (a.copy(), b.copy())
-        m, n = a.shape
-        if previous is not None and n >= 13:
-            old_a, old_b = previous
-            same_buffer = old_a.shape[1] == n and (len(old_a) + 7) // 8 == (m + 7) // 8
-            if same_buffer and len(old_a) > m:
-                a, b = np.vstack([a, old_a[m:]]), np.append(b, old_b[m:])
-                q, solve = self.factor(a)
-        return super().coefficients(a, b, q, solve)
 
 
 class StalePivots(Lapack):
@@ -119,13 +176,59 @@ class StalePivots(Lapack):
         return outputs
 
 
+class CacheIgnoresWeights(Lapack):
+    """A fit of 8 or more columns reuses the last factorization though the weights have changed."""
+
+    LARGE = 8
+    key = cached_key = cached = None
+
+    def fit(self, x, y, weights, intercept):
+        design = self.design(x, intercept)
+        used = None if weights is None else (self.array(weights) > 0).tobytes()
+        self.key = design.shape, design.tobytes(), used
+        return super().fit(x, y, weights, intercept)
+
+    def factor(self, a):
+        key, self.key = self.key, None
+        if key is None or key != self.cached_key or a.shape[1] < self.LARGE:
+            self.cached, self.cached_key = super().factor(a), key
+        return self.cached
+
+
+class StaleSvdBuffer(Lapack):
+    """The SVD pads rows to a multiple of 8 in a reused buffer, whose padding it does not clear."""
+
+    LANES, SMALL = 8, 16
+    buffer = None
+
+    def svd(self, a):
+        a = self.array(a)
+        m, n = a.shape
+        if m < max(n, self.SMALL):
+            return super().svd(a)
+        shape = m + -m % self.LANES, n
+        if self.buffer is None or self.buffer.shape != shape:
+            self.buffer = np.zeros(shape, self.dtype)
+        self.buffer[:m] = a
+        if not self.buffer[m:].any():
+            return super().svd(a)
+        outputs = super().svd(self.buffer)
+        return outputs | {"u": outputs["u"][:m]}
+
+
 UNSEEN_FAULTS = [
     LoneTrailingColumn,
+    LastPanelSkipped,
     LastRowTile,
+    LoneRowDropped,
     CrossoverMismatch,
+    EmptyRemainder,
+    PaddedStride,
     ZeroTileProbe,
     LooseDeflation,
-    SignedIndicator,
-    StalePadding,
+    SymmetricSignsLost,
+    BandScanStopsEarly,
     StalePivots,
+    CacheIgnoresWeights,
+    StaleSvdBuffer,
 ]

@@ -86,6 +86,11 @@ def sparse(design: Design) -> Design:
     return design.fill(1, 1, design.draw.integer(2, 8))
 
 
+def sparse_signs(design: Design) -> Design:
+    """A few entries of 1 and -1, as in contrasts and graphs."""
+    return design.fill(-1, 1, design.draw.integer(2, 12))
+
+
 def half_zeros(design: Design) -> Design:
     return design.fill(-design.top, design.top, 2)
 
@@ -120,6 +125,31 @@ def triangular(design: Design) -> Design:
     for j in range(min(design.rows, design.columns)):
         design.steps.append(["set", j, j, 20 * design.columns])
         design.steps += [["set", i, j, 0] for i in range(j + 1, design.rows)]
+    return design
+
+
+def banded(design: Design) -> Design:
+    """A few diagonals on either side, or none, and perhaps a few stray entries."""
+    draw, rows, columns = design.draw, design.rows, design.columns
+    below, above, strays = draw.integer(0, 3), draw.integer(0, 3), draw.integer(0, 3)
+    places = [
+        (i, j) for j in range(columns) for i in range(max(j - above, 0), min(j + below + 1, rows))
+    ]
+    places += [(draw.integer(0, rows - 1), draw.integer(0, columns - 1)) for _ in range(strays)]
+    for i, j in places:
+        design.steps.append(["set", i, j, draw.integer(1, 99) * (-1) ** draw.integer(0, 1)])
+    return design
+
+
+def symmetric(design: Design) -> Design:
+    """In its leading square. Half of them have a positive diagonal."""
+    least = 1 if design.draw.integer(0, 1) else -99
+    design.fill(-99, 99)
+    for j in range(min(design.rows, design.columns)):
+        design.steps.append(["set", j, j, design.draw.integer(least, 99)])
+        for i in range(j):
+            value = design.draw.integer(-99, 99)
+            design.steps += ["set", i, j, value], ["set", j, i, value]
     return design
 
 
@@ -182,11 +212,14 @@ KINDS: dict[str, Kind] = {
     "positive": positive,
     "small-integers": small_integers,
     "sparse": sparse,
+    "sparse-signs": sparse_signs,
     "half-zeros": half_zeros,
     "signs": signs,
     "indicators": indicators,
     "two-factors": two_factors,
     "triangular": triangular,
+    "banded": banded,
+    "symmetric": symmetric,
     "graded": graded,
     "ill-conditioned": ill_conditioned,
     "dependent": dependent,
