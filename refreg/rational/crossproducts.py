@@ -107,7 +107,7 @@ def lower_products(
     if others and last > 2 * max(others):  # a long y would widen the slots of every indicator
         return [*lower_products(columns[:-1], weights), [dot(weighted[-1], c) for c in columns]]
     # No sum exceeds the largest weight times the lengths of its two columns (Cauchy and Schwarz).
-    slot = 2 * max([*others, last]) + max(weights or [0]).bit_length() + 1
+    slot = 2 * max([*others, last]) + max(weights or [1]).bit_length() + 1
     half, mask = 1 << (slot - 1), (1 << slot) - 1
     products, packed = [], columns[0]
     for i, column in enumerate(columns):

@@ -9,8 +9,7 @@ from refreg.arithmetic import Arithmetic, Precision, arithmetic_for
 from refreg.arithmetic.inputs import read_nonnegative
 from refreg.errors import AccuracyWarning, first_outside_level
 from refreg.regression.data import Data, Observation, read_data
-from refreg.regression.factors import factor
-from refreg.regression.floating import FloatingSolution, solve
+from refreg.regression.floating import FloatingSolution, solve_data
 from refreg.regression.results import Fit, Origin, make_fit
 from refreg.regression.scaling import wide_enough_for_weights
 from refreg.regression.summary import NO_DIGITS
@@ -46,7 +45,7 @@ def fit_data(data: Data, arithmetic: Arithmetic, tol: Fraction | None = None) ->
     data = data.rounded(arithmetic)
     wide = wide_enough_for_weights(data.weights, arithmetic)
     data = data if wide is arithmetic else data.rounded(wide)
-    solution = solve(factor(data, wide), tol)
+    solution = solve_data(data, wide, tol)
     return fit_solution(solution, data.terms, data.intercept, data, arithmetic)
 
 

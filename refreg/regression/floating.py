@@ -14,7 +14,7 @@ from refreg.regression.data import Data, Observation
 from refreg.regression.estimator import TriangularEstimator
 from refreg.regression.factors import Factors, factor
 from refreg.regression.rank import Deficiency, scaled_deficiency
-from refreg.regression.scaling import wide_enough
+from refreg.regression.scaling import STIFF_EXPONENT, spread_of, wide_enough, widened
 from refreg.regression.solution import NullVector, Rows, exact_dot, is_estimable
 from refreg.regression.truncation import Truncation, truncation_if_needed, unscaled_r
 
@@ -57,26 +57,30 @@ class FloatingSolution:
         f, weight = [arithmetic.one] * intercept + list(rows[i].row), to_fraction(rows[i].weight)
         others = self._fitted_to(_as_data(rest, intercept, arithmetic), arithmetic)
         if others.rank < self.rank:
-            is_clear = not others.is_stiff  # beside a far row, what tells the rest apart is lost
+            in_doubt = others.is_stiff  # beside a far row, what tells the rest apart can be lost
         else:
             residual = to_fraction(rows[i].y) - others.basic.estimate(f)
-            noise = others.estimate_error(f) * (1 << 2 * arithmetic.bits // 3)
-            is_clear = not self.rss or noise**2 <= residual**2 + self.rss / weight
-        if is_clear:
+            size = residual**2 + self.rss / weight
+            share = Fraction(1, 2 ** (2 * arithmetic.bits // 3))  # two thirds of the digits
+            in_doubt = bool(self.rss) and others.estimate_error(f) ** 2 > size * share**2
+        if not in_doubt:
             return others
-        # One finer fit tells of every row whether its leverage is exactly 1.
-        finer = self._finer = self._finer or self._with_more_digits(rows, intercept)
-        wide, slack = finer.arithmetic, 1 - weight * finer.basic.variance(f)
-        if finer.rank > self.rank or slack * 2 ** (wide.bits - arithmetic.bits) < 1:
+        # The rows are the same at every call, so one finer fit shows each leverage that is 1.
+        if self._finer is None:
+            self._finer = self._with_more_digits(_as_data(rows, intercept, arithmetic))
+        wide, slack = self._finer.arithmetic, 1 - weight * self._finer.basic.variance(f)
+        is_another_model = self._finer.rank > self.rank
+        if is_another_model or slack * 2 ** (wide.bits - arithmetic.bits) < 1:
             return others
         return self._fitted_to(_as_data(rest, intercept, wide), wide)
 
-    def _with_more_digits(self, rows: Sequence[Observation], intercept: bool) -> "FloatingSolution":
-        digits = wide_enough(_as_data(rows, intercept, self.arithmetic), self.arithmetic).digits
-        wide = arithmetic_for(min(digits + 2 * self.arithmetic.digits, limits.DIGITS))
-        return self._fitted_to(_as_data(rows, intercept, wide), wide)
+    def _with_more_digits(self, data: Data) -> "FloatingSolution":
+        digits = wide_enough(data, self.arithmetic).digits + 2 * self.arithmetic.digits
+        wide = arithmetic_for(min(digits, limits.DIGITS))
+        return self._fitted_to(widened(data, wide), wide)
 
     def _fitted_to(self, data: Data, arithmetic: Arithmetic) -> "FloatingSolution":
+        """This kind of solution, for other data."""
         return solve(factor(data, arithmetic))
 
     def total_squares(self, centred: bool) -> Fraction:
@@ -218,6 +222,18 @@ class TruncatedSolution(_WithRowSpace):
     def null_space(self) -> Sequence[NullVector]:
         return self._truncation.null_space(self.arithmetic)
 
+    @cached_property
+    def errors(self) -> list[Fraction]:
+        """The rounding of heavy rows can turn the directions that are kept."""
+        errors, sigma = super().errors, self._truncation.sigma
+        if not (self.is_stiff and errors):
+            return errors
+        angle = (
+            self.arithmetic.exact(self.arithmetic.unit_roundoff) * sigma[0] / sigma[self.rank - 1]
+        )
+        turn = angle * max(map(abs, self.shortest.coefficients()))
+        return [error + turn for error in errors]
+
     def _fitted_to(self, data: Data, arithmetic: Arithmetic) -> FloatingSolution:
         """In the directions that were kept, so that only the rows differ."""
         ones = [Fraction(1)] * data.intercept
@@ -243,6 +259,21 @@ def solve(factors: Factors, tol: Fraction | None = None, wear: int = 1) -> Float
     return solve_truncated(
         factors, truncation_if_needed(factors.as_given(), tol) if tol else None, wear
     )
+
+
+def solve_data(data: Data, arithmetic: Arithmetic, tol: Fraction | None) -> FloatingSolution:
+    """At deficient rank, rows of very different size blur the null space, and get more digits."""
+    solution = solve(factor(data, arithmetic), tol)
+    if not solution.is_stiff or solution.rank == len(data.terms):
+        return solution
+    if spread_of(data, arithmetic) <= max(arithmetic.bits // 3, 2 * STIFF_EXPONENT):
+        return solution
+    wide = wide_enough(data, arithmetic)
+    finer = solve(factor(widened(data, wide), wide), tol)
+    if finer.rank == solution.rank:
+        return finer
+    solution.correct_digits = 0.0  # its dependence holds only to within the heavy rows' rounding
+    return solution
 
 
 def solve_truncated(

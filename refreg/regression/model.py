@@ -31,9 +31,9 @@ from refreg.regression.data import (
     read_weights,
     working_weights,
 )
-from refreg.regression.factors import Factors, factor, factor_columns
+from refreg.regression.factors import Factors, factor_columns
 from refreg.regression.fitting import fit_data, fit_solution, read_tol
-from refreg.regression.floating import FloatingSolution, solve
+from refreg.regression.floating import FloatingSolution, solve, solve_data
 from refreg.regression.rank import scaled_inverse_norm
 from refreg.regression.results import Fit
 from refreg.regression.scaling import (
@@ -203,11 +203,11 @@ class Model:
             self._accept(None)
             solution = self._from_factors(response)
         if solution is None:  # stiff rows need an order of their own, which updates cannot keep
-            solution = solve(factor(self._data(list(rows)), self._arithmetic), self._tol)
+            solution = solve_data(self._data(list(rows)), self._arithmetic, self._tol)
         if not self._updates:
             self._known_rank = solution.rank
             self._is_singular = solution.rank < len(terms)
-        return fit_solution(solution, terms, self._intercept, rows)
+        return fit_solution(solution, terms, self._intercept, rows, self._arithmetic)
 
     def _from_factors(self, response: Vector | None) -> FloatingSolution | None:
         """None if the updates, or stiff rows, may have cost the rank or many digits."""

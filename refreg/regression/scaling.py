@@ -109,12 +109,19 @@ def _is_level(entries: Vector, small: Number) -> bool:
     return 2 * sum(abs(x) >= small for x in entries) > sum(map(bool, entries)) or not any(entries)
 
 
+def spread_of(data: Data, arithmetic: Arithmetic) -> int:
+    return stiffness(weighted_columns(data, arithmetic)[0][:-1], arithmetic)
+
+
 def wide_enough(data: Data, arithmetic: Arithmetic) -> Arithmetic:
-    """For selection, which cannot pivot: with very stiff rows, as many more digits as they cost."""
-    spread = stiffness(weighted_columns(data, arithmetic)[0][:-1], arithmetic)
+    """Where pivoting cannot help very stiff rows: as many more digits as they could cost."""
+    spread = spread_of(data, arithmetic)
     if spread <= arithmetic.bits // 5:
         return arithmetic
-    return arithmetic_for(min(arithmetic.digits + spread, limits.DIGITS))
+    # Where most rows are heavy they pass for a column's unit, and only its range shows them.
+    sizes = ([arithmetic.exponent(x) for x in column if x] for column in data.columns)
+    reach = max((max(found) - min(found) for found in sizes if found), default=0)
+    return arithmetic_for(min(arithmetic.digits + max(spread, reach), limits.DIGITS))
 
 
 def widened(data: Data, arithmetic: Arithmetic) -> Data:

@@ -20,7 +20,9 @@ _BADLY_SPLIT = re.compile(r"\d\s*[,;\t|]|[,;\t|]\s*[-+]?\d|\d\s+[-+]?\d")
 
 
 class NoRowsError(InputError):
-    """A file is empty, or has only a header."""
+    def __init__(self, message: str, header: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.header = [cell.strip() for cell in header]  # the one line that the file has, if any
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,10 @@ def find_layout(
     if not body:
         list(split(sample, delimiter, name))  # a bad quote would be the cause, and this names it
         if len(records) < 2:
-            raise NoRowsError(f"{name} has no data: it is empty, or has only a header")
+            raise NoRowsError(
+                f"{name} has no data: it is empty, or has only a header",
+                records[0].cells if records else (),
+            )
         number, cells = records[-1]
         raise InputError(
             f"{name} has no data: no cell is a number, such as {quoted(cells[-1])} in line {number}"

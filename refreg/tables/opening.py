@@ -47,7 +47,7 @@ def open_table(file: str, options: FileOptions = FileOptions()) -> Iterator[Tabl
 
 @contextmanager
 def open_tables(files: Sequence[str], options: FileOptions) -> Iterator[list[Table]]:
-    """An engine that writes its rows in parts leaves some parts without any."""
+    """An engine that writes its rows in parts leaves some with only the header."""
     with ExitStack() as stack:
         tables, empty = [], []
         for file in files:
@@ -55,8 +55,9 @@ def open_tables(files: Sequence[str], options: FileOptions) -> Iterator[list[Tab
                 tables.append(stack.enter_context(open_table(file, options)))
             except NoRowsError as error:
                 empty.append(error)
-        if not tables:
-            raise empty[0]
+        for cause in empty:
+            if not tables or cause.header != list(tables[0].names.values()):
+                raise cause
         for cause in empty:
             warnings.warn(f"{cause}; it was passed over", stacklevel=1)
         yield tables

@@ -28,7 +28,7 @@ _NOT_TEXT = {
     b"%PDF": "a PDF file",
 }
 _SNIFFED_BYTES = 1 << 16
-_BLOCK_LENGTH = 1 << 16
+_BLOCK_LENGTH = 1 << 16  # under the limit on a line, so only its last line can be too long
 _STRAY_MARKS = "\ufeff\x1a\0"  # a byte order mark out of place, and old end-of-file padding
 SPAN_BYTES = 1 << 22
 _QUOTED_BREAK = re.compile(rb'(?m)^(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+"')

@@ -83,6 +83,18 @@ def far_outliers(rng):
     return problem
 
 
+def far_rows(rng):
+    """One or two rows in other units, in a design that is often deficient."""
+    x = _integers(rng, rng.randint(3, 6), rng.randint(1, 3), most=3)
+    if rng.random() < 0.4:
+        x = [[*row, row[0]] for row in x]
+    # The first row stays ordinary, because a new row like it is to be estimated.
+    for i in rng.sample(range(1, len(x)), rng.randint(1, 2)):
+        unit = 2 ** rng.choice([10, 20, 30, 45, 70, 110])
+        x[i] = [unit * value for value in x[i]]
+    return _problem(rng, x, intercept=rng.random() < 0.7)
+
+
 def wide(rng):
     n = rng.randint(1, 4)
     return _problem(rng, _integers(rng, n, n + rng.randint(0, 4)), intercept=rng.random() < 0.5)
@@ -261,10 +273,10 @@ def compare_svd(tally, rng):
     tally.compare("svd", linalg.svd(a).singular_values, true)
 
 
-def run(seeds):
+def run(seeds, kinds=KINDS):
     tally = Tally()
     for seed in seeds:
-        rng, kind = random.Random(seed), KINDS[seed % len(KINDS)]
+        rng, kind = random.Random(seed), kinds[seed % len(kinds)]
         problem = kind(rng)
         true = refreg.exact(**problem, digits=20)
         first = problem["x"][0]

@@ -9,7 +9,7 @@ import pytest
 
 import refreg
 from refreg import linalg
-from tests.regression.awkward import T, run
+from tests.regression.awkward import T, far_rows, run
 from tests.support import PRECISIONS, assert_close, roundoff
 
 START_END = [[T, T + 4, 4], [T + 10, T + 18, 8], [T + 30, T + 36, 6], [T + 50, T + 51, 1]]
@@ -33,6 +33,15 @@ def test_each_output_is_right_or_undefined_or_warned_of(seeds):
     assert tally.wrong == []
     assert tally.counts["digits overstated"] <= len(seeds) // 200
     assert sum(n for name, n in tally.counts.items() if "warned" in name) <= len(seeds) // 50
+
+
+def test_rows_in_other_units_at_any_rank():
+    assert run([*range(100), 324, 468, 745, 888, 933, 1150, 1937], [far_rows]).wrong == []
+
+
+def test_a_cut_off_beside_a_far_row_treats_equal_columns_alike():
+    x, y = [[3, 1, 3], [-3, 2, -3], [2**45, -3 * 2**44, 2**45]], [-6, 2, -(2**45)]
+    assert_close(refreg.fit(x, y, tol=1e-14).coefficients, refreg.exact(x, y).coefficients, 1e-14)
 
 
 @pytest.mark.parametrize("precision", PRECISIONS)

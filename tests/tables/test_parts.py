@@ -82,6 +82,8 @@ def test_a_part_without_rows_is_passed_over_with_a_warning(cli, write):
         assert outcome.out == cli("fit", whole, *MODEL).out
         assert (outcome.status, "empty.csv has no data" in outcome.err) == (0, True)
     assert cli("fit", empty, empty).status == 2
+    for lost in "", "<html>403 Forbidden</html>\n", "p,q,r,s\n":
+        assert cli("fit", whole, write(lost, "lost.csv"), *MODEL).status == 2
 
 
 def test_parquet_is_split_by_row_group(cli, write, address, tmp_path):
