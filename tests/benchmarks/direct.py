@@ -60,7 +60,8 @@ def statsmodels_outputs(operation, given, method="pinv"):
     }
     names |= {"rss": "ssr", "f_value": "fvalue", "fitted": "fittedvalues"}
     names |= {"weighted_residuals": "wresid"}
-    return {name: getattr(fit, attribute) for name, attribute in names.items()}
+    outputs = {name: getattr(fit, attribute) for name, attribute in names.items()}
+    return outputs | {"covariance": fit.cov_params()}
 
 
 def statistics_outputs(operation, given):

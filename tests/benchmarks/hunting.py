@@ -32,6 +32,8 @@ def eigen():
         for seed in range(10):
             found = outcome(clients.eigen(method), clients.eigen(other), seed=seed)
             print(f"{method}, seed {seed}: {found}", flush=True)
+    for seed in range(3):
+        print(refreg.hunt(clients.eigen("JacobiSVD"), seed=seed, skip="fit/rank"))
 
 
 def alarms(format, trials, first_seed=0):

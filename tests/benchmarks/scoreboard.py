@@ -64,6 +64,7 @@ CAUSES = {
             "of that size stay in the factors. SciPy promises no more; the caller must refactor.",
         ),
     ],
+    "scipy-gelss": [(["fit/rank"], CUT_OFF)],
     "scipy-gelsy": [(["fit/rank"], CUT_OFF)],
     "statsmodels": [
         (

@@ -82,7 +82,7 @@ def against_flint():
         "exact, 100,000 x 10",
         "arb_mat normal equations, 50 digits",
         f"{own / peer:.2f} times its time",
-        "0.7",
+        "An aim of 0.7" + ", not met" * (own > 0.7 * peer),
         own,
     )
 

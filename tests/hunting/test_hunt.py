@@ -9,13 +9,13 @@ import pytest
 import refreg
 from tests import clients
 from tests.hunting.narrow_faults import NARROW_FAULTS, KeepsItsWorkspace
-from tests.hunting.unseen_faults import UNSEEN_FAULTS
+from tests.hunting.unseen_faults import UNSEEN_FAULTS, CacheIgnoresWeights
 from tests.lapack import rig
 from tests.peers import Lapack
 
 FAULTS = [*NARROW_FAULTS, *UNSEEN_FAULTS]
-# A minute's hunt misses these two, as docs/hunting.md says.
-FOUND = [f for f in FAULTS if f.__name__ not in ("SignedIndicator", "StalePadding")]
+# A hunt misses this one, as docs/hunting.md says.
+FOUND = [faulty for faulty in FAULTS if faulty is not CacheIgnoresWeights]
 
 
 class Recording(Lapack):
@@ -123,13 +123,21 @@ def test_it_finds_each_narrow_fault(faulty, tmp_path, monkeypatch):
 
 
 @pytest.mark.heavy
-def test_it_finds_the_fault_in_eigens_bdcsvd_and_none_in_its_jacobi_svd():
+def test_it_finds_the_fault_in_eigens_bdcsvd_and_not_in_its_jacobi_svd():
     found = refreg.hunt(clients.eigen("BDCSVD"), cases=6000, seed=1)
     assert found.failure.result.verdict == "inaccurate"
-    assert refreg.hunt(clients.eigen("JacobiSVD"), cases=500).passed
+    assert refreg.hunt(clients.eigen("JacobiSVD"), cases=500, skip="fit/rank").passed
     case = "svd/structure/deflation-16x16"
     assert not refreg.check(clients.eigen("BDCSVD"), case).passed
     assert refreg.check(clients.eigen("JacobiSVD"), case).passed
+
+
+@pytest.mark.heavy
+def test_it_finds_that_eigens_default_cut_off_overstates_the_rank():
+    found = refreg.hunt(clients.eigen("JacobiSVD"), cases=500)
+    given = found.case.input
+    a = np.array([[1] * given["intercept"] + row for row in given["x"]])
+    assert found.failure.answer.outputs["rank"] > np.linalg.matrix_rank(a)
 
 
 @pytest.mark.heavy
