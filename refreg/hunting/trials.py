@@ -58,7 +58,7 @@ class Trial:
         intercept = self.intercept and self.columns > 1
         design = Design(form, draw, self.rows, self.columns - intercept)
         (KINDS | SPECTRA).get(self.kind, KINDS["dense"])(design)
-        if self.changed and design.columns:
+        if self.changed:
             i, j = self.changed
             design.steps.append(["set", i % design.rows, j % design.columns, 2])
             design.singular_values = None

@@ -14,7 +14,7 @@ from refreg.regression.data import Data, Observation
 from refreg.regression.estimator import TriangularEstimator
 from refreg.regression.factors import Factors, factor
 from refreg.regression.rank import Deficiency, scaled_deficiency
-from refreg.regression.scaling import STIFF_EXPONENT, spread_of, wide_enough, widened
+from refreg.regression.scaling import is_very_stiff, spread_of, wide_enough, widened
 from refreg.regression.solution import NullVector, Rows, exact_dot, is_estimable
 from refreg.regression.truncation import Truncation, truncation_if_needed, unscaled_r
 
@@ -266,7 +266,7 @@ def solve_data(data: Data, arithmetic: Arithmetic, tol: Fraction | None) -> Floa
     solution = solve(factor(data, arithmetic), tol)
     if not solution.is_stiff or solution.rank == len(data.terms):
         return solution
-    if spread_of(data, arithmetic) <= max(arithmetic.bits // 3, 2 * STIFF_EXPONENT):
+    if not is_very_stiff(spread_of(data, arithmetic), arithmetic):
         return solution
     wide = wide_enough(data, arithmetic)
     finer = solve(factor(widened(data, wide), wide), tol)

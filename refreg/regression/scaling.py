@@ -10,7 +10,6 @@ from dataclasses import replace
 
 from refreg import limits
 from refreg.arithmetic import Arithmetic, Columns, Number, Vector, arithmetic_for
-from refreg.arithmetic.decimals import to_fraction
 from refreg.regression.data import Data
 
 # Rows are stiff if they differ in size by more than 2 to this power. Ignoring less costs little.
@@ -126,13 +125,14 @@ def wide_enough(data: Data, arithmetic: Arithmetic) -> Arithmetic:
 
 def widened(data: Data, arithmetic: Arithmetic) -> Data:
     """The same numbers, in a wider arithmetic."""
+    columns = list(map(arithmetic.widened, data.columns))
+    weights = data.weights and arithmetic.widened(data.weights)
+    return replace(data, columns=columns, y=arithmetic.widened(data.y), weights=weights)
 
-    def convert(values: Sequence[Number]) -> Vector:
-        return arithmetic.vector(list(map(to_fraction, values)))
 
-    columns = list(map(convert, data.columns))
-    weights = data.weights and convert(data.weights)
-    return replace(data, columns=columns, y=convert(data.y), weights=weights)
+def is_very_stiff(spread: int, arithmetic: Arithmetic) -> bool:
+    """Whether a difference in size of this many bits calls for more digits."""
+    return spread > max(arithmetic.bits // 3, 2 * STIFF_EXPONENT)
 
 
 def wide_enough_for_weights(weights: Sequence[Number] | None, arithmetic: Arithmetic) -> Arithmetic:
@@ -140,6 +140,6 @@ def wide_enough_for_weights(weights: Sequence[Number] | None, arithmetic: Arithm
     enough: their rounding swamps the light rows. So very stiff weights get more digits."""
     sizes = [arithmetic.exponent(weight) for weight in set(weights or ()) if weight]
     spread = max(sizes, default=0) - min(sizes, default=0)
-    if spread <= max(arithmetic.bits // 3, 2 * STIFF_EXPONENT):
+    if not is_very_stiff(spread, arithmetic):
         return arithmetic
     return arithmetic_for(min(2 * arithmetic.digits + spread // 2, limits.DIGITS))
