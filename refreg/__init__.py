@@ -4,17 +4,18 @@ from refreg import linalg, nag, teach
 from refreg.checking.report import Report
 from refreg.checking.run import assert_case, check
 from refreg.errors import AccuracyWarning, InputError, LimitError, NumericalError, RefregError
+from refreg.floating.fitting import fit
+from refreg.floating.line import simple
+from refreg.floating.model import Model
+from refreg.floating.selection import Selector, forward_selection
+from refreg.floating.subsets import all_subsets
 from refreg.hunting.report import Hunt
 from refreg.hunting.run import hunt
 from refreg.rational.fitting import certified, exact
 from refreg.rational.sums import Sums
-from refreg.regression.fitting import fit
-from refreg.regression.line import Simple, simple
-from refreg.regression.model import Model
+from refreg.regression.line import Simple
 from refreg.regression.results import Fit
-from refreg.regression.selection import Selector, forward_selection
 from refreg.regression.selection_results import Selection
-from refreg.regression.subsets import all_subsets
 from refreg.suite.case import Case
 from refreg.suite.golden import make_vector
 from refreg.suite.store import cases

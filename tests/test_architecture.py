@@ -11,6 +11,7 @@ LAYERS = [
     "arithmetic",
     "linalg",
     "regression",
+    "floating",
     "rational",
     "nag",
     "tolerances",
@@ -50,7 +51,7 @@ def test_the_exact_route_takes_only_records_and_checks_from_the_other():
     borrowed = {
         name.rpartition(".")[0]
         for name in used_by("rational")
-        if name.startswith(("refreg.linalg", "refreg.regression"))
+        if name.startswith(("refreg.linalg", "refreg.floating", "refreg.regression"))
     }
     assert borrowed == {f"refreg.regression.{name}" for name in ("data", "results", "solution")}
 

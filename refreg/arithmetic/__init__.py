@@ -1,5 +1,8 @@
 """Number types: doubles, mpmath at any precision, and short formats."""
 
+import math
+from functools import cache
+
 from refreg import limits
 from refreg.arithmetic.base import Arithmetic, Columns, Number, Rounding, Vector
 from refreg.arithmetic.double import Double
@@ -17,6 +20,8 @@ __all__ = [
     "Vector",
     "arithmetic_for",
     "read_digits",
+    "with_bits",
+    "with_digits",
 ]
 
 Precision = str | int
@@ -33,12 +38,21 @@ def read_digits(value: object, name: str) -> int:
     return digits
 
 
+@cache
+def with_digits(digits: int) -> Arithmetic:
+    from refreg.arithmetic.multiple import Multiple  # mpmath loads only when it is used
+
+    return Multiple(digits)
+
+
+def with_bits(bits: int) -> Arithmetic:
+    """At least so many, in a round number of digits."""
+    return with_digits(10 * math.ceil(bits * math.log10(2) / 10))
+
+
 def arithmetic_for(precision: Precision) -> Arithmetic:
     if not isinstance(precision, str):
-        digits = read_digits(precision, "precision")
-        from refreg.arithmetic.multiple import with_digits  # mpmath loads only when it is used
-
-        return with_digits(digits)
+        return with_digits(read_digits(precision, "precision"))
     if precision not in _NAMED:
         raise InputError(
             f"precision must be a count of digits or one of {', '.join(_NAMED)}, "

@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any, Protocol
 
 from refreg.arithmetic.decimals import to_fraction
-from refreg.arithmetic.values import Exact, times_power_of_two
+from refreg.arithmetic.values import Exact
 from refreg.errors import NumericalError
 
 Number = Any
@@ -20,8 +20,15 @@ Vector = list[Number]
 Columns = list[Vector]  # a matrix, stored by columns
 
 
+# A number that was rounded leaves this many of its last bits zero only once in 32 times.
+_LAST_BITS = 5
+
+
 class Rounding(Protocol):
     """Turns an exactly known value into a result."""
+
+    @property
+    def precision(self) -> str | int: ...
 
     @property
     def name(self) -> str: ...
@@ -40,6 +47,9 @@ class Rounding(Protocol):
     def is_finite(self, x: Number) -> bool: ...
 
     def root(self, square: Fraction) -> Number: ...
+
+    def input_error(self, x: Sequence[Number]) -> Fraction:
+        """The share of itself by which each of these inputs may have been rounded."""
 
     def approximation(self, value: Exact) -> Number:
         """The result for a value that is known only to some guard digits."""
@@ -145,9 +155,16 @@ class Arithmetic(ABC):
         return [self.number(value) for value in values]
 
     def widened(self, x: Sequence[Number]) -> Vector:
-        """Numbers of this arithmetic or of a narrower one, all in this."""
-        own = type(self.one)
-        return [a if type(a) is own else self.number(to_fraction(a)) for a in x]
+        """Numbers of this arithmetic or of any other, all in this."""
+        is_own = set(map(type, x)) <= {type(self.one)}
+        return list(x) if is_own else self.vector(x)
+
+    def input_error(self, x: Sequence[Number]) -> Fraction:
+        """0 if none needs the last bits of the format, as with whole numbers, and otherwise u."""
+        tops = (to_fraction(a).numerator for a in x if a)
+        lengths = (top.bit_length() - (top & -top).bit_length() + 1 for top in tops)
+        is_rounded = any(length > self.bits - _LAST_BITS for length in lengths)
+        return Fraction(is_rounded, 1 << self.bits)
 
     def zeros(self, count: int) -> Vector:
         return [self.zero] * count
@@ -172,6 +189,10 @@ class Arithmetic(ABC):
         """a·x + y."""
         return [a * p + q for p, q in zip(x, y)]
 
+    def divide(self, x: Vector, a: Number) -> Vector:
+        """x/a."""
+        return [p / a for p in x]
+
     def rotate(self, c: Number, s: Number, x: Vector, y: Vector) -> tuple[Vector, Vector]:
         """c·x + s·y and c·y - s·x."""
         return [c * p + s * q for p, q in zip(x, y)], [c * q - s * p for p, q in zip(x, y)]
@@ -194,18 +215,3 @@ class Arithmetic(ABC):
         """`normalize` for the entries xᵢ·2^exponentsᵢ, which may be out of range themselves."""
         top = max((self.exponent(a) + e for a, e in zip(x, exponents) if a), default=0)
         return [self.ldexp(a, e - top) for a, e in zip(x, exponents)], top
-
-    def normalize_exact(
-        self, x: Sequence[Fraction], exponents: Sequence[int]
-    ) -> tuple[Vector, int]:
-        """`normalize_each` for exact entries, which are rounded once they are in range."""
-        sizes = (
-            a.numerator.bit_length() - a.denominator.bit_length() + e
-            for a, e in zip(x, exponents)
-            if a
-        )
-        top = max(sizes, default=0) + 1
-        return [
-            self.number(times_power_of_two(a, e - top)) if a else self.zero
-            for a, e in zip(x, exponents)
-        ], top

@@ -100,6 +100,7 @@ class Rational:
     """How the exact route hands out results: as they are, or correctly rounded if irrational."""
 
     digits: int
+    precision: str = "exact"
     name: str = "exact arithmetic"
     infinity: float = math.inf
 
@@ -111,6 +112,9 @@ class Rational:
 
     def is_finite(self, x: Exact) -> bool:
         return True
+
+    def input_error(self, x: Sequence[Exact]) -> Fraction:
+        return Fraction(0)
 
     def root(self, square: Fraction) -> Fraction:
         root = Fraction(math.isqrt(square.numerator), math.isqrt(square.denominator))

@@ -5,8 +5,6 @@ and round once. That is more accurate than rounding each product, and several ti
 """
 
 from collections.abc import Sequence
-from functools import cache
-from typing import Any
 
 import mpmath
 from mpmath.libmp import MPZ, mpf_shift
@@ -26,9 +24,6 @@ class Multiple(Arithmetic):
         self._context.mpf.__copy__ = self._context.mpf.__deepcopy__ = lambda x, *_: x
         super().__init__(digits, self._context.prec, max_exponent=None)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return with_digits, (self.precision,)
-
     @property
     def infinity(self) -> Number:
         return self._context.inf
@@ -38,8 +33,11 @@ class Multiple(Arithmetic):
         return bool(mantissa or not exponent)
 
     def vector(self, values: Sequence[Exact]) -> Vector:
-        convert = self._context.mpf  # right for floats; mpmath 1.3 misrounds the other types
-        return [convert(x) if type(x) is float else self.number(x) for x in values]
+        def from_float(x: float) -> Number:
+            top, bottom = x.as_integer_ratio()
+            return self.compose(top, 1 - bottom.bit_length())
+
+        return [from_float(x) if isinstance(x, float) else self.number(x) for x in values]
 
     def compose(self, mantissa: int, exponent: int) -> Number:
         """It also rounds a mantissa that is too long, as mpmath would but with fewer calls."""
@@ -88,12 +86,12 @@ class Multiple(Arithmetic):
         return self.sqrt(self.dot(x, x))
 
     def axpy(self, a: Number, x: Vector, y: Vector) -> Vector:
-        a_sign, a_mantissa, a_exponent, _ = a._mpf_
+        a_mantissa, a_exponent = _parts(a)
         compose, result = self.compose, []
         for p, q in zip(x, y):
             p_sign, p_mantissa, p_exponent, _ = p._mpf_
             q_sign, addend, q_exponent, _ = q._mpf_
-            product = a_mantissa * (p_mantissa if a_sign == p_sign else -p_mantissa)
+            product = a_mantissa * (-p_mantissa if p_sign else p_mantissa)
             if q_sign:
                 addend = -addend
             gap = a_exponent + p_exponent - q_exponent
@@ -103,11 +101,37 @@ class Multiple(Arithmetic):
                 result.append(compose((product << gap) + addend, q_exponent))
         return result
 
+    def divide(self, x: Vector, a: Number) -> Vector:
+        """By a reciprocal of twice the length, which is as good as a division each."""
+        mantissa, exponent = _parts(a)
+        shift = 2 * self.bits + mantissa.bit_length()
+        reciprocal, exponent = (1 << shift) // mantissa, exponent + shift
+        return [self.compose(m * reciprocal, e - exponent) for m, e in map(_parts, x)]
 
-@cache
-def with_digits(digits: int) -> Multiple:
-    return Multiple(digits)
+    def rotate(self, c: Number, s: Number, x: Vector, y: Vector) -> tuple[Vector, Vector]:
+        # c and s over one power of two, and then each pair of entries over one.
+        c_whole, s_whole, exponent = _aligned(c, s)
+        compose, upper, lower = self.compose, [], []
+        for p, q, own in map(_aligned, x, y):
+            upper.append(compose(c_whole * p + s_whole * q, exponent + own))
+            lower.append(compose(c_whole * q - s_whole * p, exponent + own))
+        return upper, lower
+
+
+def _parts(x: Number) -> tuple[int, int]:
+    """The mantissa with its sign, and the exponent."""
+    sign, mantissa, exponent, _ = x._mpf_
+    return -mantissa if sign else mantissa, exponent
+
+
+def _aligned(x: Number, y: Number) -> tuple[int, int, int]:
+    """Two mantissas, and the exponent that they share."""
+    (p, p_exponent), (q, q_exponent) = _parts(x), _parts(y)
+    gap = p_exponent - q_exponent
+    return (p, q << -gap, p_exponent) if gap < 0 else (p << gap, q, q_exponent)
 
 
 def _restore(digits: int, sign: int, mantissa: int, exponent: int, bit_count: int) -> Number:
+    from refreg.arithmetic import with_digits
+
     return with_digits(digits)._make((sign, MPZ(mantissa), exponent, bit_count))

@@ -11,10 +11,10 @@ from refreg.cli.file_options import add_cluster_options, add_file_options
 from refreg.cli.output import fit_fields, jsonable, print_blocks, print_json
 from refreg.display import Block, Table
 from refreg.errors import InputError
+from refreg.floating.fitting import fit_data, read_tol
 from refreg.operations import ROW_OUTPUTS
 from refreg.rational.fitting import true_fit
 from refreg.rational.sums import fit_sums
-from refreg.regression.fitting import fit_data, read_tol
 from refreg.regression.results import Fit
 from refreg.regression.summary import summary_blocks
 from refreg.tolerances.dependence import dependence_warning
@@ -77,7 +77,7 @@ def run(arguments: Namespace) -> int:
             | {"warning": warning, "correct_digits": fit.correct_digits},
         )
         return 0
-    blocks = [*summary_blocks(fit, fit._rounding.name, digits), *filter(None, [warning])]
+    blocks = [*summary_blocks(fit, digits), *filter(None, [warning])]
     if arguments.robust:
         errors = (show(error, digits) for error in robust or [None] * len(fit.names))
         header = ["term", f"standard error ({arguments.robust})"]

@@ -10,8 +10,8 @@ from refreg.cli.file_options import add_file_options
 from refreg.cli.output import print_blocks
 from refreg.errors import InputError
 from refreg.files import write_atomically
-from refreg.regression.fitting import fit
-from refreg.regression.selection import forward_selection
+from refreg.floating.fitting import fit
+from refreg.floating.selection import forward_selection
 from refreg.teach import plots
 from refreg.teach.examples import HOUSES
 

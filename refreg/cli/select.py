@@ -6,9 +6,10 @@ from refreg.arithmetic import arithmetic_for
 from refreg.cli import loading, options
 from refreg.cli.file_options import add_file_options
 from refreg.cli.output import jsonable, print_blocks, print_json
-from refreg.regression.selection import forward_selection
+from refreg.floating.selection import forward_selection
+from refreg.floating.subsets import all_subsets
 from refreg.regression.selection_results import Selection
-from refreg.regression.subsets import Subsets, all_subsets
+from refreg.regression.subsets import Subsets
 
 
 def add_arguments(parser: ArgumentParser) -> None:

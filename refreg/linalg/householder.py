@@ -33,7 +33,7 @@ def householder_vector(x: Vector, arithmetic: Arithmetic) -> tuple[Vector, Numbe
     length = arithmetic.norm(x)
     beta = length if x[0] < 0 else -length
     head = x[0] - beta  # the signs differ, so nothing cancels
-    v = [arithmetic.one] + [entry / head for entry in x[1:]]
+    v = [arithmetic.one, *arithmetic.divide(x[1:], head)]
     return v, -head / beta, arithmetic.ldexp(beta, exponent)
 
 

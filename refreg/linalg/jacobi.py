@@ -23,7 +23,7 @@ def jacobi_svd(
     v = [arithmetic.unit_vector(n, j) for j in range(n)]
     original_lengths = [arithmetic.norm(column) for column in a]
     lengths = list(original_lengths)
-    directions = [_direction(*pair) for pair in zip(a, lengths)]
+    directions = [_direction(*pair, arithmetic) for pair in zip(a, lengths)]
     # Under 16 rows, √m·u is less than the rounding of a rotation and of the cosine itself.
     root_m = arithmetic.sqrt(arithmetic.number(max(m, 16)))
 
@@ -33,7 +33,7 @@ def jacobi_svd(
         made_of = arithmetic.norm([x * d for x, d in zip(v[j], original_lengths)])
         if lengths[j] <= u * made_of * u:
             a[j], lengths[j] = arithmetic.zeros(m), arithmetic.zero
-        directions[j] = _direction(a[j], lengths[j])
+        directions[j] = _direction(a[j], lengths[j], arithmetic)
 
     for sweep in range(MAX_SWEEPS):
         rotations, largest = 0, arithmetic.zero
@@ -66,8 +66,8 @@ def jacobi_svd(
     raise NumericalError(f"the Jacobi SVD did not converge in {MAX_SWEEPS} sweeps")
 
 
-def _direction(column: Vector, length: Number) -> Vector:
-    return [entry / length for entry in column] if length else column
+def _direction(column: Vector, length: Number, arithmetic: Arithmetic) -> Vector:
+    return arithmetic.divide(column, length) if length else column
 
 
 def _orthogonalizing_rotation(

@@ -24,13 +24,18 @@ def forward_substitute(r: Columns, b: Vector, arithmetic: Arithmetic) -> Vector:
     return x
 
 
+def inverse_rows(r: Columns, arithmetic: Arithmetic) -> Columns:
+    """The rows of R⁻¹, each from its diagonal on. No pivot may be zero."""
+    columns = [
+        back_substitute(r[: j + 1], arithmetic.unit_vector(j + 1, j), arithmetic)
+        for j in range(len(r))
+    ]
+    return [[column[i] for column in columns[i:]] for i in range(len(r))]
+
+
 def inverse_norm(r: Columns, arithmetic: Arithmetic) -> Number:
     """‖R⁻¹‖_F, which is between 1/σ_min and √n/σ_min. Infinite if R is singular or it overflows."""
     if not all(column[j] for j, column in enumerate(r)):
         return arithmetic.infinity
-    inverse = [
-        back_substitute(r[: j + 1], arithmetic.unit_vector(j + 1, j), arithmetic)
-        for j in range(len(r))
-    ]
-    size = arithmetic.norm([arithmetic.norm(column) for column in inverse])
+    size = arithmetic.norm(list(map(arithmetic.norm, inverse_rows(r, arithmetic))))
     return size if arithmetic.is_finite(size) else arithmetic.infinity

@@ -2,20 +2,24 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple
 
 from refreg.arithmetic import Number, Precision, Vector, arithmetic_for
 from refreg.errors import NumericalError
+from refreg.floating.estimator import Conditioning
+from refreg.floating.factors import Factors, Weighting, factor
+from refreg.floating.fitting import Task, solve
+from refreg.floating.rank import Dependence
+from refreg.floating.rule import Rule, by_the_rule, first_attempt
+from refreg.floating.truncation import Truncation, tol_for_rank, truncation_if_needed
+from refreg.floating.updating import with_response
 from refreg.linalg.jacobi import fill_basis
 from refreg.nag.arguments import Call, as_data, effective_count, routine, rows_in_use
 from refreg.nag.layouts import Rows, load, packed, padded, store, store_svd, stored_c, to_rows
 from refreg.regression.data import Data
-from refreg.regression.factors import factor, factor_in_order
-from refreg.regression.floating import FloatingSolution, solve_truncated
-from refreg.regression.results import Fit, Origin, make_fit
-from refreg.regression.scaling import Weighting
+from refreg.regression.results import Fit, Workings, make_fit
 from refreg.regression.summary import NO_DIGITS
-from refreg.regression.truncation import Truncation, truncation_if_needed
 
 DEFAULT_TOL = "0.000001"
 _NO_DF = "no degrees of freedom are left, so se and cov are None"
@@ -59,11 +63,38 @@ class NewResponseResult(NamedTuple):
     ifail: int
 
 
-def _fit(call: Call, solution: FloatingSolution, size: int, data: Data | None = None) -> Fit:
-    if (solution.correct_digits or 0) < 1:
+def _fit_of_q(
+    factors: Factors, tol: Fraction, rss: Fraction | None = None, rows: Data | None = None
+) -> Fit:
+    """By the rule, with R and c in the place of the data. A given `rss` is taken as it is."""
+
+    def attempt(rule: Rule) -> Fit:
+        solution = solve(factors.widened(rule.arithmetic), Dependence(rule), tol)
+        solution.rss = rss or solution.rss
+        workings = Workings(
+            solution, solution.shortest, rule.asked, rows, None, partial(finer, rule)
+        )
+        intercept = bool(rows and rows.intercept)
+        return make_fit([""] * (len(factors.r) - intercept), intercept, workings)
+
+    def finer(rule: Rule) -> Fit:
+        return by_the_rule(attempt, rule.wider(factors.numbers()), factors.numbers)
+
+    return by_the_rule(attempt, first_attempt(factors.arithmetic), factors.numbers)
+
+
+def _warn_if_singular(call: Call, factors: Factors, fit: Fit) -> None:
+    """The rule cannot give back the digits that were lost when R was rounded into `q`."""
+    rule, p = first_attempt(call.arithmetic), len(factors.r)
+    if fit.rank == p and not Conditioning(factors.r, call.arithmetic).number * rule.cut_off(p) < 1:
         call.warn(None, NO_DIGITS.format(call.arithmetic.name))
-    origin = Origin(solution, solution.shortest, call.arithmetic, data)
-    return make_fit([""] * size, bool(data and data.intercept), origin)
+
+
+def _for_layout(factors: Factors, truncation: Truncation | None, fit: Fit) -> Truncation | None:
+    """The SVD in the format that was asked for, with the rank that the fit has."""
+    if truncation is None and fit.rank < len(factors.r):
+        truncation = Truncation.of(factors, Fraction(0))
+    return truncation and replace(truncation, rank=fit.rank)
 
 
 def _errors(fit: Fit) -> tuple[Vector | None, Vector | None]:
@@ -118,11 +149,17 @@ def g02da(
     )
 
     data = as_data(chosen, call.used(y, "y", is_used), n, weights, intercept)
-    factors = factor_in_order(data, arithmetic)
+    factors = factor(data, arithmetic)
     with call.failing(6, NumericalError):
         truncation = truncation_if_needed(factors, tol)
-    # `q` must have the rows and columns in their own order. The estimates need not come from it.
-    fit = _fit(call, solve_truncated(factor(data, arithmetic), truncation), ip, data)
+    # `q` is in the format that was asked for. The estimates may need more digits than it has.
+    task = Task(data.names, intercept, data, tol)
+    try:
+        fit = task.fit(first_attempt(arithmetic))
+    except NumericalError:  # like NAG, go on if rounding has kept a singular R's diagonal from 0
+        fit = _fit_of_q(factors, tol, rows=data)
+    _warn_if_singular(call, factors, fit)
+    truncation = _for_layout(factors, truncation, fit)
     q, zetas = store(factors, n)
     q_star = fill_basis(truncation.u, truncation.rank, arithmetic) if truncation else []
     wk = padded(
@@ -168,11 +205,9 @@ def g02dd(
     )
 
     factors = load(columns, ip, n, arithmetic, rss=rss if rss > 0 else None)
-    truncation = truncation_if_needed(factors, tol)
-    solution = solve_truncated(factors, truncation)
-    if rss > 0:
-        solution.rss = rss
-    fit = _fit(call, solution, ip)
+    fit = _fit_of_q(factors, tol, rss=rss if rss > 0 else None)
+    _warn_if_singular(call, factors, fit)
+    truncation = _for_layout(factors, truncation_if_needed(factors, tol), fit)
     ifail: int | None = 0
     if not fit.df:
         ifail = call.warn(None, f"NE_DOF_LE_ZERO: {_NO_DF}")
@@ -226,27 +261,23 @@ def g02dg(
     )
     call.require(irank < count, None, "no degrees of freedom are left")
 
-    factors = load(columns, ip, count, arithmetic, zetas).with_response(
-        *Weighting(weights, arithmetic)(call.used(y, "y", rows_in_use(weights, n)))
+    response = Weighting(weights, arithmetic)(call.used(y, "y", rows_in_use(weights, n)))
+    factors, tol = (
+        with_response(load(columns, ip, count, arithmetic, zetas), *response),
+        Fraction(0),
     )
-    truncation = replace(Truncation.of(factors, Fraction(0)), rank=irank) if irank < ip else None
-    call.require(
-        not truncation or not irank or truncation.sigma[irank - 1],
-        None,
-        "irank exceeds the rank of R",
-    )
-    solution = solve_truncated(factors, truncation)
-    fit = _fit(call, solution, ip)
+    if irank < ip:
+        sigma = Truncation.of(factors, tol).sigma
+        call.require(not irank or sigma[irank - 1], None, "irank exceeds the rank of R")
+        tol = tol_for_rank(sigma, irank)
+    fit = _fit_of_q(factors, tol)
+    _warn_if_singular(call, factors, fit)
     # The residuals are Q(c - Rb), since the data are not at hand.
-    fitted = [
-        solution.basic.estimate(
-            [arithmetic.ldexp(c[i], e) for c, e in zip(factors.r, factors.exponents)]
-        )
-        for i in range(ip)
-    ]
+    rows = zip(*map(arithmetic.shift, factors.r, factors.exponents))
+    fitted = [fit._solution.fitted(row) for row in rows]
     c = stored_c(factors)
     res = [
-        arithmetic.number(arithmetic.exact(a) - b) if truncation else arithmetic.zero
+        arithmetic.number(arithmetic.exact(a) - b) if irank < ip else arithmetic.zero
         for a, b in zip(c, fitted)
     ] + c[ip:]
     if not fit.rss:

@@ -1,15 +1,17 @@
 """g02ee: one step of forward selection."""
 
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple
 
-from refreg.arithmetic import Arithmetic, Columns, Number, Precision, Vector, arithmetic_for
+from refreg.arithmetic import Columns, Number, Precision, Vector, arithmetic_for
+from refreg.floating.rank import Dependence
+from refreg.floating.rule import Rule, by_the_rule, first_attempt
+from refreg.floating.search import DependentError, Search, terms_of
 from refreg.nag.arguments import Call, effective_count, routine
 from refreg.nag.layouts import Rows, padded, stored_column, to_rows
 from refreg.nag.selection import selection_problem
 from refreg.regression.data import Data
-from refreg.regression.scaling import wide_enough, widened
-from refreg.regression.selection_qr import DependentError, Search
 from refreg.regression.statistics import quotient
 
 _NOT_POSITIVE = "after the first step, nterm and rss must be positive"
@@ -87,13 +89,14 @@ def g02ee(
         forced, optional = _positions(call, data, model, nterm), _positions(call, data, free, ifr)
         search, triangle, zetas = _resumed(call, data, q, p, forced, optional)
     else:
-        search = Search.start(data, [], forced + optional, arithmetic, from_zero=True)
+        search = Search.start(data, [], forced + optional, first_attempt(arithmetic))
         for position in range(data.intercept, size):
             search.enter(position)
         triangle, zetas, free = [], [], [data.names[j] for j in optional]
 
     with call.failing(5, DependentError):
-        choice = _choice(data, forced, optional, arithmetic)
+        attempt = partial(_choice, data, forced, optional)
+        choice = by_the_rule(attempt, first_attempt(arithmetic), data.numbers)
     if istep:
         call.require(rss or not choice.rss_before, 1, _NOT_POSITIVE)
         is_possible = choice.drop <= rss * (1 + arithmetic.root_roundoff)
@@ -110,7 +113,7 @@ def g02ee(
         extra = extra[1:] + extra[-1:]
 
     columns, zetas = _stored(search, triangle, zetas, len(data.y))
-    names = [data.names[j] for j in search.variables[data.intercept :]]
+    names = [data.terms[j] for j in search.terms[data.intercept : -1]]
     nterm, ifr = search.size - data.intercept, len(search.free)
     blank = " " * max(map(len, data.names))
     stale = [names[-1], *free[ifr + 1 :]] if addvar else free[ifr:]
@@ -139,21 +142,17 @@ def _positions(call: Call, data: Data, names: list[str], count: int) -> list[int
     return [data.names.index(name) for name in names[:count]]
 
 
-def _choice(data: Data, inside: list[int], free: list[int], arithmetic: Arithmetic) -> _Choice:
-    """From the data, since the layout of `q` costs digits with timestamps or stiff weights."""
-    working = wide_enough(data, arithmetic)
-    search = Search.start(
-        data if working is arithmetic else widened(data, working), inside, free, working
-    )
-    candidates = [] if search.is_perfect else search.candidates()
+def _choice(data: Data, inside: list[int], free: list[int], rule: Rule) -> _Choice:
+    """From the data, since they may need more digits than `q` has."""
+    search = Search.start(data, inside, free, rule)
+    rss = search.rss()
+    candidates = search.candidates() if rss else []
     found = {candidate.position: candidate.extra_squares for candidate in candidates}
     extra = [found.get(position, Fraction(0)) for position in search.free]
     if not candidates:
-        return _Choice(None, Fraction(0), search.rss, search.rss, extra)
+        return _Choice(None, Fraction(0), rss, rss, extra)
     best = search.best(candidates)
-    return _Choice(
-        best.position, best.extra_squares, search.rss, search.rss_with(best.position), extra
-    )
+    return _Choice(best.position, best.extra_squares, rss, search.rss_with(best.position), extra)
 
 
 def _resumed(
@@ -162,17 +161,15 @@ def _resumed(
     """The search that `q` holds, with its triangle and zetas as they are stored."""
     arithmetic, height = call.arithmetic, len(data.y)
     stored, zetas = call.matrix(q, "q", 1), call.vector(p, "p")
-    variables = [-1, *inside, *free] if data.intercept else inside + free
-    size, count = len(variables) - len(free), effective_count(data.weights, height)
-    is_large_enough = (
-        len(stored) > len(variables) and len(stored[0]) >= height and len(zetas) >= size
-    )
+    terms = terms_of(data, inside + free)
+    size, count = data.intercept + len(inside), effective_count(data.weights, height)
+    is_large_enough = len(stored) >= len(terms) and len(stored[0]) >= height and len(zetas) >= size
     call.require(is_large_enough, 1, "q or p is too small")
     triangle = [padded(stored[j + 1][: j + 1], count, arithmetic.zero) for j in range(size)]
-    carried = [column[:count] for column in (*stored[size + 1 : len(variables) + 1], stored[0])]
+    carried = [column[:count] for column in (*stored[size + 1 : len(terms)], stored[0])]
     call.require(any(triangle[0]), None, "q must be as the last step left it")
     columns, exponents = arithmetic.normalize_columns(triangle + carried)
-    search = Search(arithmetic, columns, exponents, variables, count, size)
+    search = Search(Dependence(first_attempt(arithmetic)), columns, exponents, terms, size)
     return search, [column[:height] for column in stored[1 : size + 1]], zetas[:size]
 
 

@@ -10,9 +10,9 @@ from fractions import Fraction
 from typing import Any
 
 from refreg.arithmetic import Arithmetic, Columns, Number, Vector
+from refreg.floating.factors import Factors
+from refreg.floating.truncation import Truncation
 from refreg.linalg.householder import Reflector
-from refreg.regression.factors import Factors
-from refreg.regression.truncation import Truncation
 
 Rows = list[Vector]
 

@@ -5,8 +5,8 @@ from dataclasses import astuple
 from typing import Any, NamedTuple
 
 from refreg.arithmetic import Precision, Vector, arithmetic_for
+from refreg.floating.line import simple
 from refreg.nag.arguments import Call, routine
-from refreg.regression.line import simple
 
 
 class SimpleResult(NamedTuple):

@@ -4,9 +4,10 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from refreg.arithmetic import Precision, Vector, arithmetic_for
+from refreg.floating.subsets import subsets_of
 from refreg.nag.arguments import Call, as_data, effective_count, routine, rows_in_use
 from refreg.regression.data import Data
-from refreg.regression.subsets import mallows_cp, r_squared, subsets_of
+from refreg.regression.subsets import mallows_cp, r_squared
 
 
 class SubsetsResult(NamedTuple):

@@ -6,13 +6,20 @@ from typing import Any, NamedTuple
 
 from refreg.arithmetic import Arithmetic, Columns, Number, Precision, Vector, arithmetic_for
 from refreg.display import quoted
+from refreg.floating.factors import Factors, Weighting
+from refreg.floating.fitting import solve
+from refreg.floating.rank import Dependence
+from refreg.floating.rule import Rule, by_the_rule, first_attempt
+from refreg.floating.updating import (
+    with_column,
+    with_response,
+    with_row,
+    without_column,
+    without_row,
+)
 from refreg.nag.arguments import Call, effective_count, routine, rows_in_use
 from refreg.nag.fitting import DEFAULT_TOL
 from refreg.nag.layouts import Rows, load, padded, store_triangle, stored_c, stored_column, to_rows
-from refreg.regression.factors import Factors
-from refreg.regression.floating import DeficientSolution, FloatingSolution
-from refreg.regression.rank import scaled_deficiency
-from refreg.regression.scaling import Weighting
 
 
 class UpdateResult(NamedTuple):
@@ -32,8 +39,14 @@ def _rss(factors: Factors) -> Fraction:
     """At deficient rank the rss includes the part of c₁ along the dropped directions."""
     # How many rows and updates lie behind `q` is not known, so there is room for many of each.
     factors = replace(factors, observations=len(factors.r) + 1)
-    deficiency = scaled_deficiency(factors, 1 << factors.arithmetic.bits // 6)
-    return (DeficientSolution(factors, deficiency) if deficiency else FloatingSolution(factors)).rss
+    first = replace(
+        first_attempt(factors.arithmetic), data_roundings=1 << factors.arithmetic.bits // 6
+    )
+
+    def attempt(rule: Rule) -> Fraction:
+        return solve(factors.widened(rule.arithmetic), Dependence(rule)).rss
+
+    return by_the_rule(attempt, first, factors.numbers)
 
 
 def _load_triangle(q: Columns, ip: int, rss: Fraction, arithmetic: Arithmetic) -> Factors:
@@ -89,9 +102,9 @@ def g02dc(
     row = [arithmetic.one, *row] if intercept else row
     factors = _load_triangle(columns, ip, rss, arithmetic)
     if action == "A":
-        factors = factors.with_row(row, weight)
+        factors = with_row(factors, row, weight)
     else:
-        downdate = factors.without_row(row, weight)
+        downdate = without_row(factors, row, weight)
         call.require(
             downdate and downdate.design_share * downdate.rss_share >= arithmetic.root_roundoff,
             None,
@@ -142,11 +155,11 @@ def g02de(
 
     before = load(columns, ip, count, arithmetic, zetas)
     if not ip:
-        before = before.with_response(*weigh(columns[0][:n]))
+        before = with_response(before, *weigh(columns[0][:n]))
     column = weigh(call.used(x, "x", is_used))
-    after = before.with_column(*column)
+    after = with_column(before, *column)
     # Regressing it on the model is right at deficient rank too, where R's diagonal is not.
-    regressed = before.with_response(*column)
+    regressed = with_response(before, *column)
     if _rss(regressed) <= tol**2 * regressed.squares(0):
         columns[ip + 1], zetas[ip] = arithmetic.zeros(height), arithmetic.zero
         ifail = call.warn(
@@ -175,7 +188,7 @@ def g02df(
     call.require(1 <= indx <= ip, None, f"indx must be between 1 and ip = {ip}, but is {indx}")
     call.require(rss >= 0, None, "rss is negative")
 
-    factors = _load_triangle(columns, ip, rss, arithmetic).without_column(indx - 1)
+    factors = without_column(_load_triangle(columns, ip, rss, arithmetic), indx - 1)
     columns[0][ip - 1] = stored_c(factors)[ip - 1]  # it joins the tail, so that c still gives rss
     columns[1 : ip + 1] = [arithmetic.zeros(len(columns[0]))] * ip  # the reflectors are no longer Q
     return UpdateResult(store_triangle(factors, columns), arithmetic.number(_rss(factors)), 0)

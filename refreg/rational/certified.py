@@ -4,22 +4,20 @@ Each result is first worked out on intervals. If a digit or a sign is still in d
 is doubled, and in the end exact elimination settles it, as it must for a true zero or a tie.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property, partial, wraps
-from typing import Any, TypeVar
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import partial
 
 from refreg import limits
-from refreg.arithmetic.decimals import Rational
 from refreg.errors import LimitError
 from refreg.rational.crossproducts import CrossProducts
 from refreg.rational.elimination import exact_work
-from refreg.rational.intervals import InDoubt, Proven
+from refreg.rational.intervals import Proven
 from refreg.rational.normal import IntegerSolution
 from refreg.rational.systems import FixedPointSystem
 from refreg.regression.data import Observation
-from refreg.regression.results import Fit, Origin, make_fit
-
-T = TypeVar("T")
+from refreg.regression.results import Fit, Workings, make_fit
+from refreg.regression.solution import InDoubt
 
 # For the condition number and the sums; less will do for a first look at small integers.
 _SPARE_BITS = 96
@@ -71,94 +69,27 @@ def _tries(products: CrossProducts, digits: int) -> list[int]:
     return tries
 
 
-class _Attempts:
-    """Fits of rising precision, each made when the one before it is in doubt."""
-
-    def __init__(
-        self,
-        products: CrossProducts,
-        terms: Sequence[str],
-        intercept: bool,
-        rows: Iterable[Observation] | None,
-        digits: int,
-    ) -> None:
-        self._parts = products, terms, intercept, rows, digits
-        self._precisions = _tries(products, digits)
-        self._fit: Fit | None = None
-
-    def _next_fit(self) -> Fit:
-        products, terms, intercept, rows, digits = self._parts
-        if self._precisions:
-            solution = IntegerSolution(
-                products, partial(FixedPointSystem, bits=self._precisions.pop(0))
-            )
-        else:
-            solution = IntegerSolution(products)
-        return make_fit(terms, intercept, Origin(solution, solution.shortest, Proven(digits), rows))
-
-    def proven(self, ask: Callable[[Fit], T]) -> T:
-        while True:
-            try:
-                self._fit = self._fit or self._next_fit()
-                return ask(self._fit)
-            except InDoubt:
-                self._fit = None
-
-    def exactly(self) -> Fit:
-        self._precisions, self._fit = [], None
-        return self.proven(lambda fit: fit)
-
-
-class CertifiedFit(Fit):
-    """Every public result of a `Fit` is put to the attempts, below."""
-
-    _attempts: _Attempts
-
-    def constrain(self, constraints: Any) -> Fit:
-        return self._attempts.exactly().constrain(constraints)
-
-
-def _delegate(name: str, member: Any) -> Any:
-    if not callable(member):
-        result = cached_property(lambda self: self._attempts.proven(lambda fit: getattr(fit, name)))
-        result.__set_name__(CertifiedFit, name)
-        return result
-
-    @wraps(member)
-    def method(self: CertifiedFit, *given: Any, **named: Any) -> Any:
-        def kept(value: Any) -> Any:  # a second attempt must find it whole
-            return list(value) if isinstance(value, Iterator) else value
-
-        arguments, keywords = list(map(kept, given)), {k: kept(v) for k, v in named.items()}
-        return self._attempts.proven(lambda fit: member(fit, *arguments, **keywords))
-
-    return method
-
-
-for _name, _member in vars(Fit).items():
-    if not _name.startswith("_") and _name not in vars(CertifiedFit):
-        setattr(CertifiedFit, _name, _delegate(_name, _member))
-
-
 def certified_fit(
     products: CrossProducts,
-    terms: Sequence[str],
+    variables: Sequence[str],
     intercept: bool,
     rows: Iterable[Observation] | None,
     digits: int,
 ) -> Fit:
-    check_size(len(terms), products.observations)
-    attempts = _Attempts(products, terms, intercept, rows, digits)
-    first = attempts.proven(lambda fit: fit)
-    assert isinstance(first._solution, IntegerSolution)
-    centre = first._solution.at_centre()
-    fields = {name: getattr(first, name) for name in ("coefficients", "rss", "df", "rank")}
-    result = CertifiedFit(
-        names=first.names,
-        observations=first.observations,
-        intercept=intercept,
-        origin=Origin(centre, centre.shortest, Rational(digits), rows),
-        **fields,
-    )
-    object.__setattr__(result, "_attempts", attempts)
-    return result
+    check_size(len(variables) + intercept, products.observations)
+
+    def attempt(tries: list[int]) -> Fit:
+        if not tries:
+            solution = IntegerSolution(products)
+            workings = Workings(solution, solution.shortest, Proven(digits), rows, "certified")
+            return make_fit(variables, intercept, workings)
+        finer = partial(attempt, tries[1:])
+        with suppress(InDoubt):
+            solution = IntegerSolution(products, partial(FixedPointSystem, bits=tries[0]))
+            workings = Workings(
+                solution, solution.shortest, Proven(digits), rows, "certified", finer
+            )
+            return make_fit(variables, intercept, workings)
+        return finer()
+
+    return attempt(_tries(products, digits))

@@ -16,7 +16,7 @@ from functools import cached_property
 from itertools import islice
 
 from refreg.rational.elimination import IntegerMatrix, dot
-from refreg.rational.intervals import InDoubt
+from refreg.regression.solution import InDoubt
 
 
 class Cholesky:

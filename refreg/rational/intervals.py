@@ -6,10 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from refreg.arithmetic.decimals import Rational, to_decimal
-
-
-class InDoubt(Exception):
-    """A sign or a digit is not the same at both ends."""
+from refreg.regression.solution import InDoubt
 
 
 @dataclass(frozen=True, eq=False)

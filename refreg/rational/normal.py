@@ -12,15 +12,14 @@ from functools import cached_property
 from operator import mul
 from typing import Any, Self
 
-from refreg.arithmetic import Number
+from refreg.arithmetic import Number, Precision
 from refreg.rational.crossproducts import CrossProducts
 from refreg.rational.elimination import IntegerMatrix, dot
 from refreg.rational.integers import as_integers
-from refreg.rational.intervals import InDoubt, around
+from refreg.rational.intervals import around
 from refreg.rational.spectrum import Spectrum
 from refreg.rational.systems import ExactSystem, Ratios, System
-from refreg.regression.data import Observation
-from refreg.regression.solution import NullVector, is_estimable
+from refreg.regression.solution import QUARTER, InDoubt, NullVector
 
 Method = Callable[[IntegerMatrix, int], System]  # from a matrix and a bound on its rank
 
@@ -146,6 +145,12 @@ class IntegerEstimator:
         length = self.system.length(v) * self.system.length(w) if self.system.inverse_error else 0
         return self._entry(dot(_image(rows, v), w), bottom, v_bottom * w_bottom, Fraction(length))
 
+    def covariances(self, f: Sequence[Number]) -> list[Fraction]:
+        return [self.covariance(unit, f) for unit in self._units()]
+
+    def data_error(self, f: Sequence[Number]) -> Fraction:
+        return Fraction(0)
+
     def sensitivities(self, f: Sequence[Number]) -> Ratios:
         """Cf, at the centre."""
         (integers, denominator), (rows, bottom) = as_integers(f), self.inverse
@@ -169,9 +174,7 @@ class IntegerEstimator:
 class IntegerSolution:
     """From the cross-products of [A y]."""
 
-    is_stiff = False
-    least_slack = Fraction(0)
-    errors: Sequence[Fraction] = ()
+    precision: Precision | None = None
     correct_digits = None
 
     def __init__(self, products: CrossProducts, method: Method = ExactSystem) -> None:
@@ -185,8 +188,11 @@ class IntegerSolution:
         if self.rank < min(self._count, self.observations) and not self._has_exact_relations:
             raise InDoubt  # the columns that were passed over may only be nearly dependent
 
-    def at_centre(self) -> Self:
+    @cached_property
+    def centre(self) -> Self:
         """With the middle of each interval in its place, which serves for tolerances."""
+        if self._method is ExactSystem:
+            return self
         plain = copy(self)
         plain._encloses = False
         plain.basic = self.basic.at_centre()
@@ -253,9 +259,6 @@ class IntegerSolution:
             raise InDoubt
         return self._null_space
 
-    def is_estimable(self, f: Sequence[Number]) -> bool:
-        return is_estimable(f, self.null_space)
-
     @cached_property
     def _spectrum(self) -> Spectrum:
         return Spectrum(self.products, self._count)
@@ -263,8 +266,10 @@ class IntegerSolution:
     def singular_values(self, digits: int) -> list[Fraction]:
         return list(map(Fraction, self._spectrum.values(digits)))
 
-    def without(self, i: int, rows: Sequence[Observation], intercept: bool) -> None:
-        """Nothing cancels here, so it is never needed."""
+    def fitted(self, f: Sequence[Number]) -> Fraction:
+        fitted: Fraction = self.basic.estimate(f)
+        return fitted
 
-    def estimate_error(self, f: Sequence[Number]) -> Fraction:
-        return Fraction(0)
+    def checked(self, value: Fraction, size: Fraction, may_lose: float = QUARTER) -> Fraction:
+        """Nothing is rounded here, and an interval raises `InDoubt` by itself."""
+        return value

@@ -11,7 +11,7 @@ from refreg.rational.certified import certified_fit, check_size, is_faster
 from refreg.rational.crossproducts import CHUNK_ROWS, CrossProducts
 from refreg.rational.normal import IntegerSolution
 from refreg.regression.data import Data, Observation, check_observations, read_chunks
-from refreg.regression.results import Fit, Origin, make_fit
+from refreg.regression.results import Fit, Workings, make_fit
 
 
 class Sums:
@@ -130,8 +130,9 @@ def fit_sums(
     check_observations(sums.rows, sums._products.observations)
     products = sums._products.part(range(len(sums.names) + 1))
     products.reduce()
+    variables = sums.names[sums.intercept :]
     if route == "certified" or (route == "faster" and is_faster(products, digits)):
-        return certified_fit(products, sums.names, sums.intercept, rows, digits)
+        return certified_fit(products, variables, sums.intercept, rows, digits)
     solution = IntegerSolution(products)
-    origin = Origin(solution, solution.shortest, Rational(digits), rows)
-    return make_fit(sums.names, sums.intercept, origin)
+    workings = Workings(solution, solution.shortest, Rational(digits), rows, "exact")
+    return make_fit(variables, sums.intercept, workings)

@@ -1,1 +1,1 @@
-"""Fit, simple regression, updating, selection and inference, and the records of their results."""
+"""What does not depend on the route to the answer: the data, the results and their statistics."""

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from refreg.arithmetic import Number, Rounding
+from refreg.arithmetic import Number
 from refreg.arithmetic.decimals import to_fraction
 from refreg.display import counted
 from refreg.errors import InputError
@@ -28,31 +28,30 @@ def projector(size: int, null: Sequence[NullVector], constraints: Rows) -> Rows:
         )
     rows = [[Fraction(i == j) for j in range(size)] for i in range(size)]
     for k, constraint in enumerate(constraints):
-        reaches = [vector.reach(constraint) for vector in null]
-        clear = [i for i, (value, doubt) in enumerate(reaches) if abs(value) > doubt]
+        products = [vector.product(constraint) for vector in null]
+        clear = [i for i, (value, error) in enumerate(products) if abs(value) > error]
         if not clear:
             raise InputError(
                 f"constraint {k} does not help to fix the solution: with those before it, "
                 "it restricts an estimable function or says nothing new"
             )
-        best = min(clear, key=lambda i: reaches[i][1] / abs(reaches[i][0]))
-        direction, (reach, reach_doubt) = null[best], reaches[best]
-        asked = [
-            exact_dot(constraint, column) for column in zip(*rows)
-        ]  # once the earlier ones hold
-        rows = [_less(row, x / reach, asked) for row, x in zip(rows, direction.entries)]
+        best = min(clear, key=lambda i: products[i][1] / abs(products[i][0]))
+        direction, (pivot, pivot_error) = null[best], products[best]
+        # What the constraint asks, once the earlier ones hold.
+        asked = [exact_dot(constraint, column) for column in zip(*rows)]
+        rows = [_less(row, x / pivot, asked) for row, x in zip(rows, direction.entries)]
         # The other directions are mixed with this one until they leave the constraint alone.
-        others = [(vector, *reaches[i]) for i, vector in enumerate(null) if i != best]
+        others = [(vector, *products[i]) for i, vector in enumerate(null) if i != best]
         null = []
-        for vector, value, doubt in others:
-            share = abs(value / reach)
-            share_doubt = (doubt + share * reach_doubt) / abs(reach)
+        for vector, value, error in others:
+            share = abs(value / pivot)
+            share_error = (error + share * pivot_error) / abs(pivot)
             uncertainty = [
-                own + share * e + share_doubt * abs(x)
+                own + share * e + share_error * abs(x)
                 for own, x, e in zip(vector.uncertainty, *direction)
             ]
             null.append(
-                NullVector(_less(vector.entries, value / reach, direction.entries), uncertainty)
+                NullVector(_less(vector.entries, value / pivot, direction.entries), uncertainty)
             )
     return rows
 
@@ -62,27 +61,25 @@ class ProjectedEstimator:
     """The estimator Tβ."""
 
     inner: Estimator
-    rows: Rows
-    rounding: Rounding
+    rows: Rows  # of T
+    constraints: Rows
 
-    def _pulled_back(self, f: Sequence[Number]) -> list[Number]:
+    def _pulled_back(self, f: Sequence[Number]) -> list[Fraction]:
+        """Tᵀf."""
         entries = list(map(to_fraction, f))
-        return self.rounding.vector([exact_dot(entries, column) for column in zip(*self.rows)])
+        return [exact_dot(entries, column) for column in zip(*self.rows)]
 
     def coefficients(self) -> list[Fraction]:
-        beta = self.inner.coefficients()
-        return [exact_dot(row, beta) for row in self.rows]
+        return list(map(self.inner.estimate, self.rows))
 
     def variances(self) -> list[Fraction]:
-        """As sums of squares, so that none can be negative."""
-        return [self.inner.variance(self.rounding.vector(row)) for row in self.rows]
+        return list(map(self.inner.variance, self.rows))
 
     def inverse_gram(self) -> Rows:
-        inner = self.inner.inverse_gram()
-        half = [[exact_dot(row, column) for column in inner] for row in self.rows]
-        product = [[exact_dot(left, right) for right in self.rows] for left in half]
+        images = map(self.inner.covariances, self.rows)
+        product = [[exact_dot(row, image) for row in self.rows] for image in images]
         for i, variance in enumerate(self.variances()):
-            product[i][i] = variance
+            product[i][i] = variance  # a sum of squares, which cannot be negative
         return product
 
     def estimate(self, f: Sequence[Number]) -> Fraction:
@@ -91,5 +88,9 @@ class ProjectedEstimator:
     def variance(self, f: Sequence[Number]) -> Fraction:
         return self.inner.variance(self._pulled_back(f))
 
-    def covariance(self, f: Sequence[Number], g: Sequence[Number]) -> Fraction:
-        return self.inner.covariance(self._pulled_back(f), self._pulled_back(g))
+    def covariances(self, f: Sequence[Number]) -> list[Fraction]:
+        image = self.inner.covariances(self._pulled_back(f))
+        return [exact_dot(row, image) for row in self.rows]
+
+    def data_error(self, f: Sequence[Number]) -> Fraction:
+        return self.inner.data_error(self._pulled_back(f))

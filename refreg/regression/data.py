@@ -47,6 +47,9 @@ class Data:
         rows = zip(*self.columns) if self.columns else repeat(())
         return map(Observation, rows, self.y, repeat(1) if self.weights is None else self.weights)
 
+    def numbers(self) -> Iterator[Number]:
+        return chain(*self.columns, self.y, self.weights or ())
+
     def with_columns(self, indices: Sequence[int]) -> Self:
         names = tuple(self.names[j] for j in indices)
         return replace(self, names=names, columns=[self.columns[j] for j in indices])
@@ -59,6 +62,18 @@ class Data:
         ]
         y = to_working(self.y, vector_place("y"), rounding)
         return replace(self, columns=columns, y=y, weights=weights)
+
+
+def as_data(rows: Iterable[Observation], names: tuple[str, ...], intercept: bool) -> Data:
+    if isinstance(rows, Data):
+        return rows
+    rows = list(rows)
+    columns = list(zip(*(row.row for row in rows))) or [()] * len(names)
+    weights = [row.weight for row in rows]
+    is_weighted = any(weight != 1 for weight in weights)
+    return Data(
+        names, columns, [row.y for row in rows], weights if is_weighted else None, intercept
+    )
 
 
 def joined(chunks: Iterable[Data]) -> Data:

@@ -7,23 +7,15 @@ from typing import NamedTuple
 
 from refreg.arithmetic import Number, Rounding
 from refreg.arithmetic.decimals import to_fraction
-from refreg.regression import statistics
 from refreg.regression.data import Observation
-from refreg.regression.solution import Estimator, Solution
+from refreg.regression.solution import Estimator, Solution, is_estimable, null_space_for
+from refreg.regression.statistics import Influence, influence
 
 
 class DesignRow(NamedTuple):
     f: Sequence[Number]  # with the intercept's 1
     y: Fraction
     weight: Fraction
-
-
-class Deletion(NamedTuple):
-    """A row, as the fit of the other rows sees it."""
-
-    slack: Fraction  # 1 - leverage
-    residual: Fraction
-    rss: Fraction  # of the other rows
 
 
 class Observations:
@@ -35,99 +27,53 @@ class Observations:
         estimator: Estimator,
         rounding: Rounding,
     ) -> None:
-        self._given = list(rows)
-        self._intercept = intercept
-        self._solution = solution
-        self._estimator = estimator
-        self._rounding = rounding
+        self.solution, self._estimator, self._rounding = solution, estimator, rounding
         self._df = solution.observations - solution.rank
-        self._deletions: dict[int, Deletion] = {}
         one = rounding.vector([1]) if intercept else []
-        self.rows = [
-            DesignRow((*one, *x), to_fraction(y), to_fraction(w)) for x, y, w in self._given
-        ]
+        self.rows = [DesignRow((*one, *x), to_fraction(y), to_fraction(w)) for x, y, w in rows]
 
-    @cached_property
-    def _plain_residuals(self) -> list[Fraction]:
-        solution = self._solution
-
-        def residual(f: Sequence[Number], y: Fraction, weight: Fraction) -> Fraction:
-            if weight:
-                return y - solution.basic.estimate(f) if solution.rss else Fraction(0)
-            return y - (solution.basic if solution.is_estimable(f) else self._estimator).estimate(f)
-
-        return [residual(*row) for row in self.rows]
-
-    @cached_property
-    def _plain_slacks(self) -> list[Fraction]:
-        if not self._df:
-            return [Fraction(not row.weight) for row in self.rows]
-        variance = self._solution.basic.variance
-        return [1 - w * variance(f) if w else Fraction(1) for f, _, w in self.rows]
-
-    def _is_pinned(self, i: int) -> bool:
-        """Whether the fit passes so near the row that 1 - h and y - fitted have cancelled."""
-        return bool(self._df) and self._plain_slacks[i] < self._solution.least_slack
+    def _residual(self, row: DesignRow) -> Fraction:
+        solution = self.solution
+        if not row.weight:
+            return row.y - predicted(row.f, solution, self._estimator, self._rounding)
+        return row.y - solution.fitted(row.f) if solution.rss else Fraction(0)
 
     @cached_property
     def residuals(self) -> list[Fraction]:
-        if not self._solution.is_stiff or not self._solution.rss:
-            return self._plain_residuals
-        # The weight of a heavy row would magnify what cancellation leaves.
-        plain = enumerate(self._plain_residuals)
-        return [self._deletion(i).residual if self._is_pinned(i) else r for i, r in plain]
+        return list(map(self._residual, self.rows))
+
+    def _leverage(self, row: DesignRow) -> Fraction:
+        if not row.weight or not self._df:
+            return Fraction(bool(row.weight))
+        leverage = row.weight * self.solution.basic.variance(row.f)
+        # The influence measures divide by 1 - h, which cancels in a row far from the others.
+        return 1 - self.solution.checked(1 - leverage, Fraction(1))
 
     @cached_property
     def leverages(self) -> list[Fraction]:
-        plain = enumerate(self._plain_slacks)
-        return [1 - (self._deletion(i).slack if self._is_pinned(i) else s) for i, s in plain]
+        return list(map(self._leverage, self.rows))
+
+    def _influence(self, weight: Fraction, residual: Fraction, leverage: Fraction) -> Influence:
+        rss, rank = self.solution.rss, self.solution.rank
+        if not weight or not rss or leverage == 1:
+            return Influence()
+        # The rss of the other rows cancels if this one is an outlier.
+        others = rss - weight * residual**2 / (1 - leverage)
+        if self._df > 1:
+            others = self.solution.checked(others, rss / (1 - leverage))
+        sums = rss / weight, others / weight
+        return influence(residual, leverage, sums, self._df, rank, self._rounding)
 
     @cached_property
-    def _lone_rows(self) -> set[int]:
-        """Those that have a column to themselves, and so a leverage of 1."""
-        used = [i for i, row in enumerate(self.rows) if row.weight]
-        columns = zip(*(self.rows[i].f for i in used))
-        holders = ([i for i, x in zip(used, column) if x] for column in columns)
-        return {found[0] for found in holders if len(found) == 1}
-
-    def _deletion(self, i: int) -> Deletion:
-        """From a fit without the row, which subtracts nothing."""
-        if i not in self._deletions:
-            solution, (f, y, weight) = self._solution, self.rows[i]
-            others = None
-            if i not in self._lone_rows or solution.rank < len(f):
-                others = solution.without(i, self._given, self._intercept)
-            if others is None or others.rank < solution.rank:
-                self._deletions[i] = Deletion(Fraction(0), Fraction(0), solution.rss)
-            else:
-                slack = 1 / (1 + weight * others.basic.variance(f))
-                self._deletions[i] = Deletion(
-                    slack, slack * (y - others.basic.estimate(f)), others.rss
-                )
-        return self._deletions[i]
-
-    def _seen_from_outside(self, i: int) -> Deletion:
-        slack, residual, rss = self._plain_slacks[i], self._plain_residuals[i], self._solution.rss
-        if self._is_pinned(i):
-            return self._deletion(i)
-        others = rss - self.rows[i].weight * residual**2 / slack if slack else rss
-        if self._df > 1 and others < rss * self._solution.least_slack:  # an outlier holds it all
-            return self._deletion(i)
-        return Deletion(slack, residual, others)
-
-    @cached_property
-    def influences(self) -> list[statistics.Influence]:
+    def influences(self) -> list[Influence]:
         """For df > 0."""
-        rss, rank, measures = self._solution.rss, self._solution.rank, []
-        for i, row in enumerate(self.rows):
-            seen = self._seen_from_outside(i) if row.weight and rss else None
-            if seen is None or not seen.slack:
-                measures.append(statistics.Influence())
-                continue
-            sums = rss / row.weight, seen.rss / row.weight
-            measures.append(
-                statistics.influence(
-                    seen.residual, 1 - seen.slack, sums, self._df, rank, self._rounding
-                )
-            )
-        return measures
+        weights = (row.weight for row in self.rows)
+        return list(map(self._influence, weights, self.residuals, self.leverages))
+
+
+def predicted(
+    f: Sequence[Number], solution: Solution, estimator: Estimator, rounding: Rounding
+) -> Fraction:
+    """fᵀβ for the estimator's β, by way of the basic solution wherever all solutions agree."""
+    is_same_for_all = is_estimable(f, null_space_for(f, solution, rounding))
+    return (solution.basic if is_same_for_all else estimator).estimate(f)

@@ -1,51 +1,83 @@
 """The result of a regression, by either route."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import InitVar, dataclass
 from fractions import Fraction
-from functools import cached_property
-from itertools import zip_longest
-from typing import Any, NamedTuple
+from functools import cached_property, wraps
+from typing import Any, NamedTuple, TypeVar
 
-from refreg.arithmetic import Number, Rounding
+from refreg.arithmetic import Number, Precision, Rounding
 from refreg.arithmetic.decimals import GUARD_DIGITS, to_fraction
 from refreg.arithmetic.inputs import is_sequence, iterate, read_number, working_vector
 from refreg.display import Block, Displayed, quoted
 from refreg.errors import InputError
 from refreg.regression import statistics
 from refreg.regression.constraints import ProjectedEstimator, projector
-from refreg.regression.data import Observation, by_name
-from refreg.regression.observations import DesignRow, Observations
+from refreg.regression.data import INTERCEPT, Observation, by_name
+from refreg.regression.observations import DesignRow, Observations, predicted
 from refreg.regression.records import Anova, Estimate, Source
 from refreg.regression.robust import read_kind, robust_errors
-from refreg.regression.solution import Estimator, Solution
+from refreg.regression.solution import (
+    Estimator,
+    InDoubt,
+    Rows,
+    Solution,
+    is_estimable,
+    null_space_for,
+)
 from refreg.regression.statistics import Interval
 from refreg.regression.summary import summary_blocks
+from refreg.trees import leaves
 
 Numbers = tuple[Number, ...]  # an entry that is undefined is None
+T = TypeVar("T")
 
 
-class Origin(NamedTuple):
+class Workings(NamedTuple):
     """What a fit works out its costly parts from."""
 
     solution: Solution
     estimator: Estimator
     rounding: Rounding
     rows: Iterable[Observation] | None
+    source: Any  # the route's own record of what it was given, from which the fit can be made again
+    finer: Callable[[], "Fit"] | None = None  # the same fit with more digits
 
 
-def make_fit(terms: Sequence[str], intercept: bool, origin: Origin) -> "Fit":
-    solution, rounding = origin.solution, origin.rounding
+def make_fit(variables: Sequence[str], intercept: bool, workings: Workings) -> "Fit":
+    solution, rounding = workings.solution, workings.rounding
     return Fit(
-        names=tuple(terms),
-        coefficients=tuple(map(rounding.number, origin.estimator.coefficients())),
+        names=(INTERCEPT, *variables) if intercept else tuple(variables),
+        coefficients=tuple(map(rounding.number, workings.estimator.coefficients())),
         rss=rounding.number(solution.rss),
         df=solution.observations - solution.rank,
         rank=solution.rank,
         observations=solution.observations,
         intercept=intercept,
-        origin=origin,
+        workings=workings,
     )
+
+
+def settled(result: Callable[..., T]) -> Callable[..., T]:
+    """A result that is in doubt at the fit's own precision is taken from a finer fit."""
+
+    def kept(argument: Any) -> Any:  # the finer fit must find it whole
+        return list(argument) if isinstance(argument, Iterator) else argument
+
+    @wraps(result)
+    def ask(fit: "Fit", *given: Any, **named: Any) -> T:
+        arguments, keywords = list(map(kept, given)), {k: kept(v) for k, v in named.items()}
+        while True:
+            try:
+                return result(fit, *arguments, **keywords)
+            except InDoubt:
+                fit = fit._finer
+
+    return ask
+
+
+def settled_property(result: Callable[["Fit"], T]) -> cached_property[T]:
+    return cached_property(settled(result))
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,18 +91,32 @@ class Fit(Displayed):
     rank: int
     observations: int  # the rows of positive weight
     intercept: bool
-    origin: InitVar[Origin]
+    workings: InitVar[Workings]
 
-    def __post_init__(self, origin: Origin) -> None:
+    def __post_init__(self, workings: Workings) -> None:
+        self._workings: Workings
         self._solution: Solution
         self._estimator: Estimator
         self._rounding: Rounding
-        self._rows: Iterable[Observation] | None
-        for name, value in origin._asdict().items():
-            object.__setattr__(self, f"_{name}", value)
+        vars(self).update(
+            _workings=workings,
+            _solution=workings.solution,
+            _estimator=workings.estimator,
+            _rounding=workings.rounding,
+        )
+
+    @cached_property
+    def _finer(self) -> "Fit":
+        assert self._workings.finer, "an exact fit is never in doubt"
+        return self._workings.finer()
+
+    @property
+    def working_precision(self) -> Precision | None:
+        """The precision that the fit was really worked out in. None for a fit that is exact."""
+        return self._solution.precision
 
     def _blocks(self) -> Iterator[Block]:
-        return summary_blocks(self, self._rounding.name, min(self._rounding.digits, 10))
+        return summary_blocks(self, min(self._rounding.digits, 10))
 
     # The coefficients
 
@@ -84,8 +130,9 @@ class Fit(Displayed):
         """Each coefficient with its variance, for df > 0."""
         values = self._estimator.coefficients()
         if not self._solution.rss:
-            pairs = zip_longest(values, self._solution.errors, fillvalue=Fraction(0))
-            return [(_unless_noise(value, error), Fraction(0)) for value, error in pairs]
+            units = [[int(i == j) for i in range(len(values))] for j in range(len(values))]
+            errors = map(self._estimator.data_error, units)
+            return [(_unless_noise(*pair), Fraction(0)) for pair in zip(values, errors)]
         return [(x, self._variance * v) for x, v in zip(values, self._estimator.variances())]
 
     @property
@@ -94,7 +141,7 @@ class Fit(Displayed):
         digits = self._solution.correct_digits
         return digits and min(digits, float(self._rounding.digits - 2))
 
-    @cached_property
+    @settled_property
     def covariance(self) -> tuple[Numbers, ...] | None:
         if not self.df:
             return None
@@ -102,21 +149,22 @@ class Fit(Displayed):
         rows = self._estimator.inverse_gram()
         return tuple(tuple(number(variance * x) for x in row) for row in rows)
 
-    @cached_property
+    @settled_property
     def standard_errors(self) -> Numbers | None:
         return tuple(self._rounding.root(v) for _, v in self._estimates) if self.df else None
 
-    @cached_property
+    @settled_property
     def t_values(self) -> Numbers | None:
         if not self.df:
             return None
         return tuple(statistics.t_value(*pair, self._rounding) for pair in self._estimates)
 
-    @cached_property
+    @settled_property
     def p_values(self) -> Numbers | None:
         """Two-sided."""
         return tuple(self._p_value(*pair) for pair in self._estimates) if self.df else None
 
+    @settled
     def robust_standard_errors(self, kind: str = "HC1") -> Numbers | None:
         """White's, of the kind HC0, HC1, HC2 or HC3. The last two need no leverage to be 1."""
         return robust_errors(
@@ -130,11 +178,6 @@ class Fit(Displayed):
 
     @cached_property
     def _total_squares(self) -> Fraction:
-        if self.intercept and self._rows is not None:
-            values = (y for _, y, weight in self._rows if weight)
-            first = next(values)
-            if all(y == first for y in values):
-                return Fraction(0)  # rounding would leave a ratio of two errors for R²
         return self._solution.total_squares(centred=self.intercept)
 
     @property
@@ -143,7 +186,7 @@ class Fit(Displayed):
         df = max(self.rank - self.intercept, 0)
         return max(self._total_squares - self._solution.rss, Fraction(0)) if df else Fraction(0), df
 
-    @cached_property
+    @settled_property
     def anova(self) -> Anova:
         """About the weighted mean of y with an intercept, and about zero without one."""
 
@@ -154,42 +197,42 @@ class Fit(Displayed):
         total = source(self._total_squares, self.observations - self.intercept)
         return Anova(source(*self._explained), source(self._solution.rss, self.df), total)
 
-    @cached_property
+    @settled_property
     def residual_sd(self) -> Number | None:
         return self._rounding.root(self._variance) if self.df else None
 
-    @cached_property
+    @settled_property
     def r_squared(self) -> Number | None:
         return statistics.quotient(self._explained[0], self._total_squares, self._rounding)
 
-    @cached_property
+    @settled_property
     def adjusted_r_squared(self) -> Number | None:
         if not self.df or not self._total_squares:
             return None
         total = self._total_squares / (self.observations - self.intercept)
         return self._rounding.number(1 - self._variance / total)
 
-    @cached_property
+    @settled_property
     def f_value(self) -> Number | None:
         squares, df = self._explained
         if not (df and self.df and self._total_squares):
             return None
         return statistics.quotient(squares / df, self._variance, self._rounding)
 
-    @cached_property
+    @settled_property
     def f_p_value(self) -> Number | None:
         if self.f_value is None:
             return None
         squares, df = self._explained
         return statistics.p_value(squares / df, self._variance, (df, self.df), self._rounding)
 
-    @cached_property
+    @settled_property
     def singular_values(self) -> Numbers:
         """Of the weighted design in the user's units, one a column. Those past the rank are 0."""
         values = self._solution.singular_values(self._rounding.digits)
         return tuple(map(self._rounding.number, values))
 
-    @cached_property
+    @settled_property
     def condition_number(self) -> Number | None:
         """The largest singular value over the smallest."""
         if self.rank < len(self.names):
@@ -210,62 +253,63 @@ class Fit(Displayed):
 
     @cached_property
     def _by_row(self) -> Observations:
-        if self._rows is None:
+        solution, estimator, rounding, rows, *_ = self._workings
+        if rows is None:
             raise InputError(
                 "this fit has no rows: it is of sums, or streamed with keep_rows=False"
             )
-        parts = self._solution, self._estimator, self._rounding
-        return Observations(self._rows, self.intercept, *parts)
+        return Observations(rows, self.intercept, solution, estimator, rounding)
 
     @property
     def _observed(self) -> list[DesignRow]:
         return self._by_row.rows
 
-    @cached_property
+    @settled_property
     def fitted(self) -> Numbers:
         pairs = zip(self._observed, self._by_row.residuals)
         return tuple(self._rounding.number(row.y - r) for row, r in pairs)
 
-    @cached_property
+    @settled_property
     def residuals(self) -> Numbers:
         """y - fitted, in every row."""
         return tuple(map(self._rounding.number, self._by_row.residuals))
 
-    @cached_property
+    @settled_property
     def weighted_residuals(self) -> Numbers:
         """√w·(y - fitted)."""
         pairs = zip(self._observed, self._by_row.residuals)
         return tuple(statistics.signed_root(w * r * r, r, self._rounding) for (*_, w), r in pairs)
 
-    @cached_property
+    @settled_property
     def leverages(self) -> Numbers:
         return tuple(map(self._rounding.number, self._by_row.leverages))
 
     def _influence(self, measure: int) -> Numbers | None:
         return tuple(row[measure] for row in self._by_row.influences) if self.df else None
 
-    @cached_property
+    @settled_property
     def standardized_residuals(self) -> Numbers | None:
         """None in a row of weight 0 or leverage 1, as are the three measures that follow."""
         return self._influence(0)
 
-    @cached_property
+    @settled_property
     def studentized_residuals(self) -> Numbers | None:
         return self._influence(1)
 
-    @cached_property
+    @settled_property
     def cooks_distance(self) -> Numbers | None:
         return self._influence(2)
 
-    @cached_property
+    @settled_property
     def atkinson_t(self) -> Numbers | None:
         return self._influence(3)
 
     # Inference
 
     def _is_estimable(self, f: Sequence[Number]) -> bool:
-        return self._solution.is_estimable(f)
+        return is_estimable(f, null_space_for(f, self._solution, self._rounding))
 
+    @settled
     def estimate(self, function: Any) -> Estimate:
         """fᵀβ, where f has an entry for each coefficient."""
         f = working_vector(function, "function", self._rounding, len(self.names))
@@ -275,22 +319,29 @@ class Fit(Displayed):
         if not self.df:
             return Estimate(True, rounding.number(value))
         variance = self._variance * self._solution.basic.variance(f)
-        signal = value if variance else _unless_noise(value, self._solution.estimate_error(f))
+        signal = _unless_noise(value, self._solution.basic.data_error(f))
         t, p = statistics.t_value(signal, variance, rounding), self._p_value(signal, variance)
         return Estimate(True, rounding.number(value), rounding.root(variance), t, p)
 
     def constrain(self, constraints: Any) -> "Fit":
         """The same fit, with the solution that has cᵀβ = 0 for each row c of `constraints`."""
-        solution, rounding, size = self._solution, self._rounding, len(self.names)
+        rounding, size = self._rounding, len(self.names)
         rows = [
             list(map(to_fraction, working_vector(row, f"constraints[{k}]", rounding, size)))
             for k, row in enumerate(iterate(constraints, "constraints"))
         ]
-        transform = projector(size, solution.null_space, rows)
-        estimator = ProjectedEstimator(solution.basic, transform, rounding)
-        return make_fit(
-            self.names, self.intercept, Origin(solution, estimator, rounding, self._rows)
+        return self._constrained(rows)
+
+    @settled
+    def _constrained(self, constraints: Rows) -> "Fit":
+        solution = self._solution
+        null_space = null_space_for(list(leaves(constraints)), solution, self._rounding)
+        transform = projector(len(self.names), null_space, constraints)
+        workings = self._workings._replace(
+            estimator=ProjectedEstimator(solution.basic, transform, constraints),
+            finer=lambda: self._finer._constrained(constraints),
         )
+        return make_fit(self.names[self.intercept :], self.intercept, workings)
 
     def _new_rows(self, x: Any) -> list[Sequence[Number]]:
         width = len(self.names) - self.intercept
@@ -303,16 +354,13 @@ class Fit(Displayed):
             for i, row in enumerate(rows)
         ]
 
+    @settled
     def predict(self, x: Any) -> Numbers:
         """The fitted value at each row of x."""
-        solution = self._solution
-        return tuple(
-            self._rounding.number(
-                (solution.basic if self._is_estimable(f) else self._estimator).estimate(f)
-            )
-            for f in self._new_rows(x)
-        )
+        parts = self._solution, self._estimator, self._rounding
+        return tuple(self._rounding.number(predicted(f, *parts)) for f in self._new_rows(x))
 
+    @settled
     def coefficient_intervals(self, level: Any = "0.95") -> tuple[Interval, ...] | None:
         share = _read_level(level)
         if not self.df:
@@ -321,6 +369,7 @@ class Fit(Displayed):
             statistics.interval(*pair, self.df, share, self._rounding) for pair in self._estimates
         )
 
+    @settled
     def confidence_intervals(
         self, x: Any, level: Any = "0.95"
     ) -> tuple[Interval | None, ...] | None:
@@ -328,6 +377,7 @@ class Fit(Displayed):
         rows = self._new_rows(x)
         return self._intervals(rows, [Fraction(0)] * len(rows), _read_level(level))
 
+    @settled
     def prediction_intervals(
         self, x: Any, level: Any = "0.95", weights: Any = None
     ) -> tuple[Interval | None, ...] | None:

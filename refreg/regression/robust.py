@@ -8,7 +8,7 @@ from refreg.arithmetic.decimals import GUARD_DIGITS, to_decimal
 from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.regression.observations import Observations
-from refreg.regression.solution import Estimator
+from refreg.regression.solution import HALF, Estimator
 
 KINDS = "HC0", "HC1", "HC2", "HC3"
 
@@ -29,14 +29,12 @@ def inflations(rows: Observations, kind: str, df: int) -> list[Fraction] | None:
 
 
 def scores(
-    rows: Observations, estimator: Estimator, factors: Sequence[Fraction], rounding: Rounding
+    rows: Observations, estimator: Estimator, factors: Sequence[Fraction]
 ) -> Iterator[tuple[Fraction, list[Fraction]]]:
     """gᵢ and Cfᵢ, for each row that counts."""
-    size = len(rows.rows[0].f)
-    units = [rounding.vector([int(i == j) for i in range(size)]) for j in range(size)]
     for (f, _, weight), residual, factor in zip(rows.rows, rows.residuals, factors):
         if weight:
-            yield (weight * residual) ** 2 * factor, [estimator.covariance(e, f) for e in units]
+            yield (weight * residual) ** 2 * factor, estimator.covariances(f)
 
 
 def robust_errors(
@@ -50,7 +48,12 @@ def robust_errors(
         return Fraction(to_decimal(term, rounding.digits + GUARD_DIGITS))
 
     variances = [Fraction(0)] * len(rows.rows[0].f)
-    for g, spread in scores(rows, estimator, factors, rounding):
+    for g, spread in scores(rows, estimator, factors):
         terms = (rounding.monotonic(shortened, g * z**2) for z in spread)
         variances = [variance + term for variance, term in zip(variances, terms)]
-    return tuple(map(rounding.root, variances))
+    # The rows that decide a coefficient may hold little of the rss, whose rounding they share.
+    most = rows.solution.rss * sum(rounding.monotonic(shortened, x) for x in factors) / len(factors)
+    return tuple(
+        rounding.root(rows.solution.checked(variance, most * c, HALF))
+        for variance, c in zip(variances, estimator.variances())
+    )

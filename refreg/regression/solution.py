@@ -9,11 +9,17 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
-from refreg.arithmetic import Number
+from refreg.arithmetic import Number, Precision, Rounding
 from refreg.arithmetic.decimals import to_fraction
-from refreg.regression.data import Observation
 
 Rows = list[list[Fraction]]
+
+# The share of its digits that a result may lose: usually, and where it is often small by chance.
+QUARTER, HALF = 1 / 4, 1 / 2
+
+
+class InDoubt(Exception):
+    """A result cannot be trusted at this precision. Whoever asked for it tries a higher one."""
 
 
 def exact_dot(x: Iterable[Fraction], y: Iterable[Fraction]) -> Fraction:
@@ -24,9 +30,14 @@ class NullVector(NamedTuple):
     entries: list[Fraction]
     uncertainty: list[Fraction]  # how far each entry may be off
 
-    def reach(self, f: Sequence[Fraction]) -> tuple[Fraction, Fraction]:
+    def product(self, f: Sequence[Fraction]) -> tuple[Fraction, Fraction]:
         """fᵀn, and how far that may be off."""
         return exact_dot(f, self.entries), exact_dot(map(abs, f), self.uncertainty)
+
+    def blurred(self, share: Fraction) -> "NullVector":
+        """With each entry also uncertain by this share of itself."""
+        uncertainty = [e + share * abs(x) for x, e in zip(self.entries, self.uncertainty)]
+        return NullVector(self.entries, uncertainty) if share else self
 
 
 def is_estimable(f: Sequence[Number], null_space: Sequence[NullVector]) -> bool:
@@ -34,8 +45,17 @@ def is_estimable(f: Sequence[Number], null_space: Sequence[NullVector]) -> bool:
     if not null_space:
         return True
     entries = list(map(to_fraction, f))
-    reaches = (vector.reach(entries) for vector in null_space)
-    return all(abs(value) <= doubt for value, doubt in reaches)
+    products = (vector.product(entries) for vector in null_space)
+    return all(abs(value) <= error for value, error in products)
+
+
+def null_space_for(
+    f: Sequence[Number], solution: "Solution", rounding: Rounding
+) -> Sequence[NullVector]:
+    """With room for the rounding of the user's f, whose three thirds need not add up to 1."""
+    null_space = solution.null_space
+    share = 4 * rounding.input_error(f) if null_space else Fraction(0)
+    return [vector.blurred(share) for vector in null_space] if share else null_space
 
 
 class Estimator(Protocol):
@@ -55,13 +75,17 @@ class Estimator(Protocol):
     def variance(self, f: Sequence[Number]) -> Fraction:
         """fᵀCf."""
 
-    def covariance(self, f: Sequence[Number], g: Sequence[Number]) -> Fraction:
-        """fᵀCg."""
+    def covariances(self, f: Sequence[Number]) -> list[Fraction]:
+        """Cf."""
+
+    def data_error(self, f: Sequence[Number]) -> Fraction:
+        """In a fit that is perfect but for the rounding of the data, how far that moves fᵀβ."""
 
 
 class Solution(Protocol):
     observations: int  # the rows of positive weight
     rank: int
+    precision: Precision | None  # that the work was done in; None if the results are the true ones
 
     @property
     def rss(self) -> Fraction: ...
@@ -74,7 +98,8 @@ class Solution(Protocol):
     def basic(self) -> Estimator:
         """Whichever solution is best for estimable functions, on which all of them agree."""
 
-    def is_estimable(self, f: Sequence[Number]) -> bool: ...
+    def fitted(self, f: Sequence[Number]) -> Fraction:
+        """For a row that has weight."""
 
     def total_squares(self, centred: bool) -> Fraction: ...
 
@@ -84,24 +109,8 @@ class Solution(Protocol):
     def singular_values(self, digits: int) -> list[Fraction]:
         """Of the weighted design, largest first, one a column. `digits` are wanted."""
 
-    # What only rounding makes necessary. The exact route has 0 for all of it.
-
-    @property
-    def is_stiff(self) -> bool:
-        """Whether the rows differ widely in size."""
-
-    @property
-    def least_slack(self) -> Fraction:
-        """Under this share of its terms, a difference such as 1 - leverage has cancelled."""
-
-    def without(self, i: int, rows: Sequence[Observation], intercept: bool) -> "Solution | None":
-        """The same model without one of its rows, to find such a difference without subtracting."""
-
-    @property
-    def errors(self) -> Sequence[Fraction]:
-        """Bounds on the errors of the shortest solution."""
-
-    def estimate_error(self, f: Sequence[Number]) -> Fraction: ...
+    def checked(self, value: Fraction, size: Fraction, may_lose: float = QUARTER) -> Fraction:
+        """What is left of terms of this size. It raises `InDoubt` if rounding has spoilt that."""
 
     @property
     def correct_digits(self) -> float | None: ...

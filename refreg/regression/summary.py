@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from refreg.arithmetic import Precision, Rounding
 from refreg.arithmetic.decimals import show
 from refreg.display import Block, Table, counted
 
@@ -15,11 +16,17 @@ NO_DIGITS = (
 )
 
 
-def summary_blocks(fit: Any, arithmetic_name: str, digits: int) -> Iterator[Block]:
+def how_worked(working: Precision | None, asked: Rounding) -> str:
+    if working is None or working == asked.precision:
+        return f"in {asked.name}"
+    return f"worked in {working} digits and rounded to {asked.name}"
+
+
+def summary_blocks(fit: Any, digits: int) -> Iterator[Block]:
     count, p_digits = len(fit.names), min(digits, 4)
     yield (
-        f"{counted(fit.observations, 'observation')}, rank {fit.rank} of {count}, in "
-        f"{arithmetic_name}"
+        f"{counted(fit.observations, 'observation')}, rank {fit.rank} of {count}, "
+        + how_worked(fit.working_precision, fit._rounding)
     )
     errors, t_values, p_values = (
         values or [None] * count for values in (fit.standard_errors, fit.t_values, fit.p_values)
@@ -65,7 +72,7 @@ def summary_blocks(fit: Any, arithmetic_name: str, digits: int) -> Iterator[Bloc
         overall.append(["correct digits in the coefficients", f"about {int(fit.correct_digits)}"])
     yield Table(["", ""], overall, left=(0, 1))
     if fit.correct_digits is not None and fit.correct_digits < 1:
-        yield "Warning: " + NO_DIGITS.format(arithmetic_name)
+        yield "Warning: " + NO_DIGITS.format(fit._rounding.name)
     yield from _notes(fit)
 
 

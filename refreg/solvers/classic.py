@@ -7,10 +7,10 @@ from refreg.arithmetic import Arithmetic, Columns, Precision, Vector, arithmetic
 from refreg.arithmetic.inputs import working_columns
 from refreg.display import quoted
 from refreg.errors import InputError, NumericalError
+from refreg.floating.factors import weighted_columns
 from refreg.linalg.records import as_rows
 from refreg.linalg.triangular import back_substitute, forward_substitute
 from refreg.regression.data import read_data
-from refreg.regression.scaling import weighted_columns
 from refreg.tolerances.formats import Format
 
 

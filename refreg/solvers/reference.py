@@ -6,11 +6,11 @@ from typing import Any
 
 from refreg import linalg
 from refreg.arithmetic import Precision
+from refreg.floating.fitting import fit
+from refreg.floating.line import simple
+from refreg.floating.model import Model
+from refreg.floating.selection import forward_selection
 from refreg.operations import FIT_OUTPUTS, ROW_OUTPUTS, UPDATE_OUTPUTS, Outputs
-from refreg.regression.fitting import fit
-from refreg.regression.line import simple
-from refreg.regression.model import Model
-from refreg.regression.selection import forward_selection
 from refreg.tolerances.inference import inference_outputs
 
 

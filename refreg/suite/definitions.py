@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from refreg.floating.fitting import fit
 from refreg.operations import INFLUENCE_OUTPUTS, Outputs
 from refreg.regression.distributions import t_quantile
-from refreg.regression.fitting import fit
 from refreg.regression.results import Fit
 from refreg.suite.expected import SECOND_ROUTE_DIGITS
 

@@ -5,7 +5,7 @@ from operator import itemgetter
 from typing import Any
 
 from refreg.errors import InputError, NumericalError, RefregError
-from refreg.regression.fitting import fit
+from refreg.floating.fitting import fit
 from refreg.solvers.reference import Reference
 from refreg.suite.definitions import by_definition
 from refreg.suite.expected import SECOND_ROUTE_DIGITS, confirm, expected_block

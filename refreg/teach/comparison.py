@@ -11,9 +11,9 @@ from refreg.arithmetic.decimals import to_decimal, to_fraction
 from refreg.arithmetic.inputs import iterate
 from refreg.display import Block, Displayed, Table
 from refreg.errors import AccuracyWarning, InputError, RefregError
+from refreg.floating.fitting import fit
 from refreg.rational.fitting import exact
 from refreg.regression.data import read_data
-from refreg.regression.fitting import fit
 from refreg.regression.selection_results import FrozenDict
 from refreg.solvers.classic import METHODS, Classic
 from refreg.teach.examples import QUADRATIC

@@ -8,10 +8,11 @@ from refreg.arithmetic import Arithmetic, Columns, Precision, arithmetic_for
 from refreg.arithmetic.inputs import working_columns
 from refreg.display import Block, Displayed, Heading, counted, quoted, render
 from refreg.errors import InputError
+from refreg.floating.selection import Selector
 from refreg.linalg.householder import triangularize
 from refreg.linalg.jacobi import jacobi_svd
 from refreg.linalg.updates import rotate_in
-from refreg.regression.selection import Selector
+from refreg.regression.summary import how_worked
 from refreg.teach.examples import HOUSES, MATRICES
 from refreg.teach.narrator import Narrator, listed
 
@@ -116,7 +117,8 @@ def _givens(a: Columns, arithmetic: Arithmetic) -> Iterator[Block]:
 
 
 def _selection(selector: Selector, arithmetic: Arithmetic) -> Iterator[Block]:
-    narrator = Narrator(arithmetic, selector._data.names)
+    ones = ["(intercept)"] if selector._data.intercept else []
+    narrator = Narrator(arithmetic, [*ones, *selector._data.names, "(y)"])
     yield "Forward selection"
     yield (
         "Under the triangle, each free column holds what the model does not explain of its "
@@ -128,3 +130,6 @@ def _selection(selector: Selector, arithmetic: Arithmetic) -> Iterator[Block]:
     yield from narrator.steps()
     yield Heading("The path")
     yield from path._blocks()
+    if (rule := selector._search.rule).is_wide:
+        how = how_worked(rule.arithmetic.precision, arithmetic)
+        yield f"These data needed more digits, so the search was {how}."

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from refreg.arithmetic import Arithmetic, Columns, Vector
-from refreg.arithmetic.decimals import show
+from refreg.arithmetic import Arithmetic, Columns, Number, Vector
+from refreg.arithmetic.decimals import show, to_fraction
+from refreg.arithmetic.values import times_power_of_two
 from refreg.display import Block, Heading, Marked, Table, counted
 from refreg.regression.selection_results import Step
 
@@ -25,13 +26,19 @@ class Narrator:
         self._last: deque[list[Block]] = deque(maxlen=_LAST_STEPS)
         self._count = 0
 
+    def _entry(self, x: Number, exponent: int) -> Number:
+        """A selection may have gone on with more digits, and is shown in the format asked for."""
+        return (
+            self._arithmetic.number(times_power_of_two(to_fraction(x), exponent)) if exponent else x
+        )
+
     def table(
         self, matrix: Columns, labels: Sequence[str] = (), exponents: Sequence[int] = ()
     ) -> Table:
         labels = labels or [f"col {j}" for j in range(len(matrix))]
         columns, rows = _some(len(matrix), _COLUMNS), _some(len(matrix[0]), _ROWS)
         now = {
-            (labels[j], i): self._arithmetic.ldexp(matrix[j][i], exponents[j] if exponents else 0)
+            (labels[j], i): self._entry(matrix[j][i], exponents[j] if exponents else 0)
             for i in rows
             for j in columns
             if i is not None and j is not None
@@ -128,10 +135,9 @@ class Narrator:
         yield self.table(matrix)
 
     def _search_table(
-        self, matrix: Columns, variables: Sequence[int], exponents: Sequence[int]
+        self, matrix: Columns, terms: Sequence[int], exponents: Sequence[int]
     ) -> Table:
-        labels = ["(intercept)" if j < 0 else self._names[j] for j in variables]
-        return self.table(matrix, [*labels, "(y)"], exponents)
+        return self.table(matrix, [self._names[j] for j in terms], exponents)
 
     def _on_start(self, matrix: Columns, **layout: Any) -> Iterator[Block]:
         yield "With the intercept and any forced variables already reflected in:"

@@ -7,9 +7,11 @@ from functools import cache
 from typing import Any
 
 from refreg.arithmetic import Number
+from refreg.arithmetic.decimals import Rational
 from refreg.operations import FIT_OUTPUTS, ROW_OUTPUTS
 from refreg.rational.fitting import faster_fit
 from refreg.rational.normal import IntegerSolution
+from refreg.regression.observations import Observations
 from refreg.regression.results import Fit
 from refreg.tolerances.balls import Ball, Recipes, real, total
 from refreg.tolerances.bounds import Direction, FitBounds
@@ -25,11 +27,17 @@ EXCESS = "excess_residual"
 
 def solution_of(result: Fit) -> IntegerSolution:
     assert isinstance(result._solution, IntegerSolution)
-    return result._solution
+    return result._solution.centre
 
 
 def rows_of(result: Fit) -> Sequence[tuple[Sequence[Number], Fraction, Fraction]]:
     return result._observed
+
+
+def observations_of(result: Fit) -> Observations:
+    solution, rows = solution_of(result), result._workings.rows
+    rounding = Rational(result._rounding.digits)
+    return Observations(rows or (), result.intercept, solution, solution.shortest, rounding)
 
 
 def bounds_of(result: Fit, epsilon: Decimal, stopping: Decimal | None = None) -> FitBounds:

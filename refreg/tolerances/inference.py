@@ -10,6 +10,7 @@ from refreg.rational.fitting import exact
 from refreg.regression.constraints import ProjectedEstimator
 from refreg.regression.distributions import f_tail, t_quantile
 from refreg.regression.results import Fit
+from refreg.regression.solution import is_estimable
 from refreg.tolerances.balls import Ball, Recipes, Unbounded, real
 from refreg.tolerances.bounds import FitBounds
 from refreg.tolerances.fit import fit_recipes, graded_bounds, near_a_cut_off, rows_of, solution_of
@@ -176,7 +177,8 @@ def _intervals(result: Fit, bounds: FitBounds, level: float, new_x: Any) -> Reci
 
 
 def _functions(result: Fit, bounds: FitBounds, functions: Any, constraints: Any) -> Recipes:
-    rows = [bounds.along(f) if result._is_estimable(f) else None for f in functions]
+    null_space = solution_of(result).null_space
+    rows = [bounds.along(f) if is_estimable(f, null_space) else None for f in functions]
     recipes: Recipes = {
         "estimates": lambda: [row and row.estimate() for row in rows],
         "estimate_standard_errors": lambda: [

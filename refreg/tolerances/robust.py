@@ -10,7 +10,7 @@ from refreg.regression.results import Fit
 from refreg.regression.robust import inflations, scores
 from refreg.tolerances.balls import Ball, Unbounded, real, total
 from refreg.tolerances.bounds import FitBounds
-from refreg.tolerances.fit import rows_of
+from refreg.tolerances.fit import observations_of, rows_of, solution_of
 
 _DIGITS = 120
 
@@ -20,15 +20,14 @@ class Sandwich:
 
     def __init__(self, fit: Fit, kind: str) -> None:
         self._fit, self._kind = fit, kind
-        self._factors = inflations(fit._by_row, kind, fit.df) if fit.df else None
+        self._rows = observations_of(fit)
+        self._factors = inflations(self._rows, kind, fit.df) if fit.df else None
 
     @cached_property
     def _matrix(self) -> list[list[Decimal]]:
         fit, roots = self._fit, []
         with decimal.localcontext(context(_DIGITS)):
-            for g, spread in scores(
-                fit._by_row, fit._estimator, self._factors or (), fit._rounding
-            ):
+            for g, spread in scores(self._rows, solution_of(fit).shortest, self._factors or ()):
                 root = to_decimal(g, _DIGITS).sqrt()
                 roots.append([root * to_decimal(z, _DIGITS) for z in spread])
             columns = list(zip(*roots))

@@ -12,10 +12,11 @@ from fractions import Fraction
 
 import refreg
 from refreg import linalg
+from refreg.operations import INFLUENCE_OUTPUTS
 from refreg.trees import leaves
 
 T = 1_700_000_000
-DIGITS = 7  # that every output must have, against its natural size, unless the fit owns to fewer
+DIGITS = 7  # that every output must have, against itself or its natural size
 
 
 def _integers(rng, n, p, most=9):
@@ -84,13 +85,12 @@ def far_outliers(rng):
 
 
 def far_rows(rng):
-    """One or two rows in other units, in a design that is often deficient."""
+    """Some rows in other units, in a design that is often deficient."""
     x = _integers(rng, rng.randint(3, 6), rng.randint(1, 3), most=3)
     if rng.random() < 0.4:
         x = [[*row, row[0]] for row in x]
-    # The first row stays ordinary, because a new row like it is to be estimated.
-    for i in rng.sample(range(1, len(x)), rng.randint(1, 2)):
-        unit = 2 ** rng.choice([10, 20, 30, 45, 70, 110])
+    for i in rng.sample(range(len(x)), rng.randint(1, len(x) - 1)):
+        unit = 2.0 ** rng.choice([10, 20, 30, 45, 70, 110, -70])
         x[i] = [unit * value for value in x[i]]
     return _problem(rng, x, intercept=rng.random() < 0.7)
 
@@ -98,6 +98,38 @@ def far_rows(rng):
 def wide(rng):
     n = rng.randint(1, 4)
     return _problem(rng, _integers(rng, n, n + rng.randint(0, 4)), intercept=rng.random() < 0.5)
+
+
+def far_rows_of_full_length(rng):
+    """The same, with entries that use every bit, and so might have been rounded."""
+    p, n = rng.randint(1, 3), rng.randint(3, 6)
+    x = [[rng.uniform(-3, 3) for _ in range(p)] for _ in range(n)]
+    heavy, unit = rng.sample(range(n), rng.randint(1, n - 1)), 2.0 ** rng.choice([30, 70, 110])
+    if rng.random() < 0.6:  # a copy of a column, in all rows or only in the heavy ones
+        copied = rng.choice([heavy, range(n)])
+        x = [[*row, row[0] if i in copied else rng.uniform(-3, 3)] for i, row in enumerate(x)]
+    x = [[unit * value for value in row] if i in heavy else row for i, row in enumerate(x)]
+    return _problem(rng, x, intercept=rng.random() < 0.7)
+
+
+def wide_dependent_timestamps(rng):
+    """Few rows, of small numbers and of times that are shifts or mirror images of one another."""
+    start, n = rng.choice([1, 1000]) * T, rng.randint(2, 5)
+    times = [start + 60 * rng.randint(0, 50) for _ in range(n)]
+    columns = [times, *zip(*_integers(rng, n, rng.randint(1, 3), most=1))]
+    for _ in range(rng.randint(1, 2)):
+        sign, shift, other = rng.choice([1, -1]), rng.randint(-1, 1), rng.choice(columns[1:2])
+        columns.append([sign * t + shift + rng.choice([0, v]) for t, v in zip(times, other)])
+    rng.shuffle(columns)
+    y = [rng.choice([0, 10**6]) + rng.randint(-50, 50) / 8 for _ in times]
+    return _problem(rng, list(map(list, zip(*columns))), y, intercept=rng.random() < 0.5)
+
+
+def powers_of_time(rng):
+    """A time, perhaps twice, and its square as a double holds it."""
+    start, copies = rng.choice([T, 10**6, 2020]), rng.randint(1, 2)
+    times = [start + 60 * i for i in rng.sample(range(40), rng.randint(6, 12))]
+    return _problem(rng, [[*[t] * copies, float(t * t)] for t in times])
 
 
 KINDS = (
@@ -109,6 +141,10 @@ KINDS = (
     stiff_weights,
     far_outliers,
     wide,
+    far_rows,
+    far_rows_of_full_length,
+    wide_dependent_timestamps,
+    powers_of_time,
 )
 
 
@@ -122,8 +158,8 @@ class Tally:
         if outcome == "wrong":
             self.wrong.append((self.place, *detail))
 
-    def compare(self, name, got, true, scale=0, digits=DIGITS):
-        """Each entry within 10^-digits of itself, or of `scale` if that is larger."""
+    def compare(self, name, got, true, scale=0):
+        """Each entry within 10^-DIGITS of itself, or of `scale` if that is larger."""
         got, true = list(leaves(got)), list(leaves(true))
         if len(got) != len(true):
             return self.note("wrong", name, got, true)
@@ -133,7 +169,7 @@ class Tally:
                 same = a == b
                 self.note("wrong" if not same else "None" if a is None else "right", name, a, b)
             else:
-                near = abs(Fraction(a) - Fraction(b)) <= Fraction(10.0**-digits) * max(
+                near = abs(Fraction(a) - Fraction(b)) <= Fraction(10.0**-DIGITS) * max(
                     abs(b), Fraction(size)
                 )
                 self.note("right" if near else "wrong", name, a, float(b))
@@ -146,69 +182,37 @@ def _warned(call):
     return result, any(issubclass(w.category, refreg.AccuracyWarning) for w in caught)
 
 
-def _sizes(problem, true):
-    """For each coefficient, the size at which its term would be that of the largest y."""
-    design = [[1] * problem["intercept"] + row for row in problem["x"]]
-    response = max(map(abs, problem["y"])) or 1
-    largest = [max(abs(x) for x in column) or 1 for column in zip(*design)]
-    sizes = [Fraction(response) / Fraction(x) for x in largest]
-    spans = [max(column) - min(column) for column in zip(*design)]
-    # A slope on a timestamp is sized by its span, and the intercept by what that slope does to it.
-    for j, (span, top) in enumerate(zip(spans, largest)):
-        if problem["intercept"] and 0 < span < top / 2:
-            sizes[j] = Fraction(response) / Fraction(span)
-            sizes[0] = max(sizes[0], sizes[j] * Fraction(top))
-    return sizes
-
-
-def compare_influence(tally, fit, true, digits):
-    tally.compare(
-        "standardized", fit.standardized_residuals, true.standardized_residuals, 1, digits
-    )
-    # Where the other rows fit perfectly but for rounding, it is infinite, so its angle is compared.
-    angles = ([r and math.atan(r) for r in f.studentized_residuals or ()] for f in (fit, true))
-    tally.compare("studentized", *angles, 1, digits)
-    # Cook's distance is r²·h/(1 - h), so the odds magnify the last digits of r.
-    pairs = zip(true.standardized_residuals or [None], true.leverages)
-    reach = [1 + (0 if r is None else abs(r) * h / (1 - h) / 10**6) for r, h in pairs]
-    tally.compare("cooks_distance", fit.cooks_distance, true.cooks_distance, reach, digits)
-
-
 def compare_fit(tally, make, problem, true, new_rows):
     fit, warned = _warned(make)
     if warned:
-        return tally.note(f"warned, {tally.place[1]}")
-    sizes = _sizes(problem, true)
-    errors = [abs(Fraction(a) - b) for a, b in zip(fit.coefficients, true.coefficients)]
-    for error, value, size in zip(errors, true.coefficients, sizes):
-        # One that is next to nothing has no digits of its own.
-        size = abs(value) if abs(value) > size / 10**6 else size
-        is_overstated = error > size * Fraction(10.0**-fit.correct_digits)
-        tally.counts["digits overstated" if is_overstated else "digits not overstated"] += 1
-    digits = min(DIGITS, fit.correct_digits - 1)
-    if digits < DIGITS:
-        tally.note("fits that own to under 8 digits")
-    tally.compare("rank", fit.rank, true.rank)
-    tally.compare("coefficients", fit.coefficients, true.coefficients, sizes, digits)
-    # Beside a far y, rounding is as large as the ordinary residuals.
-    largest_y = max(map(abs, problem["y"]))
-    if true.rss and not fit.rss and true.rss < (1e-14 * largest_y) ** 2:
-        return tally.note("perfect to within rounding")
-    tally.compare("residuals", fit.residuals, true.residuals, largest_y, digits)
-    if true.rss:  # the smaller the residuals, the fewer of their digits lie above that rounding
-        digits = min(digits, 14 + math.log10(true.rss / Fraction(largest_y) ** 2) / 2)
-    for name in "rss", "standard_errors":
-        tally.compare(name, getattr(fit, name), getattr(true, name), 0, digits)
-    for name in "t_values", "p_values", "r_squared", "f_value", "f_p_value", "leverages":
-        tally.compare(name, getattr(fit, name), getattr(true, name), 1, digits)
-    compare_influence(tally, fit, true, digits)
+        return tally.note("wrong", "a warning")
+    tally.note("in doubles" if fit.working_precision == "double" else "with more digits")
+    for got, value in zip(fit.coefficients, true.coefficients):
+        error = abs(Fraction(got) - value) / abs(value) if value else abs(got)
+        if error > 10.0**-fit.correct_digits:
+            is_slight = error <= 10.0 ** (1 - fit.correct_digits)
+            tally.note("digits overstated by under 1" if is_slight else "wrong", "correct_digits")
+    for name in "rank", "coefficients", "rss", "standard_errors", "singular_values":
+        tally.compare(name, getattr(fit, name), getattr(true, name))
+    for kind in "HC0", "HC3":
+        tally.compare(kind, fit.robust_standard_errors(kind), true.robust_standard_errors(kind))
+    # These have a natural size of 1.
+    for name in (
+        "t_values",
+        "p_values",
+        "r_squared",
+        "f_value",
+        "f_p_value",
+        "leverages",
+        *INFLUENCE_OUTPUTS,
+    ):
+        tally.compare(name, getattr(fit, name), getattr(true, name), 1)
+    tally.compare("residuals", fit.residuals, true.residuals, max(map(abs, true.residuals)))
+    tally.compare("predictions", fit.predict(new_rows), true.predict(new_rows))
     for row in new_rows:
         f = [1] * problem["intercept"] + row
         ours, exact = fit.estimate(f), true.estimate(f)
-        tally.compare("estimable", ours.estimable, exact.estimable)
-        tally.compare("estimate", ours.value, exact.value, largest_y, digits)
-    if true.rank == len(true.names):
-        tally.compare("singular_values", fit.singular_values, true.singular_values, 0, digits)
+        tally.compare("estimate", list(ours[:3]), list(exact[:3]))
 
 
 def updated(problem):
@@ -224,7 +228,7 @@ def updated(problem):
 
 
 def exact_selection(problem):
-    """The definition, with an exact tie going to the first. None if a step is a close call."""
+    """The definition, with an exact tie going to the first."""
 
     def fit_of(model):
         return refreg.exact(**problem | {"x": [[row[j] for j in model] for row in problem["x"]]})
@@ -237,10 +241,7 @@ def exact_selection(problem):
             break
         best = min(scores, key=scores.get)
         excess = (now.rss - scores[best]) * (now.df - 1) - 2 * scores[best]
-        is_near_tie = any(0 < rss - scores[best] < now.rss / 10**9 for rss in scores.values())
-        if is_near_tie or abs(excess) < now.rss / 10**9:
-            return None
-        if excess < 0:
+        if excess <= 0:
             break
         model.append(best)
     return model
@@ -249,12 +250,12 @@ def exact_selection(problem):
 def compare_selection(tally, problem, true):
     model = exact_selection(problem)
     path, warned = _warned(lambda: refreg.forward_selection(**problem))
-    if model is None or warned:
-        tally.note("warned" if warned else "close calls in selection")
+    if warned:
+        tally.note("wrong", "a warning")
     else:
         selected = [int(name[1:]) - 1 for name in path.selected]
         tally.note("right" if selected == model else "wrong", "selected", selected, model)
-    if len(problem["x"][0]) <= 3 and max(map(abs, problem["y"])) < 1e11:
+    if len(problem["x"][0]) <= 3:
         subset = next(s for s in refreg.all_subsets(**problem) if s.variables == ("x1",))
         one = refreg.exact(**problem | {"x": [row[:1] for row in problem["x"]]})
         cp = one.rss * true.df / true.rss - one.observations + 2 * one.rank if true.rss else None
@@ -280,17 +281,17 @@ def run(seeds, kinds=KINDS):
         problem = kind(rng)
         true = refreg.exact(**problem, digits=20)
         first = problem["x"][0]
-        new_rows = [first, [*first[:-1], first[-1] + 1]]
+        new_rows = [first, [*first[:-1], float(first[-1] + 1)]]
         for route, make in ("fit", lambda p: refreg.fit(**p)), ("Model", updated):
             tally.place = seed, kind.__name__, route
             compare_fit(tally, lambda m=make, p=problem: m(p), problem, true, new_rows)
         tally.place = seed, kind.__name__, "selection"
         compare_selection(tally, problem, true)
-        if seed % 8 == 0:
+        if seed % len(KINDS) == 0:
             compare_svd(tally, rng)
     return tally
 
 
 if __name__ == "__main__":
-    found = run(range(int(sys.argv[1])))
+    found = run(range(*map(int, sys.argv[1:])))
     print(dict(found.counts), *found.wrong[:40], sep="\n")

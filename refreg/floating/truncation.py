@@ -3,13 +3,10 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from refreg.arithmetic import Arithmetic, Columns
+from refreg.arithmetic import Columns
+from refreg.floating.factors import Factors
 from refreg.linalg.jacobi import jacobi_svd
 from refreg.linalg.triangular import inverse_norm
-from refreg.linalg.updates import rounding_level
-from refreg.regression.factors import Factors
-from refreg.regression.rank import DOUBT_MARGIN
-from refreg.regression.solution import NullVector, Rows
 
 
 def unscaled_r(factors: Factors) -> tuple[Columns, int]:
@@ -38,14 +35,10 @@ class Truncation:
         rank = sum(value > tol * sigma[0] for value in sigma)
         return cls(u, sigma, v, min(rank, factors.observations))
 
-    def row_space(self, arithmetic: Arithmetic) -> Rows:
-        return [list(map(arithmetic.exact, column)) for column in self.v[: self.rank]]
 
-    def null_space(self, arithmetic: Arithmetic) -> list[NullVector]:
-        p, rank, sigma = len(self.v), self.rank, self.sigma
-        neglected = max(sigma[rank], arithmetic.exact(rounding_level(p, arithmetic)) * sigma[0])
-        angle = DOUBT_MARGIN * neglected / sigma[rank - 1] if rank else Fraction(0)
-        return [NullVector(list(map(arithmetic.exact, x)), [angle] * p) for x in self.v[rank:]]
+def tol_for_rank(sigma: list[Fraction], rank: int) -> Fraction:
+    """A cut-off that keeps this many of the singular values, which are not all."""
+    return (sigma[rank - 1] + sigma[rank]) / (2 * sigma[0]) if rank else Fraction(1)
 
 
 def truncation_if_needed(factors: Factors, tol: Fraction) -> Truncation | None:

@@ -1,20 +1,22 @@
 """Forward selection, with stepwise removal if asked for."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
 from refreg.arithmetic import Precision, arithmetic_for
 from refreg.arithmetic.inputs import read_integer, read_nonnegative
 from refreg.errors import InputError
+from refreg.floating.fitting import Task, warned
+from refreg.floating.rank import Dependence
+from refreg.floating.rule import Rule, by_the_rule, first_attempt
+from refreg.floating.search import Search
 from refreg.linalg.trace import Observer, ignore
 from refreg.regression.data import assign_roles, read_data
-from refreg.regression.factors import factor
-from refreg.regression.fitting import fit_solution
-from refreg.regression.floating import solve
-from refreg.regression.scaling import wide_enough, widened
-from refreg.regression.selection_qr import Search
+from refreg.regression.results import Fit
 from refreg.regression.selection_results import FrozenDict, Selection, Step
+from refreg.regression.solution import HALF, InDoubt
 from refreg.regression.statistics import quotient
 
 
@@ -40,12 +42,15 @@ class Selector:
         if self._f_out is not None and self._f_out > self._f_in:
             raise InputError("f_out must not exceed f_in, or a variable could come and go for ever")
         self._data = read_data(x, y, intercept, weights, names).rounded(self._arithmetic)
-        roles = assign_roles(self._data.names, forced, excluded)
-        working = wide_enough(self._data, self._arithmetic)
-        data = self._data if working is self._arithmetic else widened(self._data, working)
-        self._search = Search.start(data, *roles, working)
+        self._roles = assign_roles(self._data.names, forced, excluded)
+
+        def start(rule: Rule) -> tuple[Search, Fraction]:
+            search = Search.start(self._data, *self._roles, rule)
+            return search, search.rss()
+
+        rule = first_attempt(self._arithmetic)
+        self._search, self._initial_rss = by_the_rule(start, rule, self._data.numbers)
         self._fixed = self._search.size
-        self._initial_rss = self._search.rss
         self._steps: list[Step] = []
         self._visited = {self._model()}
         self._stopped: str | None = None
@@ -53,10 +58,9 @@ class Selector:
 
     def step(self) -> Step | None:
         """Add or remove one variable. None means that the search has stopped."""
-        if self._stopped is None and self._search.is_perfect:
-            self._stopped = "perfect_fit" if self._search.df else "degrees_of_freedom"
-        step = None if self._stopped else self._removal() or self._addition()
-        if step:
+        if self._stopped:
+            return None
+        if step := by_the_rule(self._attempt_step, self._search.rule, self._data.numbers):
             self._steps.append(step)
             if self._model() in self._visited:  # only rounding can bring this about
                 self._stopped = "cycle"
@@ -65,35 +69,57 @@ class Selector:
 
     def path(self) -> Selection:
         """The steps so far, and the fit of the current model."""
-        search = self._search
-        data = self._data.with_columns([j for j in search.variables[: search.size] if j >= 0])
-        is_own = search.arithmetic is self._arithmetic
-        factors = search.factors() if is_own else factor(data, self._arithmetic)
-        fit = fit_solution(solve(factors), data.terms, data.intercept, data)
-        initial_rss = self._arithmetic.number(self._initial_rss)
+        fit, initial_rss = warned(self._fit()), self._arithmetic.number(self._initial_rss)
+        selected = fit.names[fit.intercept :]
         return Selection(
-            data.names, tuple(self._steps), self._stopped, self._rejected, initial_rss, fit
+            selected, tuple(self._steps), self._stopped, self._rejected, initial_rss, fit
         )
 
-    def _run(self, max_steps: int | None = None, observe: Observer = ignore) -> Selection:
+    def _fit(self) -> Fit:
         search = self._search
-        observe("start", search.columns, variables=search.variables, exponents=search.exponents)
-        while len(self._steps) != max_steps and (step := self.step()):
+        data = self._data.with_columns(self._variables(range(self._data.intercept, search.size)))
+        task = Task(data.names, data.intercept, data)
+        with suppress(InDoubt):
+            return task.fit_factors(search.factors(), Dependence(search.rule, task.data))
+        return task.fit(search.rule.wider(data.numbers()))
+
+    def _run(self, max_steps: int | None = None, observe: Observer = ignore) -> Selection:
+        def show(event: str, **details: Any) -> None:
+            search = self._search
             observe(
-                "select",
-                search.columns,
-                variables=search.variables,
-                exponents=search.exponents,
-                step=step,
+                event, search.columns, terms=search.terms, exponents=search.exponents, **details
             )
+
+        show("start")
+        while len(self._steps) != max_steps and (step := self.step()):
+            show("select", step=step)
         self._stopped = self._stopped or "max_steps"
         return self.path()
 
     def _model(self) -> frozenset[int]:
-        return frozenset(self._search.variables[: self._search.size])
+        return frozenset(self._search.terms[: self._search.size])
+
+    def _variables(self, positions: range) -> list[int]:
+        """Where the columns at these positions of the search stand in x."""
+        return [self._search.terms[j] - self._data.intercept for j in positions]
 
     def _name(self, position: int) -> str:
-        return self._data.names[self._search.variables[position]]
+        return self._data.terms[self._search.terms[position]]
+
+    def _attempt_step(self, rule: Rule) -> Step | None:
+        """Nothing changes until all that the step needs is known, so it can be tried again."""
+        if rule is not (search := self._search).rule:
+            inside = self._variables(range(self._data.intercept, search.size))
+            self._search = Search.start(self._data, inside, self._variables(search.free), rule)
+        if not (rss := self._search.rss()):
+            self._stopped = "perfect_fit" if self._search.df else "degrees_of_freedom"
+            return None
+        return self._removal(rss) or self._addition()
+
+    def _compared(self, squares: Fraction, limit: Fraction) -> Fraction:
+        """squares - limit. An F that equals its limit must not be decided by rounding."""
+        difference: Fraction = self._search.rule.checked(squares - limit, squares + limit, HALF)
+        return difference
 
     def _addition(self) -> Step | None:
         search, number = self._search, self._arithmetic.number
@@ -107,28 +133,28 @@ class Selector:
         best = search.best(candidates)
         drop, rss, df = best.extra_squares, search.rss_with(best.position), search.df - 1
         found = {c.position: number(c.extra_squares) for c in candidates}
-        order = sorted(search.free, key=search.variables.__getitem__)
+        order = sorted(search.free, key=search.terms.__getitem__)
         extra = FrozenDict({self._name(j): found.get(j) for j in order})
         f_value = quotient(drop, rss / df, self._arithmetic)
         step = Step("add", self._name(best.position), number(drop), f_value, number(rss), df, extra)
-        if drop <= self._f_in * rss / df:
+        if self._compared(drop, self._f_in * rss / df) <= 0:
             self._stopped, self._rejected = "f_in", step
             return None
         search.enter(best.position)
         return step
 
-    def _removal(self) -> Step | None:
+    def _removal(self, rss: Fraction) -> Step | None:
         search, number = self._search, self._arithmetic.number
-        optional = sorted(range(self._fixed, search.size), key=search.variables.__getitem__)
+        optional = sorted(range(self._fixed, search.size), key=search.terms.__getitem__)
         if self._f_out is None or not optional:
             return None
-        costs, rss = search.removal_costs(), search.factors().rss
+        costs = search.removal_costs()
         # Of the variables that cost the least, to half the working digits, the last in x leaves.
         margin = 1 + self._arithmetic.root_roundoff
         least = min(costs[j] for j in optional)
         weakest = [j for j in optional if costs[j] <= least * margin][-1]
         cost = costs[weakest]
-        if cost >= self._f_out * rss / search.df:
+        if self._compared(cost, self._f_out * rss / search.df) >= 0:
             return None
         extra = FrozenDict({self._name(j): number(costs[j]) for j in optional})
         name, f_value = self._name(weakest), number(cost / (rss / search.df))

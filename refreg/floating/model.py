@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from itertools import count, islice
 from typing import Any
 
@@ -16,13 +16,16 @@ from refreg.arithmetic.inputs import (
     working_vector,
 )
 from refreg.display import counted, quoted
-from refreg.errors import InputError, NumericalError
+from refreg.errors import InputError
+from refreg.floating import updating
+from refreg.floating.factors import Factors, Weighting, factor
+from refreg.floating.fitting import Task, read_tol, solve, warned
+from refreg.floating.rank import Dependence, Relation
+from refreg.floating.rule import Rule, by_the_rule, first_attempt
 from refreg.linalg.householder import Reflector
-from refreg.linalg.updates import rounding_level
 from refreg.regression.data import (
-    INTERCEPT,
-    Data,
     Observation,
+    as_data,
     by_name,
     check_observations,
     find_variable,
@@ -31,26 +34,13 @@ from refreg.regression.data import (
     read_weights,
     working_weights,
 )
-from refreg.regression.factors import Factors, factor_columns
-from refreg.regression.fitting import fit_data, fit_solution, read_tol
-from refreg.regression.floating import FloatingSolution, solve, solve_data
-from refreg.regression.rank import scaled_inverse_norm
 from refreg.regression.results import Fit
-from refreg.regression.scaling import (
-    Weighting,
-    is_near,
-    origin_of,
-    origins_of,
-    sizing_columns,
-    stiffness,
-    weighted_columns,
-    wide_enough_for_weights,
-)
+from refreg.regression.solution import InDoubt
 
 # Deleting a row magnifies every error made so far. Refactor before they can have grown 8 times.
 _LEAST_SHARE = 1 / 8
-# With stiff rows, a fit that has under this share of the format's digits is redone with pivoting.
-_LEAST_DIGITS = 0.6
+# A small model is not refactored more often than this for the sake of its count of updates.
+_FEW_UPDATES = 16
 
 
 @dataclass(frozen=True)
@@ -99,13 +89,10 @@ class Model:
             x = None
         data = joined(read_chunks(x, y, intercept, weights, names)).rounded(self._arithmetic)
         self._names, self._intercept = data.names, data.intercept
+        self._known: list[Relation]  # inexact relations, which each row has been seen to obey
         one = self._arithmetic.one
         self._set_rows(list(replace(data, weights=data.weights or [one] * len(data.y))))
-        self._factors: Factors
-        self._is_stiff: bool
-        self._known_rank = 0  # that of the last fit on fresh factors
-        self._is_singular = False
-        self._start_afresh()
+        self._start_afresh(choose=len(self._rows) > len(data.terms))
         self._refactorizations = 0
 
     @property
@@ -139,8 +126,9 @@ class Model:
         factors: Factors | None = self._factors
         if working:
             values = self._values(new)
-            self._is_stiff = self._is_stiff or not self._factors.is_like_its_rows(values, working)
-            factors = self._factors.with_row(values, working) if self._is_near(values) else None
+            fits_in = self._rule.covers([*values, working])
+            factors = updating.with_row(self._factors, values, working) if fits_in else None
+            self._known = [r for r in self._known if r.holds_in(values, arithmetic)]
         self._rows.append(new)
         self._edits.append(new)
         self._accept(factors)
@@ -151,8 +139,8 @@ class Model:
         old = self._rows[index]
         factors: Factors | None = self._factors
         if old.weight:
-            downdate = self._factors.without_row(
-                self._values(old), old.weight, self._updates, self._is_singular
+            downdate = updating.without_row(
+                self._factors, self._values(old), old.weight, self._updates
             )
             factors = downdate.factors if downdate else None
             self._share *= float(downdate.design_share * downdate.rss_share) if downdate else 0
@@ -168,10 +156,9 @@ class Model:
             name = next(f"x{j}" for j in count(len(self._names) + 1) if f"x{j}" not in self._names)
         if not isinstance(name, str) or name in self._names:
             raise InputError(f"the name must be a string that is not in use, not {quoted(name)}")
-        factors = self._factors.with_column(*self._weighted(entries)) if self._has_q() else None
-        self._is_stiff = self._is_stiff or bool(
-            stiffness([self._weighted(entries)[0]], self._arithmetic)
-        )
+        factors = None
+        if self._has_q() and self._rule.covers(entries):
+            factors = updating.with_column(self._factors, *self._weighted(entries))
         self._names = (*self._names, name)
         self._set_rows([old._replace(row=(*old.row, x)) for old, x in zip(self._rows, entries)])
         self._accept(factors)
@@ -179,7 +166,7 @@ class Model:
     def drop_variable(self, name_or_index: str | int) -> None:
         """Remove a column, by its name or its position among the columns of x."""
         j = find_variable(self._names, name_or_index)
-        factors = self._factors.without_column(j + self._intercept)
+        factors = updating.without_column(self._factors, j + self._intercept)
         self._names = self._names[:j] + self._names[j + 1 :]
         self._set_rows([old._replace(row=(*old.row[:j], *old.row[j + 1 :])) for old in self._rows])
         self._accept(factors)
@@ -187,97 +174,86 @@ class Model:
     def fit(self, y: Any = None) -> Fit:
         """The fit of the current data or, on the same factors, of another response `y`."""
         check_observations(len(self._rows), self._factors.observations)
-        response = None if y is None else working_vector(y, "y", self._arithmetic, len(self._rows))
-        if response is not None and not self._has_q():
-            self._accept(None)
-        terms = (INTERCEPT, *self._names) if self._intercept else self._names
-        rows: Iterable[Observation] = _History(self._start, self._edits, len(self._edits))
-        if response is not None:
-            rows = [old._replace(y=value) for old, value in zip(self._rows, response)]
-        if self._is_stiff:
-            data = self._data(list(rows))
-            if wide_enough_for_weights(data.weights, self._arithmetic) is not self._arithmetic:
-                return fit_data(data, self._arithmetic, self._tol)
-        solution = self._from_factors(response)
-        if solution is None and self._updates:
-            self._accept(None)
-            solution = self._from_factors(response)
-        if solution is None:  # stiff rows need an order of their own, which updates cannot keep
-            solution = solve_data(self._data(list(rows)), self._arithmetic, self._tol)
-        if not self._updates:
-            self._known_rank = solution.rank
-            self._is_singular = solution.rank < len(terms)
-        return fit_solution(solution, terms, self._intercept, rows, self._arithmetic)
+        if y is not None:
+            return warned(self._fit_response(working_vector(y, "y", self._arithmetic, len(self))))
+        task = self._task(_History(self._start, self._edits, len(self._edits)))
+        if (result := self._from_factors(task)) is None:
+            self._refactor(choose=True)
+            result = self._from_factors(task) or task.fit(self._rule)
+        return warned(result)
 
-    def _from_factors(self, response: Vector | None) -> FloatingSolution | None:
-        """None if the updates, or stiff rows, may have cost the rank or many digits."""
-        factors = self._factors
-        if response is not None:
-            factors = factors.with_response(*self._weighted(response))
-        wear = math.ceil(math.sqrt(1 + self._updates) / self._share)
-        in_doubt = self._rank_in_doubt()
-        if in_doubt and not (self._is_singular and self._tol is None):
-            return None
-        try:
-            solution = solve(factors, self._tol, wear)
-        except NumericalError:
-            if self._is_stiff:
-                return None
-            raise
-        # The same rank again is no accident of rounding.
-        if in_doubt and solution.rank != self._known_rank:
-            return None
-        digits = _LEAST_DIGITS * self._arithmetic.digits
-        noise = solution.basic.residual_noise * 10 ** int(digits)
-        is_plain = solution.rank == len(factors.r) and solution.rss > noise * noise
-        is_plain = is_plain and (solution.correct_digits or 0) >= digits
-        return solution if is_plain or not self._is_stiff else None
+    def _from_factors(self, task: Task) -> Fit | None:
+        dependence = Dependence(self._worn_rule(), task.data, self._known)
+        with suppress(InDoubt):
+            result = task.fit_factors(self._factors, dependence)
+            self._known = list(dependence.known)
+            return result
+        return None
 
-    def _is_near(self, values: list[Number]) -> bool:
-        """Whether taking the origins off this row is still exact."""
-        pairs = zip(values, self._factors.origins)
-        return all(is_near(value, origin) for value, origin in pairs if origin)
+    def _fit_response(self, y: Vector) -> Fit:
+        task = self._task([old._replace(y=value) for old, value in zip(self._rows, y)])
+        if not self._has_q():
+            self._accept(None)
+        if self._rule.covers(y):
+            factors = updating.with_response(self._factors, *self._weighted(y))
+            with suppress(InDoubt):
+                return task.fit_factors(factors, Dependence(self._worn_rule(), task.data))
+        return task.fit(first_attempt(self._arithmetic))
+
+    def _task(self, rows: Iterable[Observation]) -> Task:
+        return Task(self._names, self._intercept, rows, self._tol)
+
+    def _worn_rule(self) -> Rule:
+        """The errors of the updates add up as a random walk, and deletions magnify them."""
+        growth = math.ceil(math.sqrt(1 + self._updates / _FEW_UPDATES) / self._share - 1 / 2)
+        return replace(self._rule, error_growth=growth)
 
     def _values(self, observation: Observation) -> list[Number]:
-        return [self._arithmetic.one] * self._intercept + [*observation.row, observation.y]
+        ones = [self._arithmetic.one] if self._intercept else []
+        return [*ones, *observation.row, observation.y]
 
-    def _weights(self) -> list[Number] | None:
+    def _weighted(self, column: Vector) -> tuple[Vector, int]:
         weights = [observation.weight for observation in self._rows]
-        return None if all(weight == 1 for weight in weights) else weights
-
-    def _weighted(self, column: Vector) -> tuple[Vector, int, Number]:
-        weights = self._weights()
-        origin = origin_of(column, weights) if self._intercept else 0
-        return *Weighting(weights, self._arithmetic)(column, origin), origin
-
-    def _data(self, rows: Sequence[Observation]) -> Data:
-        columns = list(zip(*(old.row for old in rows))) or [()] * len(self._names)
-        return Data(self._names, columns, [old.y for old in rows], self._weights(), self._intercept)
+        is_weighted = any(weight != 1 for weight in weights)
+        return Weighting(weights if is_weighted else None, self._rule.arithmetic)(column)
 
     def _set_rows(self, rows: list[Observation]) -> None:
         self._rows, self._start = rows, tuple(rows)
         self._edits: list[Observation | int] = []
+        self._known = []
 
-    def _start_afresh(self) -> None:
-        data = self._data(self._rows)
-        origins = origins_of(data)
-        columns, exponents = weighted_columns(data, self._arithmetic, origins)
-        self._is_stiff = bool(stiffness(sizing_columns(columns, origins), self._arithmetic))
-        self._factors = factor_columns(columns, exponents, origins, self._arithmetic, False)
-        self._updates = 0
+    def _start_afresh(self, choose: bool) -> None:
+        """With `choose`, in the arithmetic that a fit needs, and otherwise in the one asked for."""
+        data = as_data(self._rows, self._names, self._intercept)
+
+        def attempt(rule: Rule) -> tuple[Rule, Factors]:
+            factors = factor(data, rule.arithmetic)
+            if choose:
+                solve(factors, Dependence(rule, lambda: data)).shortest.coefficients()
+            return rule, factors
+
+        self._rule, self._factors = by_the_rule(
+            attempt, first_attempt(self._arithmetic), data.numbers
+        )
+        self._fresh_rows, self._updates = len(self._rows), 0
         # The product of the shares that deletions have left. AᵀA at any time since this fresh
         # start is at most AᵀA now divided by it, which bounds how far an old error has grown.
         self._share = 1.0
 
+    def _refactor(self, choose: bool) -> None:
+        self._set_rows(self._rows)
+        self._start_afresh(choose)
+        self._refactorizations += 1
+
     def _accept(self, factors: Factors | None) -> None:
         """Take the updated factors, unless there are none or they have become too worn."""
         self._updates += 1
+        # A model that has grown may no longer need the wider arithmetic, so it looks again sooner.
+        rows = min(self._fresh_rows, len(self._rows)) if self._rule.is_wide else len(self._rows)
         # Errors add up as √updates. The second limit keeps that small in the short formats.
-        most = min(max(len(self._rows), 16), math.isqrt(1 << min(self._arithmetic.bits, 64)))
+        most = min(max(rows, _FEW_UPDATES), 1 << self._rule.arithmetic.bits // 2)
         if factors is None or self._share < _LEAST_SHARE or self._updates > most:
-            self._set_rows(self._rows)
-            self._start_afresh()
-            self._refactorizations += 1
+            self._refactor(choose=self._rule.is_wide)
         else:
             self._factors = factors
 
@@ -287,17 +263,4 @@ class Model:
         return (
             q is not None
             and sum(isinstance(t, Reflector) for t in q) <= 2 * len(self._factors.r) + 8
-        )
-
-    def _rank_in_doubt(self) -> bool:
-        """Whether the errors of the updates could be all that keeps R from being singular."""
-        arithmetic = self._arithmetic
-        if not self._updates:
-            return False
-        estimate = scaled_inverse_norm(self._factors) * rounding_level(
-            len(self._factors.r), arithmetic
-        )
-        return not (
-            arithmetic.is_finite(estimate)
-            and arithmetic.exact(estimate) * (1 + self._updates) < Fraction(self._share)
         )
