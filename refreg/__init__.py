@@ -16,6 +16,7 @@ from refreg.rational.sums import Sums
 from refreg.regression.line import Simple
 from refreg.regression.results import Fit
 from refreg.regression.selection_results import Selection
+from refreg.stored import load
 from refreg.suite.case import Case
 from refreg.suite.golden import make_vector
 from refreg.suite.store import cases
@@ -54,6 +55,7 @@ __all__ = [
     "forward_selection",
     "hunt",
     "linalg",
+    "load",
     "make_vector",
     "nag",
     "plots",

@@ -23,9 +23,10 @@ LAYERS = [
     "hunting",
     "verifying",
     "teach",
+    "stored",
     "cli",
 ]
-HELPERS = {"errors", "limits", "display", "files", "progress", "trees", "operations"}
+HELPERS = {"errors", "limits", "display", "files", "progress", "trees", "operations", "pickles"}
 
 
 def imports(paths):

@@ -9,8 +9,10 @@ from collections.abc import Sequence
 import mpmath
 from mpmath.libmp import MPZ, mpf_shift
 
+from refreg import arithmetic
 from refreg.arithmetic.base import Arithmetic, Number, Vector
 from refreg.arithmetic.values import Exact
+from refreg.pickles import record, restore
 
 
 class Multiple(Arithmetic):
@@ -20,7 +22,9 @@ class Multiple(Arithmetic):
         self._make = self._context.make_mpf
         # Left alone, mpmath 1.3 cannot pickle these numbers, and 1.4 rounds them to the global
         # precision on pickle and copy. The class belongs to this context, so it is ours to mend.
-        self._context.mpf.__reduce_ex__ = lambda x, _: (_restore, (digits, *map(int, x._mpf_)))
+        self._context.mpf.__reduce_ex__ = lambda x, _: record(
+            "mpf", {"digits": digits, "parts": tuple(map(int, x._mpf_))}
+        )
         self._context.mpf.__copy__ = self._context.mpf.__deepcopy__ = lambda x, *_: x
         super().__init__(digits, self._context.prec, max_exponent=None)
 
@@ -53,6 +57,9 @@ class Multiple(Arithmetic):
             zeros = (size & -size).bit_length() - 1
             size, exponent = size >> zeros, exponent + zeros
         return self._make((1 if mantissa < 0 else 0, MPZ(size), exponent, size.bit_length()))
+
+    def from_parts(self, sign: int, mantissa: int, exponent: int, bit_count: int) -> Number:
+        return self._make((sign, MPZ(mantissa), exponent, bit_count))
 
     def exponent(self, x: Number) -> int:
         _, _, exponent, bit_count = x._mpf_
@@ -131,7 +138,11 @@ def _aligned(x: Number, y: Number) -> tuple[int, int, int]:
     return (p, q << -gap, p_exponent) if gap < 0 else (p << gap, q, q_exponent)
 
 
-def _restore(digits: int, sign: int, mantissa: int, exponent: int, bit_count: int) -> Number:
-    from refreg.arithmetic import with_digits
+# The first releases' pickles name these two.
 
-    return with_digits(digits)._make((sign, MPZ(mantissa), exponent, bit_count))
+
+def _restore(digits: int, *parts: int) -> Number:
+    return restore(1, "mpf", {"digits": digits, "parts": parts})
+
+
+with_digits = arithmetic.with_digits

@@ -23,6 +23,7 @@ from refreg.floating.fitting import Task, read_tol, solve, warned
 from refreg.floating.rank import Dependence, Relation
 from refreg.floating.rule import Rule, by_the_rule, first_attempt
 from refreg.linalg.householder import Reflector
+from refreg.pickles import Migrated
 from refreg.regression.data import (
     Observation,
     as_data,
@@ -44,7 +45,7 @@ _FEW_UPDATES = 16
 
 
 @dataclass(frozen=True)
-class _History:
+class History:
     """The rows as they stood after some edits. It lets a fit keep its rows without a copy."""
 
     start: Sequence[Observation]
@@ -61,7 +62,7 @@ class _History:
         return iter(rows)
 
 
-class Model:
+class Model(Migrated):
     """Takes the arguments of `fit`. `x` may be None, for no variables, and there may be no rows.
 
     A row costs O(p²) and a column O(np). The model refactors from its rows only when accuracy
@@ -176,7 +177,7 @@ class Model:
         check_observations(len(self._rows), self._factors.observations)
         if y is not None:
             return warned(self._fit_response(working_vector(y, "y", self._arithmetic, len(self))))
-        task = self._task(_History(self._start, self._edits, len(self._edits)))
+        task = self._task(History(self._start, self._edits, len(self._edits)))
         if (result := self._from_factors(task)) is None:
             self._refactor(choose=True)
             result = self._from_factors(task) or task.fit(self._rule)

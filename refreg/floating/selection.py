@@ -13,6 +13,7 @@ from refreg.floating.rank import Dependence
 from refreg.floating.rule import Rule, by_the_rule, first_attempt
 from refreg.floating.search import Search
 from refreg.linalg.trace import Observer, ignore
+from refreg.pickles import Migrated
 from refreg.regression.data import assign_roles, read_data
 from refreg.regression.results import Fit
 from refreg.regression.selection_results import FrozenDict, Selection, Step
@@ -20,7 +21,7 @@ from refreg.regression.solution import HALF, InDoubt
 from refreg.regression.statistics import quotient
 
 
-class Selector:
+class Selector(Migrated):
     """A selection that is taken one step at a time. It has `forward_selection`'s arguments."""
 
     def __init__(

@@ -7,6 +7,7 @@ from refreg.arithmetic import read_digits
 from refreg.arithmetic.decimals import Rational
 from refreg.display import counted, quoted
 from refreg.errors import InputError
+from refreg.pickles import Migrated
 from refreg.rational.certified import certified_fit, check_size, is_faster
 from refreg.rational.crossproducts import CHUNK_ROWS, CrossProducts
 from refreg.rational.normal import IntegerSolution
@@ -14,7 +15,7 @@ from refreg.regression.data import Data, Observation, check_observations, read_c
 from refreg.regression.results import Fit, Workings, make_fit
 
 
-class Sums:
+class Sums(Migrated):
     """All that a fit needs of its rows, as an immutable value. `a + b` merges two.
 
     >>> (Sums([0, 1], [1, 3]) + Sums([2, 3], [5, 8])).fit().coefficients

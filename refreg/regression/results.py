@@ -11,6 +11,7 @@ from refreg.arithmetic.decimals import GUARD_DIGITS, to_fraction
 from refreg.arithmetic.inputs import is_sequence, iterate, read_number, working_vector
 from refreg.display import Block, Displayed, quoted
 from refreg.errors import InputError
+from refreg.pickles import Fields, Migrated
 from refreg.regression import statistics
 from refreg.regression.constraints import ProjectedEstimator, projector
 from refreg.regression.data import INTERCEPT, Observation, by_name
@@ -42,6 +43,14 @@ class Workings(NamedTuple):
     rows: Iterable[Observation] | None
     source: Any  # the route's own record of what it was given, from which the fit can be made again
     finer: Callable[[], "Fit"] | None = None  # the same fit with more digits
+
+
+class Postponed(NamedTuple):
+    """The workings of a fit that was stored. They are made again only if they are needed."""
+
+    rounding: Rounding
+    make: Callable[[], Workings]
+    record: Fields
 
 
 def make_fit(variables: Sequence[str], intercept: bool, workings: Workings) -> "Fit":
@@ -81,7 +90,7 @@ def settled_property(result: Callable[["Fit"], T]) -> cached_property[T]:
 
 
 @dataclass(frozen=True, repr=False)
-class Fit(Displayed):
+class Fit(Displayed, Migrated):
     """A fitted regression. The intercept comes first, and what is undefined is None."""
 
     names: tuple[str, ...]
@@ -91,26 +100,34 @@ class Fit(Displayed):
     rank: int
     observations: int  # the rows of positive weight
     intercept: bool
-    workings: InitVar[Workings]
+    workings: InitVar[Workings | Postponed]
 
-    def __post_init__(self, workings: Workings) -> None:
-        self._workings: Workings
-        self._solution: Solution
-        self._estimator: Estimator
-        self._rounding: Rounding
-        vars(self).update(
-            _workings=workings,
-            _solution=workings.solution,
-            _estimator=workings.estimator,
-            _rounding=workings.rounding,
-        )
+    def __post_init__(self, workings: Workings | Postponed) -> None:
+        self._given: Workings | Postponed
+        object.__setattr__(self, "_given", workings)
+
+    @cached_property
+    def _workings(self) -> Workings:
+        return self._given.make() if isinstance(self._given, Postponed) else self._given
+
+    @property
+    def _solution(self) -> Solution:
+        return self._workings.solution
+
+    @property
+    def _estimator(self) -> Estimator:
+        return self._workings.estimator
+
+    @property
+    def _rounding(self) -> Rounding:
+        return self._given.rounding
 
     @cached_property
     def _finer(self) -> "Fit":
         assert self._workings.finer, "an exact fit is never in doubt"
         return self._workings.finer()
 
-    @property
+    @cached_property
     def working_precision(self) -> Precision | None:
         """The precision that the fit was really worked out in. None for a fit that is exact."""
         return self._solution.precision
@@ -135,7 +152,7 @@ class Fit(Displayed):
             return [(_unless_noise(*pair), Fraction(0)) for pair in zip(values, errors)]
         return [(x, self._variance * v) for x, v in zip(values, self._estimator.variances())]
 
-    @property
+    @cached_property
     def correct_digits(self) -> float | None:
         """A cautious estimate, for the worst coefficient. None for a fit that is exact."""
         digits = self._solution.correct_digits

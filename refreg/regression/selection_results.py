@@ -28,9 +28,6 @@ class FrozenDict(dict[str, Number]):
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
-    def __reduce__(self) -> tuple[type, tuple[dict[str, Number]]]:
-        return FrozenDict, (dict(self),)
-
 
 @dataclass(frozen=True)
 class Step:

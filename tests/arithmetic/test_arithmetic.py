@@ -181,10 +181,10 @@ def test_global_precisions_are_neither_changed_nor_heeded():
     assert after == before
 
 
-def test_doubles_and_check_need_only_the_standard_library():
+def test_well_conditioned_doubles_and_check_need_only_the_standard_library():
     script = (
         "import refreg; print(refreg.fit([1, 2, 4], [1, 3, 4]), refreg.exact([1, 2, 4], [1, 3, "
         "4]));"
-        "assert refreg.check('refreg', only='inference/tails').passed"
+        "assert refreg.check('refreg', only='inference/intervals').passed"
     )
     subprocess.run([sys.executable, "-S", "-c", script], cwd=ROOT, check=True, capture_output=True)
