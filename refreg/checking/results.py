@@ -8,10 +8,11 @@ from refreg.solvers.runner import Answer
 from refreg.suite.case import Case
 from refreg.tolerances.fit import EXCESS
 from refreg.tolerances.formats import FORMATS, Format
+from refreg.tolerances.precision import TRUE_DIGITS, working_digits
 from refreg.tolerances.problem import COUNTS
 from refreg.verdicts.answers import MAIN_OUTPUTS, Judgement, Question, judge_answer, judge_invalid
 from refreg.verdicts.digits import most_digits
-from refreg.verdicts.entries import ZERO, Entry, culprit, judging, share_of
+from refreg.verdicts.entries import ZERO, Entry, culprit, share_of
 from refreg.verdicts.scale import UNJUDGED, passes
 
 # With this many digits right, nothing is wired to the wrong place.
@@ -70,7 +71,7 @@ def grade(case: Case, answer: Answer, strict: bool = False) -> Result:
         catches=case.catches,
         invalid=case.must_refuse,
     )
-    with judging():
+    with working_digits(TRUE_DIGITS):
         result = _with_figures(result, judgement.entries, number_format)
     return replace(result, suspect=_suspect(result, judgement))
 

@@ -9,7 +9,6 @@ from refreg.rational.fitting import faster_fit
 from refreg.solvers.runner import Answer, Request, Runner
 from refreg.suite.case import Case, matches
 from refreg.suite.large import answer_fields, truth_for
-from refreg.tolerances.balls import bounding
 from refreg.tolerances.fit import truth_of
 from refreg.tolerances.formats import Format
 from refreg.tolerances.truth import DIGITS, Untestable
@@ -64,8 +63,7 @@ class Judge:
                 wanted = set(answer.outputs)
                 if len(fit.names) > _SPECTRUM_COLUMNS:
                     wanted.discard("singular_values")
-                with bounding():
-                    fields = answer_fields(truth_of(fit, self.form, wanted), self.form)
+                fields = answer_fields(truth_of(fit, self.form, wanted), self.form)
             else:
                 if operation == "svd" and "u" not in answer.outputs:
                     known = _with_singular_values(given["a"], known)

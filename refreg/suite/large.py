@@ -6,8 +6,8 @@ from typing import Any
 from refreg.suite.expected import expected_block
 from refreg.suite.making import TRUTHS
 from refreg.suite.recipes import Recipe, as_input, checksum, matrix
-from refreg.tolerances.balls import bounding
 from refreg.tolerances.formats import Format
+from refreg.tolerances.precision import BOUND_DIGITS, working_digits
 from refreg.tolerances.probed import probed_qr_truth, probed_svd_truth
 from refreg.tolerances.truth import Truth
 
@@ -17,14 +17,14 @@ def truth_for(
 ) -> Truth:
     """By the cheapest route: a factorization is judged on a probe."""
     truths: dict[str, Any] = dict(TRUTHS, qr=probed_qr_truth, svd=probed_svd_truth)
-    with bounding():
+    with working_digits(BOUND_DIGITS):
         truth: Truth = truths[operation](number_format, **given, **known)[0]
     return truth
 
 
 def answer_fields(truth: Truth, number_format: Format) -> dict[str, Any]:
     """Those of a case that state its answer. Raises Untestable if no tolerance could fail."""
-    with bounding():
+    with working_digits(BOUND_DIGITS):
         fields = {"may_refuse": truth.may_refuse, "expected": expected_block(truth, number_format)}
     return fields | ({"undefined": tuple(truth.undefined)} if truth.undefined else {})
 

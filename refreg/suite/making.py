@@ -9,12 +9,12 @@ from refreg.regression.fitting import fit
 from refreg.solvers.reference import Reference
 from refreg.suite.definitions import by_definition
 from refreg.suite.expected import SECOND_ROUTE_DIGITS, confirm, expected_block
-from refreg.tolerances.balls import bounding
 from refreg.tolerances.factorizations import givens_truth, qr_truth, svd_truth
 from refreg.tolerances.fit import EXCESS, fit_truth
 from refreg.tolerances.formats import Format
 from refreg.tolerances.inference import inference_truth
 from refreg.tolerances.line import simple_truth
+from refreg.tolerances.precision import BOUND_DIGITS, working_digits
 from refreg.tolerances.select import path_outputs, select_truth
 from refreg.tolerances.truth import Truth, Untestable
 from refreg.tolerances.update import update_truth
@@ -37,7 +37,7 @@ def make_case(
 ) -> dict[str, Any]:
     """`given` must already be rounded to the format. It may hold a `series` of further inputs."""
     try:
-        with bounding():
+        with working_digits(BOUND_DIGITS):
             truths = TRUTHS[operation](number_format, **given)
             blocks = [expected_block(truth, number_format) for truth in truths]
     except Untestable:

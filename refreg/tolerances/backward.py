@@ -9,28 +9,19 @@ may be as large as Aᵀe + δAᵀr, with ‖e‖ ≤ α. To within √2 that is 
 whose left side is the square of Karlson and Waldén's estimate, as a share of what is allowed.
 """
 
-import decimal
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager
 from decimal import Decimal
 from itertools import repeat
 from operator import mul, sub
 
-from refreg.arithmetic.decimals import context
 from refreg.rational.crossproducts import CrossProducts
 from refreg.tolerances.balls import total
+from refreg.tolerances.precision import TRUE_DIGITS, working_digits
 
 Vector = Sequence[Decimal]
 Matrix = Sequence[Vector]
 
-# No pivot that matters is under 10⁻⁶⁰ of its diagonal entry, so this leaves many digits in each.
-_DIGITS = 90
 _LEAST_MOVE = Decimal("1e-30")
-
-
-def measuring() -> AbstractContextManager[decimal.Context]:
-    """The context for everything in this module."""
-    return decimal.localcontext(context(_DIGITS))
 
 
 def dot(x: Vector, y: Vector) -> Decimal:
@@ -68,7 +59,7 @@ class NormalEquations:
     """AᵀA, Aᵀb and ‖b‖, in decimals."""
 
     def __init__(self, products: CrossProducts) -> None:
-        with measuring():
+        with working_digits(TRUE_DIGITS):
             scales = [+Decimal(scale) for scale in products.scales]
             weight = +Decimal(products.weight_scale)
             *rows, last = (

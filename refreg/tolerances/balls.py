@@ -1,27 +1,16 @@
-"""Numbers with a radius, to carry a tolerance through the formula of a derived statistic.
+"""Numbers with a radius, to carry a tolerance through the formula of a derived statistic."""
 
-The arithmetic is the decimal module's, which gives the same digits on every machine.
-"""
-
-import decimal
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from refreg.arithmetic.decimals import context, to_decimal
-
-_DIGITS = 30
-
-
-def bounding() -> AbstractContextManager[decimal.Context]:
-    """The context in which tolerances are worked out."""
-    return decimal.localcontext(context(_DIGITS))
+from refreg.arithmetic.decimals import to_decimal
+from refreg.tolerances.precision import BOUND_DIGITS
 
 
 def real(value: Any) -> Decimal:
-    return to_decimal(value, _DIGITS)
+    return to_decimal(value, BOUND_DIGITS)
 
 
 def total(terms: Iterable[Decimal]) -> Decimal:

@@ -1,7 +1,7 @@
 """What a backward error of ε in each column can do to a fit. `docs/tolerances.md` derives it all.
 
 A is the weighted design and b the weighted response. C = (AᵀA)⁺, ρ = ‖b - Aβ‖, dⱼ = ‖column j‖ and
-s = ‖b‖ + Σdⱼ|βⱼ|. Use it all inside `bounding()`.
+s = ‖b‖ + Σdⱼ|βⱼ|. Use it all inside `working_digits(BOUND_DIGITS)`.
 """
 
 from collections.abc import Iterable, Sequence

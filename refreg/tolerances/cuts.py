@@ -1,7 +1,7 @@
 """Which ranks a cut-off could give, and how far each cut moves the data.
 
 Libraries look at the singular values of the design as it is, or with unit columns, or centred, or
-both. Each is a `View`. Use it all inside `measuring()`.
+both. Each is a `View`. Use it all inside `working_digits(TRUE_DIGITS)`.
 """
 
 from collections.abc import Iterator

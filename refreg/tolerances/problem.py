@@ -14,8 +14,8 @@ from refreg.rational.fitting import true_fit
 from refreg.rational.sums import Sums, fit_sums, with_terms
 from refreg.regression.data import Data
 from refreg.regression.results import Fit
-from refreg.tolerances.backward import NormalEquations, measuring
-from refreg.tolerances.balls import Ball, Recipes, bounded, bounding, real
+from refreg.tolerances.backward import NormalEquations
+from refreg.tolerances.balls import Ball, Recipes, bounded, real
 from refreg.tolerances.bounds import FitBounds
 from refreg.tolerances.cuts import View, views
 from refreg.tolerances.fit import (
@@ -29,9 +29,9 @@ from refreg.tolerances.fit import (
 )
 from refreg.tolerances.formats import Format
 from refreg.tolerances.inference import p_value_recipes
+from refreg.tolerances.precision import BOUND_DIGITS, TRUE_DIGITS, working_digits
 from refreg.tolerances.truth import Bound, allowed_error
 
-TRUE_DIGITS = 110  # a claim is measured to at most 100
 COUNTS = "rank", "df"
 
 Place = tuple[int, ...]
@@ -105,14 +105,14 @@ class Problem:
 
     @cached_property
     def epsilon(self) -> Decimal:
-        with bounding():
+        with working_digits(BOUND_DIGITS):
             return self._growth * self.format.backward_error(
                 self.fit.observations, len(self.fit.names)
             )
 
     @cached_property
     def bounds(self) -> FitBounds:
-        with bounding():
+        with working_digits(BOUND_DIGITS):
             return bounds_of(self.fit, self.epsilon)
 
     @cached_property
@@ -121,7 +121,7 @@ class Problem:
 
     @cached_property
     def views(self) -> list[View]:
-        with measuring():
+        with working_digits(TRUE_DIGITS):
             return list(views(self.equations, self.fit.intercept))
 
     @property
@@ -161,14 +161,14 @@ class Problem:
             return Bound(None, _ZERO) if is_undefined else Bound(None)
         if quantity in COUNTS:
             return Bound(value, _ZERO)
-        with bounding():
+        with working_digits(BOUND_DIGITS):
             tolerance = self._tolerance(quantity, place, False)
             if tolerance is None:
                 return Bound(value, within=self._range(quantity, place, value))
         return Bound(value, tolerance, lambda: self._tolerance(quantity, place, True))
 
     def _tolerance(self, quantity: str, place: Place, normwise: bool) -> Decimal | None:
-        with bounding():
+        with working_digits(BOUND_DIGITS):
             if (quantity, normwise) not in self._balls:
                 recipes = self._normwise_recipes if normwise else self._columnwise_recipes
                 self._balls[quantity, normwise] = bounded(recipes.get(quantity, lambda: None))
@@ -217,7 +217,7 @@ class Problem:
 
     def largest_residual(self, cut: Decimal, units: Sequence[Decimal]) -> Decimal:
         """After rounding, and a cut of this size in a view with these units."""
-        with measuring():
+        with working_digits(TRUE_DIGITS):
             moves = [self.epsilon * length for length in self.equations.lengths]
             for j, unit in enumerate(units):
                 moves[j] += cut * unit
@@ -228,7 +228,7 @@ class Problem:
         self, low: Decimal, high: Decimal, rank: int
     ) -> dict[str, tuple[Decimal, Decimal]]:
         """What follows from the residual's length, if that lies between these two."""
-        with bounding():
+        with working_digits(BOUND_DIGITS):
             total_root = self.bounds.total_root
             ends = []
             for rho in max(low, high * self.epsilon**2), high:

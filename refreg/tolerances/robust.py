@@ -1,16 +1,16 @@
 """The bounds on robust errors and on their Wald test, as `docs/tolerances.md` has it."""
 
-import decimal
 from decimal import Decimal
 from functools import cached_property
 from operator import mul
 
-from refreg.arithmetic.decimals import context, to_decimal
+from refreg.arithmetic.decimals import to_decimal
 from refreg.regression.results import Fit
 from refreg.regression.robust import inflations, scores
 from refreg.tolerances.balls import Ball, Unbounded, real, total
 from refreg.tolerances.bounds import FitBounds
 from refreg.tolerances.fit import rows_of
+from refreg.tolerances.precision import working_digits
 
 _DIGITS = 120
 
@@ -25,7 +25,7 @@ class Sandwich:
     @cached_property
     def _matrix(self) -> list[list[Decimal]]:
         fit, roots = self._fit, []
-        with decimal.localcontext(context(_DIGITS)):
+        with working_digits(_DIGITS):
             for g, spread in scores(
                 fit._by_row, fit._estimator, self._factors or (), fit._rounding
             ):
@@ -71,7 +71,7 @@ class Sandwich:
         errors, fit, tested = self.errors(bounds), self._fit, self.tested
         if errors is None or not tested or fit.rank < len(fit.names):
             return None
-        with decimal.localcontext(context(_DIGITS)):
+        with working_digits(_DIGITS):
             beta = [to_decimal(fit.coefficients[j], _DIGITS) for j in tested]
             t = _solved([[self._matrix[i][j] for j in tested] for i in tested], beta)
             if t is None:

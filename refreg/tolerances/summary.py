@@ -3,7 +3,6 @@
 Each formula is on balls. With no radius it gives the true value, and with the fit's, the tolerance.
 """
 
-import decimal
 import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -14,12 +13,13 @@ from functools import cached_property, partial
 from typing import Any, Self
 
 from refreg.arithmetic import Number
-from refreg.arithmetic.decimals import context, to_decimal
+from refreg.arithmetic.decimals import to_decimal
 from refreg.regression.data import Data, joined
 from refreg.regression.distributions import f_tail, normal_quantile, normal_tail, pi, t_quantile
 from refreg.tolerances.balls import Ball, Recipes, bounded, real, total
 from refreg.tolerances.bounds import FitBounds
 from refreg.tolerances.line import simple_truth
+from refreg.tolerances.precision import working_digits
 from refreg.tolerances.problem import Place, Problem, entry_of
 from refreg.tolerances.robust import Sandwich
 from refreg.tolerances.truth import DIGITS, Bound, Truth, Untestable
@@ -85,7 +85,7 @@ class Summarized(Problem):
     @cached_property
     def _log_weights(self) -> Decimal:
         product = Decimal(1)
-        with decimal.localcontext(context(2 * DIGITS)):
+        with working_digits(2 * DIGITS):
             for chunk in self._chunks() if self.is_weighted else ():
                 product *= math.prod(to_decimal(w, 2 * DIGITS) for w in chunk.weights or () if w)
             return product.ln()
@@ -105,7 +105,7 @@ class Summarized(Problem):
         if quantity in OF_A_LINE:
             return self._line.values[quantity]
         if quantity not in self._values:
-            with decimal.localcontext(context(2 * DIGITS)):
+            with working_digits(2 * DIGITS):
                 recipes = _Formulas(self, None).recipes()
                 if quantity not in recipes:
                     return super().true(quantity, place)

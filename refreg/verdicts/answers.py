@@ -17,6 +17,7 @@ from refreg.operations import Outputs
 from refreg.rational.crossproducts import CHUNK_ROWS
 from refreg.regression.data import read_chunks
 from refreg.tolerances.formats import Format
+from refreg.tolerances.precision import TRUE_DIGITS, working_digits
 from refreg.tolerances.problem import COUNTS, Place, Problem
 from refreg.tolerances.truth import DIGITS, Bound
 from refreg.tolerances.update import checkpoints
@@ -28,7 +29,6 @@ from refreg.verdicts.entries import (
     ZERO,
     Entry,
     culprit,
-    judging,
     malformed,
     measure,
     verdict_of,
@@ -99,7 +99,7 @@ def judge_answer(question: Question, given: Outputs) -> Judgement:
     known -= DERIVED | PROBED  # a solver does not get to mark its own work
     is_probed = bool(PROBED & set(question.answers[0]))
     known |= {"singular_values"} if question.operation == "svd" else set()
-    with judging():
+    with working_digits(TRUE_DIGITS):
         wanted = set(question.answers[0]) & known if is_probed else known
         outputs = {name: plain_tree(value) for name, value in given.items() if name in wanted}
         try:
@@ -127,7 +127,7 @@ def backward_errors(
     operation: str, given: Mapping[str, Any], outputs: Mapping[str, Any], number_format: Format
 ) -> dict[str, Decimal]:
     """For a report, each relative to the size of the data. Empty if the answer is malformed."""
-    with judging(), suppress(ValueError, TypeError, LookupError, ArithmeticError):
+    with working_digits(TRUE_DIGITS), suppress(ValueError, TypeError, LookupError, ArithmeticError):
         if operation in ("qr", "svd"):
             found = (probed_qr if operation == "qr" else probed_svd)(given, outputs)
             return {

@@ -1,6 +1,6 @@
 """Why wrong coefficients are wrong. A cause is named only if the numbers bear it out.
 
-Use it all inside `judging()`.
+Use it all inside `working_digits(TRUE_DIGITS)`.
 """
 
 import struct

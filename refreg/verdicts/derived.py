@@ -6,13 +6,14 @@ malformed one raises ValueError, TypeError, LookupError or ArithmeticError.
 
 import math
 from collections.abc import Mapping, Sequence
-from decimal import Decimal, localcontext
+from decimal import Decimal
 from operator import mul
 from typing import Any
 
-from refreg.arithmetic.decimals import context, to_decimal
+from refreg.arithmetic.decimals import to_decimal
 from refreg.tolerances.balls import total
 from refreg.tolerances.fit import EXCESS
+from refreg.tolerances.precision import working_digits
 from refreg.trees import leaves, map_leaves
 
 # The outputs that are judged through derived ones, and those that are derived. All are truly 0.
@@ -29,7 +30,7 @@ def canonical(
     outputs: Mapping[str, Any],
     expected: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
-    with localcontext(context(_DIGITS)):
+    with working_digits(_DIGITS):
         if operation == "fit" and expected and EXCESS in expected:
             return {**outputs, **_fit(given, outputs, expected["coefficients"]["value"])}
         reduce = {"qr": _qr, "svd": _svd, "givens": _givens}.get(operation)

@@ -1,15 +1,13 @@
 """The verdict on one number."""
 
-import decimal
 from collections.abc import Iterable
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from refreg.arithmetic.decimals import context, show
+from refreg.arithmetic.decimals import show
 from refreg.display import subscripted
 from refreg.tolerances.fit import EXCESS
-from refreg.tolerances.problem import COUNTS, TRUE_DIGITS, Place
+from refreg.tolerances.problem import COUNTS, Place
 from refreg.tolerances.truth import Bound
 from refreg.verdicts.digits import correct_digits
 from refreg.verdicts.scale import UNJUDGED, worst
@@ -17,11 +15,6 @@ from refreg.verdicts.scale import UNJUDGED, worst
 INFINITY = Decimal("Infinity")
 NAN = Decimal("NaN")
 ZERO = Decimal(0)
-
-
-def judging() -> AbstractContextManager[decimal.Context]:
-    """The context in which numbers are compared."""
-    return decimal.localcontext(context(TRUE_DIGITS))
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 Each number has been measured against the true one. Here those that differ get a second hearing: a
 fit of lower rank, or another least-squares solution, or any fit of nearly singular data, is right
 if its coefficients are exact for data nearby and its other numbers follow from them.
-Use it all inside `judging()`.
+Use it all inside `working_digits(TRUE_DIGITS)`.
 """
 
 from collections.abc import Mapping

@@ -1,6 +1,6 @@
 """Whether coefficients that are not the true ones are exact for data nearby, and for which.
 
-Use it all inside `judging()`.
+Use it all inside `working_digits(TRUE_DIGITS)`.
 """
 
 from collections.abc import Iterator, Sequence

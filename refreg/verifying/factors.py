@@ -10,12 +10,12 @@ from refreg.errors import InputError
 from refreg.rational.fitting import faster_fit
 from refreg.suite.large import answer_fields, truth_for
 from refreg.suite.making import TRUTHS
-from refreg.tolerances.balls import bounding
 from refreg.tolerances.formats import Format, format_named, is_large
+from refreg.tolerances.precision import BOUND_DIGITS, TRUE_DIGITS, working_digits
 from refreg.tolerances.truth import DIGITS
 from refreg.trees import leaves
 from refreg.verdicts.answers import Question, judge_answer, plain_tree
-from refreg.verdicts.entries import ZERO, Entry, judging, measure
+from refreg.verdicts.entries import ZERO, Entry, measure
 from refreg.verdicts.probes import PROBED
 from refreg.verifying.findings import plain_finding
 from refreg.verifying.report import Verification
@@ -93,7 +93,7 @@ def _verified(
         raise InputError("give a factor to verify")
     long, short = sorted([len(a), len(a[0])], reverse=True)
     if not is_large(long, short):
-        with bounding():
+        with working_digits(BOUND_DIGITS):
             truth = TRUTHS[operation](form, **given)[0]
     elif operation == "svd" and "u" not in trees:
         tall = a if len(a) == long else list(zip(*a))
@@ -108,7 +108,7 @@ def _verified(
         if judgement.verdict == "inaccurate":
             return replace(blank, refusal=judgement.detail)
         return replace(blank, undecided="R alone is not unique for this matrix: give Q too")
-    with judging():
+    with working_digits(TRUE_DIGITS):
         steps = {name: _Printing(factors[name], trees[name]) for name in trees}
         entries = [_with_slack(entry, steps, long, short) for entry in judgement.entries]
         return replace(blank, findings=tuple(plain_finding(entry, form) for entry in entries))

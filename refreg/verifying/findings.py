@@ -1,4 +1,7 @@
-"""Takes claims to the judge, and counts the digits of each. Use it all inside `judging()`."""
+"""Takes claims to the judge, and counts the digits of each.
+
+Use it all inside `working_digits(TRUE_DIGITS)`.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace

@@ -23,10 +23,10 @@ from refreg.suite.golden import fit_input
 from refreg.tolerances.dependence import dependence_warning
 from refreg.tolerances.fit import ROWS_STORED
 from refreg.tolerances.formats import Format, format_named
+from refreg.tolerances.precision import TRUE_DIGITS, working_digits
 from refreg.tolerances.problem import Chunks, Problem
 from refreg.tolerances.summary import Convention, Summarized
 from refreg.verdicts.causes import cause_of
-from refreg.verdicts.entries import judging
 from refreg.verdicts.fit import shape_of, stated_rank, why_undecided
 from refreg.verifying.claims import QUANTITIES, Claimed, descriptions, needs_rows, read_claims
 from refreg.verifying.findings import findings_of, judged_entries
@@ -184,7 +184,7 @@ def _settled(convention: Convention, claims: list[Claimed], problem: Summarized)
     claim = next((c for c in claims if c.quantity in ("aic", "bic")), None)
     if convention.counts_variance is not None or not claim or not claim.number.is_finite():
         return convention
-    with judging():
+    with working_digits(TRUE_DIGITS):
         likelihood = problem.true("log_likelihood") or 0
         penalty = 2 if claim.quantity == "aic" else Decimal(problem.fit.observations).ln()
         extra = claim.number + 2 * likelihood - penalty * problem.fit.rank
@@ -205,7 +205,7 @@ def _judged(
     certified: Mapping[str, Any],
 ) -> Verification:
     """Against one reading of the data, with an eye on the `other`."""
-    with judging():
+    with working_digits(TRUE_DIGITS):
         entries = judged_entries(claims, problem)
         return replace(
             blank,

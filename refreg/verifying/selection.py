@@ -9,11 +9,11 @@ from typing import Any
 from refreg.arithmetic.inputs import iterate, read_nonnegative
 from refreg.errors import InputError
 from refreg.regression.data import Data, find_variable
-from refreg.tolerances.balls import bounding
 from refreg.tolerances.formats import Format
+from refreg.tolerances.precision import BOUND_DIGITS, TRUE_DIGITS, working_digits
 from refreg.tolerances.select import select_truth
 from refreg.tolerances.truth import Bound, Untestable
-from refreg.verdicts.entries import ZERO, judging, measure
+from refreg.verdicts.entries import ZERO, measure
 from refreg.verifying.findings import Finding, plain_finding
 from refreg.verifying.report import Verification
 
@@ -47,7 +47,7 @@ def verify_selection(
     )
     given = [row for row, _, _ in data], data.y, data.weights, data.intercept
     try:
-        with bounding():
+        with working_digits(BOUND_DIGITS):
             truths = select_truth(number_format, *given, forced, excluded, f_in)
     except Untestable:
         return replace(blank, undecided="the data are too ill conditioned to rank the variables")
@@ -61,5 +61,5 @@ def verify_selection(
         return replace(found, as_claimed=as_claimed, as_true=as_true, detail="")
 
     steps = list(zip_longest(got, true, fillvalue=-1)) or [(-1, -1)]
-    with judging():
+    with working_digits(TRUE_DIGITS):
         return replace(blank, findings=tuple(finding(k, *step) for k, step in enumerate(steps)))

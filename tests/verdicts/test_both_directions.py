@@ -10,8 +10,9 @@ from refreg.regression.data import read_data
 from refreg.solvers.known import running
 from refreg.solvers.runner import Request
 from refreg.tolerances.formats import FORMATS
+from refreg.tolerances.precision import TRUE_DIGITS, working_digits
 from refreg.tolerances.problem import Problem
-from refreg.verdicts.entries import culprit, judging, verdict_of
+from refreg.verdicts.entries import culprit, verdict_of
 from refreg.verdicts.fit import why_undecided
 from refreg.verdicts.scale import passes
 from refreg.verifying.claims import read_claims
@@ -51,7 +52,7 @@ def assert_both_directions(name, outputs, a, b, judge):
 
 
 def judged(subject, outputs):
-    with judging():
+    with working_digits(TRUE_DIGITS):
         entries = judged_entries(read_claims(outputs, subject.fit), subject)
         return entries, why_undecided(entries, subject)
 
