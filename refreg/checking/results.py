@@ -10,6 +10,7 @@ from refreg.tolerances.fit import EXCESS
 from refreg.tolerances.formats import FORMATS, Format
 from refreg.tolerances.precision import TRUE_DIGITS, working_digits
 from refreg.tolerances.problem import COUNTS
+from refreg.tolerances.truth import fixes_a_digit
 from refreg.verdicts.answers import MAIN_OUTPUTS, Judgement, Question, judge_answer, judge_invalid
 from refreg.verdicts.digits import most_digits
 from refreg.verdicts.entries import ZERO, Entry, culprit, share_of
@@ -112,7 +113,7 @@ def _fewest_digits(
     owing = [
         entry
         for entry in entries
-        if entry.bound.value and 10 * (entry.bound.tolerance or ZERO) < abs(entry.bound.value)
+        if entry.bound.value and fixes_a_digit(entry.bound.tolerance or ZERO, entry.bound.value)
         if entry.verdict != "not-shortest"  # it is another solution, so it shares no digit
     ]
     names = [entry.name for entry in owing]

@@ -11,6 +11,7 @@ from refreg.suite.case import Case, matches
 from refreg.suite.large import answer_fields, truth_for
 from refreg.tolerances.fit import truth_of
 from refreg.tolerances.formats import Format
+from refreg.tolerances.probed import true_singular_values
 from refreg.tolerances.truth import DIGITS, Untestable
 
 CATCHES = "a fault that `refreg hunt` found"
@@ -80,7 +81,4 @@ def _with_singular_values(a: Any, known: Mapping[str, Any]) -> Mapping[str, Any]
     count = min(len(a), len(a[0]))
     if known.get("singular_values") or count > 2 * _SPECTRUM_COLUMNS:
         return known
-    tall = a if len(a[0]) == count else list(zip(*a))
-    return {
-        "singular_values": faster_fit(tall, [0] * len(tall), False, None, DIGITS).singular_values
-    }
+    return {"singular_values": true_singular_values(a)}

@@ -21,7 +21,10 @@ from refreg.tolerances.precision import TRUE_DIGITS, working_digits
 Vector = Sequence[Decimal]
 Matrix = Sequence[Vector]
 
-_LEAST_MOVE = Decimal("1e-30")
+# The least shift of the diagonal, as a share of a column's length. It keeps the matrix definite.
+_LEAST_SHIFT = Decimal("1e-30")
+# A ridge of this many times a column's move damps every direction that the move could swamp.
+_RIDGE = 1000
 
 
 def dot(x: Vector, y: Vector) -> Decimal:
@@ -42,9 +45,8 @@ def eliminated(matrix: Matrix) -> Iterator[list[Decimal]]:
         yield row
         for i in range(1, len(rows) - k):
             if row[0] and row[i]:
-                rows[k + i] = list(
-                    map(sub, rows[k + i], map(mul, row[i:], repeat(row[i] / row[0])))
-                )
+                multiples = map(mul, row[i:], repeat(row[i] / row[0]))
+                rows[k + i] = list(map(sub, rows[k + i], multiples))
 
 
 def solve(matrix: Matrix, right: Vector) -> list[Decimal]:
@@ -83,23 +85,23 @@ class NormalEquations:
         """‖Av‖."""
         return max(dot([dot(row, vector) for row in self.gram], vector), Decimal(0)).sqrt()
 
-    def backward_share(self, beta: Vector, moves: Vector, drift: Decimal) -> Decimal:
-        """At most 1 if β is exact once the columns move by `moves`, and the fit by `drift`."""
+    def backward_share(self, beta: Vector, moves: Vector, fit_move: Decimal) -> Decimal:
+        """At most 1 if β is exact once the columns move by `moves`, and the fit by `fit_move`."""
         gradient, rho = self.gradient(beta), self.residual(beta)
         if not any(gradient):
             return Decimal(0)
-        if not drift:
+        if not fit_move:
             return Decimal("Infinity")
         shifts = [
-            max(rho * move / drift, _LEAST_MOVE * length) ** 2
+            max(rho * move / fit_move, _LEAST_SHIFT * length) ** 2
             for move, length in zip(moves, self.lengths)
         ]
-        return abs(dot(gradient, solve(shifted(self.gram, shifts), gradient))).sqrt() / drift
+        return abs(dot(gradient, solve(shifted(self.gram, shifts), gradient))).sqrt() / fit_move
 
     def largest_residual(self, moves: Vector) -> Decimal:
-        """No data within `moves` of these has a larger least residual: any one β shows it.
+        """A bound on the least residual of any data whose columns are within `moves` of these.
 
-        A ridge estimate is a good witness, for it gives up the directions that the moves swamp.
+        Any β gives one: ‖b - Aβ‖ + Σmⱼ|βⱼ|. A ridge estimate keeps the second term small.
         """
-        beta = solve(shifted(self.gram, [(1000 * move) ** 2 for move in moves]), self.right)
+        beta = solve(shifted(self.gram, [(_RIDGE * move) ** 2 for move in moves]), self.right)
         return self.residual(beta) + dot(moves, list(map(abs, beta)))

@@ -1,7 +1,16 @@
 """What a backward error of ε in each column can do to a fit. `docs/tolerances.md` derives it all.
 
-A is the weighted design and b the weighted response. C = (AᵀA)⁺, ρ = ‖b - Aβ‖, dⱼ = ‖column j‖ and
-s = ‖b‖ + Σdⱼ|βⱼ|. Use it all inside `working_digits(BOUND_DIGITS)`.
+The names follow that page:
+
+    A, b   the weighted design and the weighted response
+    C, P   (AᵀA)⁺ and AC, so that β = Pᵀb
+    ρ      ‖b - Aβ‖, the length of the residual
+    dⱼ     the length of column j, which may move by ε·dⱼ
+    s      ‖b‖ + Σdⱼ|βⱼ|, the size of the terms that cancel in the residual
+    gᵢ     Σⱼ|Cᵢⱼ|dⱼ
+    τ      the threshold at which an SVD may stop iterating
+
+Use it all inside `working_digits(BOUND_DIGITS)`.
 """
 
 from collections.abc import Iterable, Sequence
@@ -16,7 +25,7 @@ from refreg.tolerances.balls import Ball, real, total
 from refreg.tolerances.formats import is_large, residual_share
 
 # The normwise grade never lets a column move by more than this share of its distance from the rest.
-MOST_TURN = Decimal("0.001")
+NORMWISE_CAP = Decimal("0.001")
 
 
 def coupling(gram: Sequence[Sequence[Decimal]], solution: Decimal, response: Decimal) -> Decimal:
@@ -49,53 +58,70 @@ class FitBounds:
         stopping: Decimal | None = None,
         capped: bool = False,
     ) -> None:
-        """With `stopping`, the threshold allowed to an SVD's iteration, they are normwise."""
-        normwise = stopping is not None
+        """Columnwise bounds or, given τ as `stopping`, normwise ones, which may be `capped`."""
         self._solution = solution
         self._intercept = intercept
         self.epsilon = epsilon
         self.df = solution.observations - solution.rank
+
+        # The true solution
         self._exact_beta = solution.shortest.coefficients()
         self._beta = list(map(real, self._exact_beta))
+        p = len(self._beta)
         rows, bottom = solution.shortest.inverse
         self._c = _quotients(rows, Fraction(solution.products.weight_scale, bottom))
-        p = len(self._beta)
-        self._is_large = is_large(solution.observations, p)
-        self._roots = [self._c[j][j].sqrt() for j in range(p)]
+        self._c_norm = total(x * x for row in self._c for x in row).sqrt()
+        self._roots = [self._c[j][j].sqrt() for j in range(p)]  # √Cⱼⱼ
         *self.lengths, self._response = (real(solution.products[j, j]).sqrt() for j in range(p + 1))
         self.frobenius = total(d * d for d in self.lengths).sqrt()
-        gram = NormalEquations(solution.products).gram if normwise else []
-        self._uncapped = [self._longest(gram)] * p if normwise else self.lengths
-        self.d = self._capped_lengths() if capped else self._uncapped
-        self._rho = self._pull = real(solution.rss).sqrt()
+        self._rho = real(solution.rss).sqrt()
+
+        # In a large problem, only a part of the error of a column acts on the residual.
+        self._is_large = is_large(solution.observations, p)
+        self._effective_rho = self._rho
         if self._is_large:
-            self._pull *= residual_share(solution.observations, p)
-        self.iteration = stopping / epsilon if stopping else Decimal(0)
-        self.s = (1 + self.iteration) * self._response + self.weighed(self._beta)
-        # What an SVD that has stopped iterating may leave, over ε: in the fit, and in β.
-        self._coupling = self.unconverged = self._mixed = Decimal(0)
-        if normwise:
-            length = total(beta * beta for beta in self._beta).sqrt()
-            self._coupling = self.iteration * coupling(gram, length, self._response)
-            if not capped:
-                self.unconverged, self._mixed = self._coupling, self.iteration * length
-        self._g = [self.weighed(row) for row in self._c]
-        self._c_norm = total(x * x for row in self._c for x in row).sqrt()
+            self._effective_rho *= residual_share(solution.observations, p)
+
+        # Normwise, each column counts as the longest, and an SVD that has stopped iterating may
+        # leave errors in the fitted values and in β. Those are in units of ε.
+        self.d = self._uncapped_d = self.lengths
+        self.tau_over_epsilon = Decimal(0)
+        self._svd_fit_error = self._uncapped_svd_fit_error = self._svd_beta_error = Decimal(0)
+        if stopping is not None:
+            gram = NormalEquations(solution.products).gram
+            beta_norm = total(beta * beta for beta in self._beta).sqrt()
+            self.tau_over_epsilon = stopping / epsilon
+            self._uncapped_d = [self._longest(gram)] * p
+            coupled = coupling(gram, beta_norm, self._response)
+            self._uncapped_svd_fit_error = self.tau_over_epsilon * coupled
+            if capped:
+                self.d = self._capped_lengths()
+            else:
+                self.d = self._uncapped_d
+                self._svd_fit_error = self._uncapped_svd_fit_error
+                self._svd_beta_error = self.tau_over_epsilon * beta_norm
+
+        self.s = (1 + self.tau_over_epsilon) * self._response + self.d_norm(self._beta)
+        self._g = [self.d_norm(row) for row in self._c]
         # At ε times this, the perturbed design could lose rank, and no first-order bound holds.
-        self.condition = self.weighed(self._roots)
+        self.condition = self.d_norm(self._roots)
 
     def _longest(self, gram: Sequence[Sequence[Decimal]]) -> Decimal:
-        """Where squares are added, nearly parallel columns must count together, as in σ₁."""
+        """The dⱼ of every column in the normwise grade: as a rule, the longest column's length.
+
+        A large problem adds its errors in squares, which understates those of nearly parallel
+        columns. So there it is at least ‖AᵀA‖_F/‖A‖_F, an estimate of σ₁ from below.
+        """
         longest = max(self.lengths, default=Decimal(0))
         if not self._is_large or not longest:
             return longest
         return max(longest, total(x * x for row in gram for x in row).sqrt() / self.frobenius)
 
     def _capped_lengths(self) -> list[Decimal]:
-        """The longest, except where that would turn a column by more than MOST_TURN."""
+        """The longest, but held to NORMWISE_CAP. Column j is at 1/√Cⱼⱼ from the others."""
         return [
-            max(length, min(longest, MOST_TURN / (self.epsilon * root))) if root else longest
-            for length, longest, root in zip(self.lengths, self._uncapped, self._roots)
+            max(length, min(longest, NORMWISE_CAP / (self.epsilon * root))) if root else longest
+            for length, longest, root in zip(self.lengths, self._uncapped_d, self._roots)
         ]
 
     @property
@@ -103,12 +129,12 @@ class FitBounds:
         """Whether every perturbation of up to twice ε leaves the design its rank."""
         return 2 * self.epsilon * self.condition < 1
 
-    def weighed(self, vector: Iterable[Decimal]) -> Decimal:
+    def d_norm(self, vector: Iterable[Decimal]) -> Decimal:
         """Σ|vⱼ|dⱼ."""
         return self._summed(abs(x) * d for x, d in zip(vector, self.d))
 
     def _summed(self, terms: Iterable[Decimal]) -> Decimal:
-        """At size the errors of the columns are nearly independent, so their squares add."""
+        """In a large problem the columns' errors are nearly independent, so their squares add."""
         return total(x * x for x in terms).sqrt() if self._is_large else total(terms)
 
     # At deficient rank the null space turns too, and the shortest solution with it.
@@ -118,10 +144,10 @@ class FitBounds:
         if self._solution.rank == len(self._beta):
             return Decimal(0)
         tops, bottom = self._solution.shortest.null_part(f)
-        return self.weighed(_quotients([tops], Fraction(1, bottom))[0])
+        return self.d_norm(_quotients([tops], Fraction(1, bottom))[0])
 
-    def _size_through_c(self, vector: Sequence[Fraction]) -> Decimal:
-        """‖ACv‖ = √(vᵀCv)."""
+    def _p_norm(self, vector: Sequence[Fraction]) -> Decimal:
+        """‖Pv‖ = √(vᵀCv)."""
         if self._solution.rank == len(self._beta):
             return Decimal(0)  # it would only be multiplied by a null part of zero
         return real(self._solution.shortest.variance(vector)).sqrt()
@@ -132,55 +158,55 @@ class FitBounds:
         return [self._null_part([int(i == j) for j in range(p)]) for i in range(p)]
 
     @cached_property
-    def _turned_beta(self) -> Decimal:
-        return self._size_through_c(self._exact_beta)
+    def _p_beta_norm(self) -> Decimal:
+        return self._p_norm(self._exact_beta)
 
     @cached_property
-    def _turned_c(self) -> list[Decimal]:
-        return [self._size_through_c(row) for row in self._solution.shortest.inverse_gram()]
+    def _p_c_norms(self) -> list[Decimal]:
+        return [self._p_norm(row) for row in self._solution.shortest.inverse_gram()]
 
     # The parts of a fit
 
     @cached_property
     def coefficients(self) -> list[Ball]:
-        return [
-            Ball(
-                beta,
-                self.epsilon
-                * (root * self.s + self._pull * g + null * self._turned_beta + self._mixed),
-            )
-            for beta, root, g, null in zip(self._beta, self._roots, self._g, self._null_parts)
-        ]
+        balls = []
+        for beta, root, g, null in zip(self._beta, self._roots, self._g, self._null_parts):
+            at_full_rank = root * self.s + self._effective_rho * g
+            size = at_full_rank + null * self._p_beta_norm + self._svd_beta_error
+            balls.append(Ball(beta, self.epsilon * size))
+        return balls
 
     @cached_property
     def excess(self) -> Ball:
         """‖A(β̂ - β)‖: what the errors of all the coefficients together cost in fit.
 
-        It needs no cap to be able to fail, since the coefficients have theirs.
+        This is never capped: the capped tolerances of the coefficients already let a case fail.
         """
-        terms = zip(self._uncapped, self._beta, self._roots)
-        size = self._summed(d * (abs(beta) + self._pull * root) for d, beta, root in terms)
-        return Ball(Decimal(0), self.epsilon * (self._response + size + self._coupling))
+        terms = zip(self._uncapped_d, self._beta, self._roots)
+        size = self._summed(d * (abs(beta) + self._effective_rho * root) for d, beta, root in terms)
+        return Ball(
+            Decimal(0), self.epsilon * (self._response + size + self._uncapped_svd_fit_error)
+        )
 
     @cached_property
     def standard_errors(self) -> list[Ball]:
         # ρ·√Cᵢᵢ/√df, where √Cᵢᵢ is the length of row i of A⁺.
         rows = zip(self._roots, self._g, self._null_parts)
-        # A column of zeros in a perfect fit has only the product of two errors.
-        most = self._rho + self.epsilon * self.s
+        # The computed ρ is used below, or a column of zeros in a perfect fit would get no radius.
+        largest_rho = self._rho + self.epsilon * self.s
         return [
             Ball(
                 self._rho * root,
-                self.epsilon * (root * self.s + self._rho * g + most * null * self._c_norm),
+                self.epsilon * (root * self.s + self._rho * g + largest_rho * null * self._c_norm),
             )
             / Decimal(self.df).sqrt()
             for root, g, null in rows
         ]
 
     @property
-    def residual_reach(self) -> Decimal:
+    def residual_bound(self) -> Decimal:
         """How far the vector of weighted residuals can move."""
-        return self.epsilon * (self.s + self.unconverged + self._rho * self.condition)
+        return self.epsilon * (self.s + self._svd_fit_error + self._rho * self.condition)
 
     def pseudoinverse_rows(self) -> list[tuple[Decimal, Decimal]]:
         """The length of each row of A⁺, and how far that row can move."""
@@ -192,8 +218,8 @@ class FitBounds:
 
     @cached_property
     def rho(self) -> Ball:
-        widened = self.s + self.weighed(ball.radius for ball in self.coefficients)
-        return Ball(self._rho, self.epsilon * (widened + self.unconverged))
+        widened = self.s + self.d_norm(ball.radius for ball in self.coefficients)
+        return Ball(self._rho, self.epsilon * (widened + self._svd_fit_error))
 
     @property
     def variance(self) -> Ball:
@@ -201,7 +227,7 @@ class FitBounds:
 
     def inverse_gram(self, i: int, k: int) -> Ball:
         def half(i: int, k: int) -> Decimal:
-            return self._g[i] * self._roots[k] + self._null_parts[i] * self._turned_c[k]
+            return self._g[i] * self._roots[k] + self._null_parts[i] * self._p_c_norms[k]
 
         # The second-order terms matter only for a column of zeros, where the others vanish.
         second = self._null_parts[i] * self._null_parts[k] * self._c_norm**2
@@ -232,16 +258,20 @@ class Direction:
     def __init__(self, bounds: FitBounds, f: Sequence[Number]) -> None:
         self._bounds, estimator = bounds, bounds._solution.shortest
         tops, bottom = estimator.sensitivities(f)
-        self._g = bounds.weighed(map(real, tops)) / real(bottom)  # Σ|Cf|ⱼdⱼ
+        self._g = bounds.d_norm(map(real, tops)) / real(bottom)  # Σ|Cf|ⱼdⱼ
         self._value, self._root = real(estimator.estimate(f)), real(estimator.variance(f)).sqrt()
         self._terms = total(abs(real(x) * beta) for x, beta in zip(f, bounds._beta))
-        self._turned = bounds._null_part(f) * bounds._turned_beta
+        self._null_space_error = bounds._null_part(f) * bounds._p_beta_norm
 
     def estimate(self, at_least: Decimal = Decimal(0), extra_size: Decimal = Decimal(0)) -> Ball:
         """fᵀβ. The radius covers the rounding of the sum itself, and ε·`at_least`."""
         bounds = self._bounds
-        size = max(self._root * (bounds.s + extra_size + bounds.unconverged), self._terms, at_least)
-        return Ball(self._value, bounds.epsilon * (size + bounds._rho * self._g + self._turned))
+        size = max(
+            self._root * (bounds.s + extra_size + bounds._svd_fit_error), self._terms, at_least
+        )
+        return Ball(
+            self._value, bounds.epsilon * (size + bounds._rho * self._g + self._null_space_error)
+        )
 
     @property
     def variance(self) -> Ball:

@@ -12,6 +12,9 @@ from refreg.tolerances.backward import Matrix, NormalEquations, Vector, dot, eli
 
 # Nothing below this share of a column's length matters beside rounding.
 _NEGLIGIBLE = Decimal("1e-25")
+_POWER_STEPS = 8
+# Each halves the logarithm of the range, so this many narrow a factor of 10²⁶ to one of 1.6.
+_BISECTIONS = 7
 
 
 class View:
@@ -29,7 +32,7 @@ class View:
         """σ₁, from a little below, by the power method."""
         vector = max(self.gram, key=lambda row: dot(row, row))
         size = dot(vector, vector).sqrt()
-        for _ in range(8 if size else 0):
+        for _ in range(_POWER_STEPS if size else 0):
             vector = [dot(row, vector) / size for row in self.gram]
             size = dot(vector, vector).sqrt()
         return size.sqrt()
@@ -43,7 +46,7 @@ class View:
         """The k-th, from 1, and from above within a factor of 1.6."""
         if k not in self._values:
             low, high = _NEGLIGIBLE, Decimal(len(self.gram)).sqrt()
-            for _ in range(7):
+            for _ in range(_BISECTIONS):
                 middle = (low * high).sqrt()
                 low, high = (middle, high) if self.rank_at(middle) >= k else (low, middle)
             self._values[k] = high
@@ -55,7 +58,7 @@ class View:
 
 
 def views(equations: NormalEquations, intercept: bool) -> Iterator[View]:
-    """The one with unit columns first."""
+    """All the views of a design. The first is the one with unit columns, not centred."""
 
     def both(gram: Matrix, centred: bool) -> Iterator[View]:
         # Centring a constant column leaves only the rounding of these decimals.

@@ -18,7 +18,10 @@ from refreg.tolerances.truth import DIGITS, Truth, Untestable
 
 _ROUNDING = Rational(DIGITS)
 _ZERO = Decimal(0)
+# Rows whose sizes differ by over this factor are graded.
 _GRADED = 2**20
+# A pivot is a clear choice if the next best has under this share of its squared distance.
+_CLEAR_PIVOT = Fraction(95, 100)
 
 
 def _products(columns: Sequence[Sequence[float]]) -> CrossProducts:
@@ -34,7 +37,7 @@ def _pivot_order(a: Any) -> list[int]:
     while rest and len(order) < len(a):
         taken = [[row[k] for k in order] for row in a]
         distances = sorted((exact(taken, [row[j] for row in a], False).rss, j) for j in rest)
-        if len(rest) > 1 and distances[-2][0] >= distances[-1][0] * Fraction(95, 100):
+        if len(rest) > 1 and distances[-2][0] >= distances[-1][0] * _CLEAR_PIVOT:
             raise Untestable
         order.append(distances[-1][1])
         rest.remove(order[-1])
@@ -57,7 +60,9 @@ def qr_truth(number_format: Format, a: Any, pivoting: bool) -> list[Truth]:
     r = [[entry(i, j) for j in range(n)] for i in range(steps)] if all(minors) else []
 
     def balls(normwise: bool) -> Recipes:
-        epsilon = number_format.backward_error(m) + normwise * bias_in_factors(a, number_format)
+        epsilon = number_format.backward_error(m)
+        if normwise:
+            epsilon += bias_in_factors(a, number_format)
         lengths = [real(products[j, j]).sqrt() for j in range(n)]
         d = [max(lengths)] * n if normwise else lengths
         recipes: Recipes = {
@@ -98,10 +103,11 @@ def svd_truth(number_format: Format, a: Any) -> list[Truth]:
 
     def balls(normwise: bool) -> Recipes:
         epsilon = number_format.backward_error(max(len(a), len(a[0])))
-        epsilon += normwise * bias_in_factors(a, number_format)
+        if normwise:
+            epsilon += bias_in_factors(a, number_format)
         bounds = bounds_of(result, epsilon, number_format.stopping if normwise else None)
         absolute = total(d * d for d in bounds.d).sqrt()
-        unconverged = epsilon * bounds.iteration
+        tau = epsilon * bounds.tau_over_epsilon
 
         def radius(value: Decimal) -> Decimal:
             # A + E = (I + EA⁺)A, so at full rank each singular value moves by a small factor.
@@ -109,12 +115,10 @@ def svd_truth(number_format: Format, a: Any) -> list[Truth]:
             return epsilon * (min(absolute, value * bounds.condition) if relative else absolute)
 
         return {
-            "singular_values": lambda: [
-                Ball(x, radius(x) + unconverged * x) for x in map(real, sigma)
-            ],
+            "singular_values": lambda: [Ball(x, radius(x) + tau * x) for x in map(real, sigma)],
             "orthogonality": lambda: Ball(_ZERO, epsilon * steps),
             "reconstruction": lambda: Ball(
-                _ZERO, epsilon * steps * bounds.frobenius + unconverged * real(sigma[0])
+                _ZERO, epsilon * steps * bounds.frobenius + tau * real(sigma[0])
             ),
         }
 

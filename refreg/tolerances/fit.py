@@ -13,8 +13,8 @@ from refreg.rational.normal import IntegerSolution
 from refreg.regression.results import Fit
 from refreg.tolerances.balls import Ball, Recipes, real, total
 from refreg.tolerances.bounds import Direction, FitBounds
-from refreg.tolerances.formats import Format, K, is_large
-from refreg.tolerances.truth import DIGITS, Truth, Untestable
+from refreg.tolerances.formats import SHORT_SUM_ROWS, Format, K, is_large
+from refreg.tolerances.truth import DIGITS, Truth, Untestable, fixes_a_digit
 
 # Longer data get no row-by-row outputs, which would make the files large and test nothing new.
 ROWS_STORED = 100
@@ -36,10 +36,10 @@ def bounds_of(result: Fit, epsilon: Decimal, stopping: Decimal | None = None) ->
     return FitBounds(solution_of(result), result.intercept, epsilon, stopping)
 
 
-def holds(bounds: FitBounds) -> bool:
+def is_testable(bounds: FitBounds) -> bool:
     """Whether the bounds are valid, and tight enough to fail."""
     nonzero = [ball for ball in bounds.coefficients if ball.centre]  # 0 has no first digit to fix
-    can_fail = not nonzero or any(10 * ball.radius < abs(ball.centre) for ball in nonzero)
+    can_fail = not nonzero or any(fixes_a_digit(ball.radius, ball.centre) for ball in nonzero)
     return can_fail and bounds.keeps_rank
 
 
@@ -52,9 +52,11 @@ def near_a_cut_off(result: Fit, number_format: Format) -> bool:
     cut_off = number_format.cut_off(max(solution.products.rows, p))
     # The square of a cheap upper bound on the condition number.
     bound = sum(solution.products[j, j] for j in range(p)) * sum(solution.shortest.variances())
-    if (is_near := bound * cut_off**2 > 1) and not is_large(0, p):
-        return bool(result.singular_values[-1] < cut_off * result.singular_values[0])
-    return bool(is_near)
+    if bound * cut_off**2 <= 1:
+        return False
+    if is_large(0, p):  # its singular values would cost too much, so the bound must do
+        return True
+    return bool(result.singular_values[-1] < cut_off * result.singular_values[0])
 
 
 def residual_recipes(
@@ -84,7 +86,7 @@ def fit_recipes(result: Fit, bounds: FitBounds, number_format: Format) -> Recipe
 
     def spectrum() -> list[Ball]:
         return [
-            Ball(x, bounds.epsilon * (bounds.frobenius + bounds.iteration * x))
+            Ball(x, bounds.epsilon * (bounds.frobenius + bounds.tau_over_epsilon * x))
             for x in map(real, result.singular_values)
         ]
 
@@ -124,15 +126,16 @@ def only(recipes: Recipes, names: Iterable[str]) -> Recipes:
 
 def normwise_bounds(result: Fit, epsilon: Decimal, number_format: Format) -> FitBounds | None:
     """Capped where they could not otherwise fail, and None if even those cannot."""
-    # One reflector turns the zeros of sparse columns into like terms, in all of them at once.
     products = solution_of(result).products
-    is_sparse = 2 * sum(products.zeros[:-1]) > products.rows * len(result.names)
-    epsilon += number_format.biased_sums(result.observations, is_sparse and products.rows > 100)
+    # One reflector turns the zeros of sparse columns into like terms, in all of them at once.
+    is_mostly_zeros = 2 * sum(products.zeros[:-1]) > products.rows * len(result.names)
+    has_repeats = is_mostly_zeros and products.rows > SHORT_SUM_ROWS
+    epsilon += number_format.biased_sums(result.observations, has_repeats)
     for capped in False, True:
         bounds = FitBounds(
             solution_of(result), result.intercept, epsilon, number_format.stopping, capped
         )
-        if holds(bounds):
+        if is_testable(bounds):
             return bounds
     return None
 
@@ -144,7 +147,7 @@ def graded_bounds(
     epsilon = growth * number_format.backward_error(result.observations, len(result.names))
     if normwise:
         return normwise_bounds(result, epsilon, number_format)
-    if not holds(bounds := bounds_of(result, epsilon)):
+    if not is_testable(bounds := bounds_of(result, epsilon)):
         raise Untestable
     return bounds
 

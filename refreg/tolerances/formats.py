@@ -20,6 +20,13 @@ INDEX_FIELDS = frozenset({"index", "forced", "excluded"})
 # LAPACK's own threshold for an error divided by what rounding explains.
 K = 30
 
+# Up to this many rows K covers the rounding of a sum over them.
+SHORT_SUM_ROWS = 100
+# A sum of like terms can round the same way at every step, which matters from fewer rows on.
+_SHORT_SUM_ROWS_WITH_REPEATS = 32
+# In binary32 a sum that loses more than this many u is not sound, however long it is.
+_MOST_BIASED_STEPS_IN_BINARY32 = 4096
+
 
 def is_large(rows: int, columns: int) -> bool:
     """Whether rounding errors are so many that they can be trusted to be nearly independent."""
@@ -30,7 +37,7 @@ def residual_share(rows: int, columns: int) -> Decimal:
     """The part of ε that acts on the residual, for a large problem.
 
     What grows with the rows is the error of long sums. That lies along the columns, and the
-    residual is orthogonal to them.
+    residual is orthogonal to them. So here the term 9·rows in ε² is replaced by rows/9.
     """
     return (Decimal(K * K + 9 * columns + rows // 9) / (K * K + 9 * (rows + columns))).sqrt()
 
@@ -48,22 +55,30 @@ class Format:
     def backward_error(self, rows: int, columns: int = 0) -> Decimal:
         """ε = K·u, where K grows with the size. `docs/tolerances.md` says why."""
         if is_large(rows, columns):
+            # Three standard deviations of a random walk, with a step for each row and column.
             return Decimal(K * K + 9 * (rows + columns)).sqrt() / (1 << self.bits)
-        return K * max(Decimal(rows) / 100, Decimal(1)).sqrt() / (1 << self.bits)
+        return K * max(Decimal(rows) / SHORT_SUM_ROWS, Decimal(1)).sqrt() / (1 << self.bits)
 
     def biased_sums(self, rows: int, has_repeats: bool) -> Decimal:
         """What the normwise grade adds to ε, since a long plain sum may always round one way.
 
-        Like terms reach the worst case. In binary32 a sum that loses over 4096u is not sound.
+        Where terms repeat it may lose u at every row. Elsewhere it is allowed a quarter of that.
         """
-        steps = min(rows, self.pick(rows, 4096))
-        if not has_repeats or rows <= 32:
-            steps = steps // 4 if rows > 100 else 0
+        worst = self.pick(rows, min(rows, _MOST_BIASED_STEPS_IN_BINARY32))
+        if has_repeats and rows > _SHORT_SUM_ROWS_WITH_REPEATS:
+            steps = worst
+        elif rows > SHORT_SUM_ROWS:
+            steps = worst // 4
+        else:
+            steps = 0
         return Decimal(steps) / (1 << self.bits)
 
     @cached_property
     def stopping(self) -> Decimal:
-        """Three times the size at which LAPACK's SVD drops what couples two singular values."""
+        """τ: three times the size at which LAPACK's SVD drops what couples two singular values.
+
+        LAPACK's own threshold is 100u in binary64, and 10u in binary32.
+        """
         return Decimal.from_float(3 * self.pick(100, 10) / 2**self.bits)
 
     def cut_off(self, size: int) -> Fraction:

@@ -1,5 +1,6 @@
 """The truth about tests, intervals, influence, estimable functions and constraints."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, partial
@@ -14,6 +15,7 @@ from refreg.tolerances.balls import Ball, Recipes, Unbounded, real
 from refreg.tolerances.bounds import FitBounds
 from refreg.tolerances.fit import fit_recipes, graded_bounds, near_a_cut_off, rows_of, solution_of
 from refreg.tolerances.formats import Format
+from refreg.tolerances.precision import BOUND_DIGITS
 from refreg.tolerances.truth import DIGITS, Truth
 
 # Only past this spread of weights is a solver asked for more than columnwise stability gives.
@@ -54,9 +56,8 @@ def inference_truth(
         bounds = graded_bounds(result, number_format, normwise)
         if bounds is None:
             return {}
-        recipes = p_value_recipes(result, bounds, number_format) | _influence(
-            result, bounds, normwise
-        )
+        recipes = p_value_recipes(result, bounds, number_format)
+        recipes |= _influence(result, bounds, normwise)
         recipes |= _intervals(result, bounds, questions["level"], questions["new_x"])
         recipes |= _functions(result, bounds, questions["functions"], questions["constraints"])
         if not normwise and weights and max(weights) > _STIFF * min(filter(None, weights)):
@@ -74,7 +75,7 @@ def _row_by_row(result: Fit, bounds: FitBounds, new_x: Any) -> list[Ball]:
     """Predictions, if each row may move only by ε times its own largest entry."""
     estimator, beta = solution_of(result).shortest, result.coefficients
     rows = [(f, max(abs(Fraction(x)) for x in f), y, w) for f, y, w in rows_of(result)]
-    pull = sum(w * size * abs(r) for (_, size, _, w), r in zip(rows, result.residuals))
+    gradient_error = sum(w * size * abs(r) for (_, size, _, w), r in zip(rows, result.residuals))
     balls = []
     for new in result._new_rows(new_x):
         direct = sum(
@@ -82,32 +83,46 @@ def _row_by_row(result: Fit, bounds: FitBounds, new_x: Any) -> list[Ball]:
             for f, size, y, w in rows
         )
         tops, bottom = estimator.sensitivities(new)
-        turned = Fraction(sum(map(abs, tops)), bottom) * pull
+        through_residual = Fraction(sum(map(abs, tops)), bottom) * gradient_error
         terms = sum(abs(Fraction(x) * b) for x, b in zip(new, beta))
-        balls.append(
-            Ball(real(estimator.estimate(new)), bounds.epsilon * real(direct + turned + terms))
-        )
+        radius = bounds.epsilon * real(direct + through_residual + terms)
+        balls.append(Ball(real(estimator.estimate(new)), radius))
     return balls
 
 
+def p_value_ball(
+    statistic: Ball, tail: Callable[[Fraction], Decimal], df: int, epsilon: Decimal, floor: Decimal
+) -> Ball:
+    """The tail at a statistic that cannot be negative. Results under `floor` may be flushed to 0.
+
+    A tail is monotonic, so its extremes are at the ends of the statistic's ball.
+    """
+    points = {statistic.low, statistic.centre, statistic.high}
+    tails = {x: tail(Fraction(max(x, Decimal(0)))) for x in points}
+    centre = tails[statistic.centre]
+    # Libraries find a tail through its logarithm, whose error is then magnified.
+    own_error = epsilon * centre * (1 + df - centre.ln()) if centre else 0
+    return Ball(centre, max(abs(p - centre) for p in tails.values()) + own_error + floor)
+
+
+def quantile_ball(quantile: Decimal, level: Fraction, epsilon: Decimal) -> Ball:
+    """Forming (1 + level)/2 already errs by u, which is u/(1 - level) of the tail."""
+    return Ball(quantile, quantile * epsilon / real(1 - level))
+
+
 def p_value_recipes(result: Fit, bounds: FitBounds, number_format: Format) -> Recipes:
-    def tail(f: Ball, numerator_df: int) -> Ball:
-        least, centre, most = (
-            +f_tail(Fraction(max(value, Decimal(0))), numerator_df, result.df, 30)
-            for value in (f.high, f.centre, f.low)
-        )
-        if not least:
+    def p_value(f: Ball, numerator_df: int) -> Ball:
+        def tail(x: Fraction) -> Decimal:
+            if p := +f_tail(x, numerator_df, result.df, BOUND_DIGITS):
+                return p
             raise Unbounded
-        # Libraries reach a tail through its logarithm, and some flush subnormal results to zero.
-        own = (
-            bounds.epsilon * centre * (1 + result.df - centre.ln()) + number_format.smallest_normal
-        )
-        return Ball(centre, max(most - centre, centre - least) + own)
+
+        return p_value_ball(f, tail, result.df, bounds.epsilon, number_format.smallest_normal)
 
     general = fit_recipes(result, bounds, number_format)
     return {
-        "p_values": lambda: [tail(t.squared(), 1) for t in general["t_values"]()],
-        "f_p_value": lambda: tail(general["f_value"](), result.anova.regression.df),
+        "p_values": lambda: [p_value(t.squared(), 1) for t in general["t_values"]()],
+        "f_p_value": lambda: p_value(general["f_value"](), result.anova.regression.df),
     }
 
 
@@ -116,29 +131,32 @@ def _influence(result: Fit, bounds: FitBounds, normwise: bool) -> Recipes:
 
     @cache
     def standardized(i: int) -> tuple[Ball, Ball]:
-        """With the odds h/(1 - h) over the rank."""
-        f, y, weight = result._observed[i]
+        """Row i's standardized residual, and h/(1 - h)/rank for its leverage h."""
+        f, y, weight = rows_of(result)[i]
         row = bounds.along(f)
-        leverage = row.leverage(weight)
-        slack = Ball(Decimal(1)) - leverage
+        h = row.leverage(weight)
+        one_minus_h = Ball(Decimal(1)) - h
         residual = row.weighted_residual(y, weight)
-        left = 1 - result.leverages[i]
-        if not normwise and 10 * leverage.radius < left < bounds.epsilon.sqrt():
+        gap = 1 - result.leverages[i]
+        if not normwise and 10 * h.radius < gap < bounds.epsilon.sqrt():
             # The first-order change of a leverage has the factor √(1 - h).
-            slack = Ball(real(left), leverage.radius * (real(left).sqrt() + bounds.epsilon))
+            one_minus_h = Ball(real(gap), h.radius * (real(gap).sqrt() + bounds.epsilon))
             residual = Ball(real(result.weighted_residuals[i]), residual.radius)
-        return residual / (bounds.variance * slack).sqrt(), leverage / slack / rank
+        return residual / (bounds.variance * one_minus_h).sqrt(), h / one_minus_h / rank
 
     def studentized(i: int) -> Ball:
         r, _ = standardized(i)
         return r / ((Ball(Decimal(df)) - r.squared()) / (df - 1)).sqrt()
 
-    formulas = (
-        lambda i: standardized(i)[0],
-        studentized,
-        lambda i: standardized(i)[0].squared() * standardized(i)[1],
-        lambda i: studentized(i) * (standardized(i)[1] * df).sqrt(),
-    )
+    def cooks_distance(i: int) -> Ball:
+        r, odds = standardized(i)
+        return r.squared() * odds
+
+    def atkinson_t(i: int) -> Ball:
+        _, odds = standardized(i)
+        return studentized(i) * (odds * df).sqrt()
+
+    formulas = lambda i: standardized(i)[0], studentized, cooks_distance, atkinson_t
 
     def each_row(name: str, formula: Any) -> list[Ball | None]:
         return [
@@ -151,9 +169,8 @@ def _influence(result: Fit, bounds: FitBounds, normwise: bool) -> Recipes:
 
 
 def _intervals(result: Fit, bounds: FitBounds, level: float, new_x: Any) -> Recipes:
-    t = +t_quantile(Fraction(level), result.df, 30)
-    # Forming (1 + level)/2 already errs by u, which is u/(1 - level) of the tail.
-    quantile = Ball(t, t * bounds.epsilon / real(1 - Fraction(level)))
+    t = +t_quantile(Fraction(level), result.df, BOUND_DIGITS)
+    quantile = quantile_ball(t, Fraction(level), bounds.epsilon)
     rows = [bounds.along(f) for f in result._new_rows(new_x)]
 
     def around(centre: Ball, error: Ball) -> list[Ball]:
@@ -190,7 +207,7 @@ def _functions(result: Fit, bounds: FitBounds, functions: Any, constraints: Any)
     constrained = result.constrain(constraints)
     assert isinstance(constrained._estimator, ProjectedEstimator)
     along = list(map(bounds.along, constrained._estimator.rows))
-    size = bounds.weighed(map(real, constrained.coefficients))
+    size = bounds.d_norm(map(real, constrained.coefficients))
     carried = [Ball(Decimal(0), bounds.inverse_gram(j, j).radius) for j in range(len(along))]
     return recipes | {
         "constrained_coefficients": lambda: [

@@ -8,9 +8,10 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
+from refreg.rational.fitting import faster_fit
 from refreg.tolerances.balls import Ball, Recipes, real
 from refreg.tolerances.formats import Format
-from refreg.tolerances.truth import Truth
+from refreg.tolerances.truth import DIGITS, Truth
 
 _ZERO = Decimal(0)
 
@@ -21,9 +22,19 @@ def column_lengths(a: Sequence[Sequence[float]]) -> list[float]:
     return [length or max(lengths) or 1.0 for length in lengths]
 
 
+def true_singular_values(a: Sequence[Sequence[float]]) -> Sequence[Any]:
+    """As many as the shorter side has."""
+    tall = _tall(a)
+    return faster_fit(tall, [0] * len(tall), False, None, DIGITS).singular_values
+
+
+def _tall(a: Sequence[Sequence[float]]) -> Sequence[Sequence[float]]:
+    return a if len(a) >= len(a[0]) else list(zip(*a))
+
+
 def bias_in_factors(a: Sequence[Sequence[float]], number_format: Format) -> Decimal:
     """Where entries repeat, as in indicators, the sums of a reflector reach their worst case."""
-    tall = a if len(a) >= len(a[0]) else list(zip(*a))
+    tall = _tall(a)
     has_repeats = any(4 * len(set(column)) < len(tall) for column in zip(*tall))
     return number_format.biased_sums(len(tall), has_repeats)
 

@@ -2,11 +2,11 @@
 
 from decimal import Decimal
 from functools import cached_property
-from operator import mul
 
 from refreg.arithmetic.decimals import to_decimal
 from refreg.regression.results import Fit
 from refreg.regression.robust import inflations, scores
+from refreg.tolerances.backward import dot, eliminated, solve
 from refreg.tolerances.balls import Ball, Unbounded, real, total
 from refreg.tolerances.bounds import FitBounds
 from refreg.tolerances.fit import rows_of
@@ -32,7 +32,7 @@ class Sandwich:
                 root = to_decimal(g, _DIGITS).sqrt()
                 roots.append([root * to_decimal(z, _DIGITS) for z in spread])
             columns = list(zip(*roots))
-            return [[total(map(mul, a, b)) for b in columns] for a in columns]
+            return [[dot(a, b) for b in columns] for a in columns]
 
     def errors(self, bounds: FitBounds | None) -> list[Ball] | None:
         if self._factors is None:
@@ -40,16 +40,18 @@ class Sandwich:
         values = [row[j].sqrt() for j, row in enumerate(self._matrix)]
         if bounds is None:
             return list(map(Ball, values))
-        most = real(max(self._factors))
+        omega = real(max(self._factors))  # the largest inflation of a row
         residual = real(max(map(abs, self._fit.weighted_residuals)))
-        # A leverage moves by 2ε·condition at most, and `most` is at least 1/(1 - h).
-        inflation = 2 * bounds.epsilon * bounds.condition * most * (self._kind in ("HC2", "HC3"))
-        if 2 * inflation > 1:
+        inflation_error = Decimal(0)
+        if self._kind in ("HC2", "HC3"):
+            # These inflate by the leverages. One moves by 2ε·condition at most, and ω ≥ 1/(1 - h).
+            inflation_error = 2 * bounds.epsilon * bounds.condition * omega
+        if 2 * inflation_error > 1:
             raise Unbounded
         return [
-            Ball(value, most.sqrt() * (turn * residual + root * bounds.residual_reach))
-            * Ball(Decimal(1), inflation)
-            for value, (root, turn) in zip(values, bounds.pseudoinverse_rows())
+            Ball(value, omega.sqrt() * (row_error * residual + root * bounds.residual_bound))
+            * Ball(Decimal(1), inflation_error)
+            for value, (root, row_error) in zip(values, bounds.pseudoinverse_rows())
         ]
 
     def covariance(self, bounds: FitBounds | None) -> list[list[Ball]] | None:
@@ -73,10 +75,11 @@ class Sandwich:
             return None
         with working_digits(_DIGITS):
             beta = [to_decimal(fit.coefficients[j], _DIGITS) for j in tested]
-            t = _solved([[self._matrix[i][j] for j in tested] for i in tested], beta)
-            if t is None:
+            v = [[self._matrix[i][j] for j in tested] for i in tested]
+            if _is_singular(v):
                 return None
-            value = total(map(mul, t, beta)) / len(tested)
+            t = solve(v, beta)
+            value = dot(t, beta) / len(tested)
         if bounds is None:
             return Ball(value)
 
@@ -90,13 +93,7 @@ class Sandwich:
         return Ball(value, (2 * moved + (2 * error + bounds.epsilon * size) * size) / len(tested))
 
 
-def _solved(matrix: list[list[Decimal]], right: list[Decimal]) -> list[Decimal] | None:
-    """For a matrix that is positive definite. None if it is singular."""
-    rows = [[*row, value] for row, value in zip(matrix, right)]
-    for k, pivot in enumerate(rows):
-        if pivot[k] <= matrix[k][k].scaleb(-_DIGITS // 2):
-            return None
-        for row in rows:
-            if row is not pivot and (share := row[k] / pivot[k]):
-                row[:] = [a - share * b for a, b in zip(row, pivot)]
-    return [row[-1] / row[k] for k, row in enumerate(rows)]
+def _is_singular(matrix: list[list[Decimal]]) -> bool:
+    """Whether elimination cancels half the working digits of some diagonal entry."""
+    pivots = (row[0] for row in eliminated(matrix))
+    return any(pivot <= matrix[k][k].scaleb(-_DIGITS // 2) for k, pivot in enumerate(pivots))

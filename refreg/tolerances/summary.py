@@ -16,8 +16,9 @@ from refreg.arithmetic import Number
 from refreg.arithmetic.decimals import to_decimal
 from refreg.regression.data import Data, joined
 from refreg.regression.distributions import f_tail, normal_quantile, normal_tail, pi, t_quantile
-from refreg.tolerances.balls import Ball, Recipes, bounded, real, total
+from refreg.tolerances.balls import Ball, Recipes, bounded, total
 from refreg.tolerances.bounds import FitBounds
+from refreg.tolerances.inference import p_value_ball, quantile_ball
 from refreg.tolerances.line import simple_truth
 from refreg.tolerances.precision import working_digits
 from refreg.tolerances.problem import Place, Problem, entry_of
@@ -43,8 +44,11 @@ class Convention:
     counts_variance: bool | None = None  # as a parameter in AIC and BIC: R does. None for either
 
     def described(self) -> str:
-        parts = [f"standard errors of the kind {self.robust}"] * bool(self.robust)
-        parts += ["z in place of t"] * self.normal
+        parts = []
+        if self.robust:
+            parts.append(f"standard errors of the kind {self.robust}")
+        if self.normal:
+            parts.append("z in place of t")
         return f"The claim has {', and '.join(parts)}." if parts else ""
 
 
@@ -69,6 +73,7 @@ class Summarized(Problem):
         return wider if wider.fit.rank == self.fit.rank else None
 
     def _owner(self, quantity: str) -> Problem | None:
+        """The fit with an intercept, for a quantity that the convention measures about the mean."""
         is_wald = self.convention.robust and quantity in ("f_value", "f_p_value")
         return self._with_constant if quantity in _ABOUT_THE_MEAN and not is_wald else None
 
@@ -182,14 +187,11 @@ class _Formulas:
         level, df = self._convention.level, self._fit.df
         is_normal = self._convention.normal
         value = +(normal_quantile(level, DIGITS) if is_normal else t_quantile(level, df, DIGITS))
-        return Ball(value, value * self._epsilon / real(1 - level))
+        return quantile_ball(value, level, self._epsilon)
 
     def _tail(self, square: Ball, tail: Callable[[Fraction], Decimal]) -> Ball:
-        ends = {x: tail(Fraction(x) * (x > 0)) for x in {square.low, square.centre, square.high}}
-        centre = ends[square.centre]
-        own = self._epsilon * centre * (1 + self._fit.df - centre.ln()) if centre else 0
-        flushed = self._problem.format.smallest_normal * bool(self._bounds)
-        return Ball(centre, max(abs(end - centre) for end in ends.values()) + own + flushed)
+        floor = self._problem.format.smallest_normal if self._bounds else Decimal(0)
+        return p_value_ball(square, tail, self._fit.df, self._epsilon, floor)
 
     def _p_value(self, square: Ball) -> Ball:
         if self._convention.normal:
@@ -207,9 +209,9 @@ class _Formulas:
         return f and self._tail(f, lambda x: f_tail(x, *dfs, DIGITS))
 
     def _residual_quantiles(self) -> list[Ball]:
-        """R's rule. No quantile moves further than the residual that moves most."""
+        """Interpolated as R does. No quantile moves further than the residual that moves most."""
         ordered = sorted(ball.centre for ball in _points(self._fit.weighted_residuals))
-        radius = self._bounds.residual_reach if self._bounds else Decimal(0)
+        radius = self._bounds.residual_bound if self._bounds else Decimal(0)
         found = []
         for k in range(5):
             i, rest = divmod(k * (len(ordered) - 1), 4)
@@ -229,7 +231,8 @@ class _Formulas:
 
     def _criterion(self, penalty: Decimal) -> Ball | None:
         likelihood = self._log_likelihood()
-        cost = penalty * (self._fit.rank + bool(self._convention.counts_variance))
+        parameters = self._fit.rank + 1 if self._convention.counts_variance else self._fit.rank
+        cost = penalty * parameters
         return likelihood and likelihood * -2 + Ball(cost, self._epsilon * cost)
 
 

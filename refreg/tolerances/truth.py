@@ -8,7 +8,7 @@ from typing import Any
 from refreg.tolerances.balls import Ball, Recipes
 from refreg.tolerances.formats import Format, K
 
-DIGITS = 40
+DIGITS = 40  # of a stored true value
 
 
 @dataclass
@@ -35,6 +35,11 @@ class Bound:
 
 class Untestable(Exception):
     """The tolerance would let every coefficient be wrong in its first digit."""
+
+
+def fixes_a_digit(tolerance: Decimal, value: Decimal) -> bool:
+    """Whether a number within this tolerance of the value has its first digit right."""
+    return 10 * tolerance < abs(value)
 
 
 def allowed_error(ball: Ball, number_format: Format) -> Decimal:

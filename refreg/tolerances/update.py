@@ -12,6 +12,8 @@ from refreg.tolerances.truth import DIGITS, Truth
 
 # A deletion magnifies earlier errors. A solver may let them grow this much before it refactors.
 DOWNDATE_ALLOWANCE = 4
+# The errors of updates add up as a random walk, and this many err like one factorization.
+_UPDATES_PER_FACTORIZATION = 16
 
 
 def checkpoints(
@@ -32,8 +34,8 @@ def checkpoints(
             case "drop_variable":
                 x = [row[: step["index"]] + row[step["index"] + 1 :] for row in x]
             case "fit":
-                # Errors add up as a random walk, and 16 updates err like one factorization.
-                yield x, y, weights, allowance * (1 + Decimal(updates) / 16).sqrt()
+                growth = (1 + Decimal(updates) / _UPDATES_PER_FACTORIZATION).sqrt()
+                yield x, y, weights, allowance * growth
                 continue
         updates += 1
 

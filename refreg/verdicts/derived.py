@@ -11,6 +11,7 @@ from operator import mul
 from typing import Any
 
 from refreg.arithmetic.decimals import to_decimal
+from refreg.tolerances.backward import dot
 from refreg.tolerances.balls import total
 from refreg.tolerances.fit import EXCESS
 from refreg.tolerances.precision import working_digits
@@ -65,14 +66,10 @@ def leading_block(matrix: Sequence[Any], rows: int, columns: int) -> list[list[A
     return block
 
 
-def _dot(x: Sequence[Decimal], y: Sequence[Decimal]) -> Decimal:
-    return total(map(mul, x, y))
-
-
 def _orthogonality(q: Rows) -> Decimal:
     columns = list(zip(*q))
     return max(
-        abs(_dot(a, b) - (i == j))
+        abs(dot(a, b) - (i == j))
         for i, a in enumerate(columns)
         for j, b in enumerate(columns[: i + 1])
     )
@@ -81,7 +78,7 @@ def _orthogonality(q: Rows) -> Decimal:
 def _column_errors(a: Rows, left: Rows, right: Sequence[Sequence[Decimal]]) -> list[Decimal]:
     """The largest entry in each column of A - LR, where `right` holds R's columns."""
     return [
-        max(abs(row[j] - _dot(part, column)) for row, part in zip(a, left))
+        max(abs(row[j] - dot(part, column)) for row, part in zip(a, left))
         for j, column in enumerate(right)
     ]
 

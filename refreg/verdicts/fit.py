@@ -18,7 +18,7 @@ from refreg.tolerances.balls import real
 from refreg.tolerances.fit import EXCESS
 from refreg.tolerances.problem import COUNTS, Problem, plain_range
 from refreg.tolerances.summary import LIMITS
-from refreg.tolerances.truth import Bound
+from refreg.tolerances.truth import Bound, fixes_a_digit
 from refreg.verdicts.entries import (
     NAN,
     ZERO,
@@ -106,7 +106,7 @@ def judge_without(entries: list[Entry], problem: Problem, kept: list[int]) -> li
         return None
     beta = dict(zip(kept, map(real, reduced.fit.coefficients)))
     whole = [beta.get(j, ZERO) for j in range(len(problem.fit.names))]
-    nearby = Nearby(whole, ZERO, reduced.bounds.residual_reach, reduced=reduced, kept=kept)
+    nearby = Nearby(whole, ZERO, reduced.bounds.residual_bound, reduced=reduced, kept=kept)
     hearing = _Hearing(problem, rank, "not-shortest", nearby)
     return [hearing.of([e])[0] if e.name in BY_TERM else e for e in entries]
 
@@ -137,7 +137,7 @@ def owes_a_digit(bound: Bound) -> bool:
     """A true zero is owed as much as the terms that cancel in it are."""
     if bound.tolerance is None or bound.value is None:
         return False
-    return not bound.value or 10 * bound.tolerance < abs(bound.value)
+    return not bound.value or fixes_a_digit(bound.tolerance, bound.value)
 
 
 def _alone(entry: Entry) -> Entry:

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from refreg.tolerances.backward import Vector, dot
 from refreg.tolerances.balls import real
-from refreg.tolerances.bounds import MOST_TURN, coupling
+from refreg.tolerances.bounds import NORMWISE_CAP, coupling
 from refreg.tolerances.cuts import View
 from refreg.tolerances.problem import Problem
 from refreg.verdicts.entries import ZERO
@@ -77,7 +77,7 @@ def is_past_first_order(problem: Problem) -> bool:
     """Whether a normwise stable fit may have errors that no tolerance able to fail can cover."""
     rank = problem.fit.rank
     return any(
-        view.rank_at(problem.epsilon * view.largest / MOST_TURN) < rank
+        view.rank_at(problem.epsilon * view.largest / NORMWISE_CAP) < rank
         and _may_be_mixed(problem, view, rank)
         for view in problem.views
         if not view.scaled
@@ -110,7 +110,7 @@ def _accounts(problem: Problem, beta: Vector, slack: Vector, rank: int) -> Itera
         cut = revealed * view.singular_value(rank + 1) if is_cut else ZERO
         normwise = problem.epsilon * view.largest
         if not _may_be_mixed(problem, view, rank):
-            normwise = min(normwise, MOST_TURN * smallest_kept)
+            normwise = min(normwise, NORMWISE_CAP * smallest_kept)
         rounding = [max(own, normwise * x) for own, x in zip(_columnwise(problem), view.units)]
         response = problem.equations.response
         coupled = coupling(view.gram, view.size(beta), response)

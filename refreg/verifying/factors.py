@@ -7,12 +7,11 @@ from typing import Any
 
 from refreg.arithmetic.inputs import iterate, read_columns, read_integer
 from refreg.errors import InputError
-from refreg.rational.fitting import faster_fit
 from refreg.suite.large import answer_fields, truth_for
 from refreg.suite.making import TRUTHS
 from refreg.tolerances.formats import Format, format_named, is_large
 from refreg.tolerances.precision import BOUND_DIGITS, TRUE_DIGITS, working_digits
-from refreg.tolerances.truth import DIGITS
+from refreg.tolerances.probed import true_singular_values
 from refreg.trees import leaves
 from refreg.verdicts.answers import Question, judge_answer, plain_tree
 from refreg.verdicts.entries import ZERO, Entry, measure
@@ -96,9 +95,7 @@ def _verified(
         with working_digits(BOUND_DIGITS):
             truth = TRUTHS[operation](form, **given)[0]
     elif operation == "svd" and "u" not in trees:
-        tall = a if len(a) == long else list(zip(*a))
-        sigma = faster_fit(tall, [0] * long, False, None, DIGITS).singular_values
-        truth = truth_for(operation, given, form, singular_values=sigma)
+        truth = truth_for(operation, given, form, singular_values=true_singular_values(a))
     else:
         truth = truth_for(operation, given, form)
     question = Question(operation, given, form, [answer_fields(truth, form)["expected"]])
