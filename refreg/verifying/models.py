@@ -1,6 +1,6 @@
 """Finds the model that a claim is for: the one it states, or the options give, or neither."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -15,10 +15,14 @@ from refreg.verifying.claims import coefficient_labels
 from refreg.verifying.report import Verification
 from refreg.verifying.statement import Statement
 
-# Each guess costs a pass over the data.
+# Each guess costs a pass over the data, in which a row costs its cells and about ten more.
 _MOST_GUESSED_CELLS = 2_000_000
+_CELLS_PER_ROW = 10
 # A few short numbers could fit some other model by chance.
 _TELLING_DIGITS = 6
+# A claim is still about a model if one number in five is wrong, up to three in all.
+_NUMBERS_PER_FAILURE = 5
+_MOST_FAILURES = 3
 _FLAGS = {
     "y": "--y",
     "x": "--x",
@@ -31,17 +35,24 @@ _FLAGS = {
 }
 
 
-class Hearing(NamedTuple):
+class Judged(NamedTuple):
+    """A model, and the report on the claim as a claim about that model."""
+
     design: Design
     report: Verification
 
+    @property
+    def matches(self) -> bool:
+        """Whether the claim is plainly about this model, though a number or two may be wrong."""
+        evidence = [f for f in self.report.findings if not f.is_bound]
+        measured = [f for f in evidence if f.quantity not in (*COUNTS, *WHOLE_NUMBERS)]
+        is_telling = sum(finding.digits for finding in measured) >= _TELLING_DIGITS
+        allowed = min(len(evidence) // _NUMBERS_PER_FAILURE, _MOST_FAILURES)
+        return is_telling and len(self.report.failures) <= allowed
 
-def _fits(report: Verification) -> bool:
-    """Whether the claim is plainly about this model, though a number or two may be wrong."""
-    evidence = [f for f in report.findings if not f.is_bound]
-    measured = [f for f in evidence if f.quantity not in (*COUNTS, *WHOLE_NUMBERS)]
-    is_telling = sum(finding.digits for finding in measured) >= _TELLING_DIGITS
-    return is_telling and len(report.failures) <= min(len(evidence) // 5, 3)
+    def undecided(self, other_model: str) -> "Judged":
+        why = f"the claim is for another model, {other_model}"
+        return Judged(self.design, replace(self.report, findings=(), undecided=why))
 
 
 class Search:
@@ -55,35 +66,38 @@ class Search:
         self._build, self._judge = build, judge
         self._options, self._statement = options, statement
 
-    def run(self) -> Hearing:
+    def run(self) -> Judged:
         return self._for_summary() if self._statement.labels else self._for_plain_claim()
 
-    def _heard(self, options: ModelOptions) -> Hearing:
-        design = self._build(options)
-        return Hearing(design, self._judge(design))
+    def _judged(self, design: Design) -> Judged:
+        return Judged(design, self._judge(design))
 
-    def _fitting(self, options: ModelOptions) -> Hearing | None:
-        with suppress(InputError):
-            if _fits((hearing := self._heard(options)).report):
-                return hearing
-        return None
+    def _if_matching(self, options: ModelOptions) -> Judged | None:
+        """None if the data cannot give this model, or if the claim is not about it."""
+        try:
+            judged = self._judged(self._build(options))
+        except InputError:
+            return None
+        return judged if judged.matches else None
 
-    def _guesses(self, design: Design, weights: bool, response: bool) -> Iterator[ModelOptions]:
-        options, budget = design.options, _MOST_GUESSED_CELLS
-        guesses = [replace(options, y=name) for name in design.unused * response]
+    def _guesses(self, design: Design, *, response: bool, weights: bool) -> list[ModelOptions]:
+        """The same model with another column as its response, or with one as its weights."""
+        guesses = []
+        if response:
+            guesses += [replace(design.options, y=name) for name in design.unused]
         if weights:
-            names = [*design.unused, *design.used] if self._statement.is_weighted else design.unused
-            forms = ["{}", "1/`{}`", "1/`{}`^2"] if self._statement.is_weighted else ["{}"]
-            guesses += [replace(options, weights=f.format(name)) for f in forms for name in names]
-        yield from guesses[: budget // (design.rows * (len(design.terms) + 10))]
+            choices = design.unused
+            if self._statement.is_weighted:  # then 1/x and 1/x² are usual too, for any column x
+                names = [*design.unused, *design.used]
+                choices = [f.format(name) for f in ("{}", "1/`{}`", "1/`{}`^2") for name in names]
+            guesses += [replace(design.options, weights=choice) for choice in choices]
+        cells = design.rows * (len(design.terms) + _CELLS_PER_ROW)
+        return guesses[: _MOST_GUESSED_CELLS // cells]
 
     # A summary states its model.
 
-    def _stated(self, given: ModelOptions) -> tuple[Design, InputError | None]:
-        """What is given overrides. What the data have no column for is left to the defaults.
-
-        The error says why the summary's own terms could not be formed, if they could not.
-        """
+    def _candidates(self, given: ModelOptions) -> list[ModelOptions]:
+        """The summary's model, overridden by what is given, and then with less of the summary."""
         said = self._statement
         has_terms = given.x or given.factors or given.degree or given.formula is not None
         has_response = given.y is not None or (given.formula or "~").partition("~")[0].strip()
@@ -92,103 +106,133 @@ class Search:
             y=given.y if has_response else said.response,
             weights=given.weights or said.weights,
             drop_missing=True,
-            labels=() if has_terms else said.labels,
+            labels=() if has_terms else tuple(said.labels),
             labels_formula=said.formula,
         )
-        errors, unmatched = [], None
-        for labels in dict.fromkeys([tuple(stated.labels), ()]):
-            for y in dict.fromkeys([stated.y, given.y]):
-                for weights in dict.fromkeys([stated.weights, given.weights]):
-                    try:
-                        options = replace(stated, labels=labels, y=y, weights=weights)
-                        return self._build(options), unmatched
-                    except LimitError:
-                        raise
-                    except InputError as error:
-                        errors.append(error)
-            unmatched = errors[-1]
+        candidates = [
+            stated,
+            replace(stated, weights=given.weights),  # its weights may be no column of the data
+            replace(stated, y=given.y),  # its response may be none
+            replace(stated, y=given.y, weights=given.weights),  # or neither may be one
+        ]
+        # Its terms may be no columns either, as x1 and x2 are not in a fit to bare arrays.
+        candidates += [replace(candidate, labels=()) for candidate in candidates]
+        return list(dict.fromkeys(candidates))
+
+    def _stated(self, given: ModelOptions) -> tuple[Design, InputError | None]:
+        """The first candidate that the data can give and, if it lacks the summary's terms, why."""
+        errors, about_terms = [], None
+        for candidate in self._candidates(given):
+            try:
+                return self._build(candidate), None if candidate.labels else about_terms
+            except LimitError:
+                raise
+            except InputError as error:
+                errors.append(error)
+                if candidate.labels:
+                    about_terms = error
         raise errors[0]
 
-    def _for_summary(self) -> Hearing:
-        given, said = self._options, self._statement
-        (design, unmatched), own = self._stated(given), None
-        overridden = [flag for name, flag in _FLAGS.items() if getattr(given, name)]
-        advice = f"the one that it states: leave out {', '.join(overridden)}"
-        if overridden:
+    def _for_summary(self) -> Judged:
+        given = self._options
+        design, about_terms = self._stated(given)
+        overrides = [flag for name, flag in _FLAGS.items() if getattr(given, name)]
+        leave_out = f"the one that it states: leave out {', '.join(overrides)}"
+
+        # Options that only code the summary's own model in another way give way to its coding.
+        own = None
+        if overrides:
             with suppress(InputError):
                 own, _ = self._stated(ModelOptions(weights=design.options.weights))
             if own and not given.baselines and _is_recoded(design, own):
                 design = own
+
         try:
-            hearing = Hearing(design, self._judge(design))
+            judged = self._judged(design)
         except InputError as error:
-            if not (own and (found := self._fitting(own.options))):
-                hint = "" if design.options.labels else "; --formula can state the summary's model"
-                raise type(error)(f"{unmatched or error}{hint}") from None
-            return _elsewhere(found, advice)
-        if found := self._nearest(hearing):
+            if own and (found := self._if_matching(own.options)):
+                return found.undecided(leave_out)
+            hint = "" if design.options.labels else "; --formula can state the summary's model"
+            raise type(error)(f"{about_terms or error}{hint}") from None
+
+        if found := self._best_match(judged):
             return found
-        if overridden:
-            with suppress(InputError):
-                if _fits(Search(self._build, self._judge, ModelOptions(), said).run().report):
-                    return _elsewhere(hearing, advice)
-        return _elsewhere(hearing, self._mismatch(hearing))
+        if overrides and self._matches_without_options():
+            return judged.undecided(leave_out)
+        other_model = self._other_model(judged)
+        return judged.undecided(other_model) if other_model else judged
 
-    def _lacks(self, design: Design) -> tuple[bool, bool]:
-        """Whether the summary's weights, and its response, are still to be found."""
-        return (
-            self._statement.is_weighted and design.options.weights is None,
-            design.options.y is None and self._options.formula is None,
-        )
+    def _matches_without_options(self) -> bool:
+        try:
+            return Search(self._build, self._judge, ModelOptions(), self._statement).run().matches
+        except InputError:
+            return False
 
-    def _nearest(self, hearing: Hearing) -> Hearing | None:
-        """Of this model and those with what it lacks, the one that the summary fits best."""
-        if hearing.report.passed:
-            return hearing
-        near = [hearing] * _fits(hearing.report)
-        for guess in self._guesses(hearing.design, *self._lacks(hearing.design)):
-            if found := self._fitting(guess):
+    def _lacks_weights(self, design: Design) -> bool:
+        return self._statement.is_weighted and design.options.weights is None
+
+    def _lacks_response(self, design: Design) -> bool:
+        return design.options.y is None and self._options.formula is None
+
+    def _best_match(self, judged: Judged) -> Judged | None:
+        """Of this model and the guesses at what it lacks, the one with the fewest failures."""
+        if judged.report.passed:
+            return judged
+        design = judged.design
+        matching = [judged] if judged.matches else []
+        for guess in self._guesses(
+            design, response=self._lacks_response(design), weights=self._lacks_weights(design)
+        ):
+            if found := self._if_matching(guess):
                 if found.report.passed:
                     return found
-                near.append(found)
-        return min(near, key=lambda found: len(found.report.failures), default=None)
+                matching.append(found)
+        return min(matching, key=lambda found: len(found.report.failures), default=None)
 
-    def _mismatch(self, hearing: Hearing) -> str:
-        said, count = self._statement, hearing.report.fit and hearing.report.fit.observations
-        lacks_weights, lacks_response = self._lacks(hearing.design)
+    def _other_model(self, judged: Judged) -> str | None:
+        """How the summary's model differs from this one, if the summary shows that it does."""
+        said, count = self._statement, judged.report.fit and judged.report.fit.observations
         if said.observations not in (None, count):
             return f"one of {said.observations:,} rows, where the data have {count:,}: give those"
-        if lacks_weights:
+        if self._lacks_weights(judged.design):
             return "a weighted one, and no column fits as its weights: give --weights"
-        if lacks_response and said.response:
+        if self._lacks_response(judged.design) and said.response:
             return f"one of {said.response}, which is no column here: give --y or --formula"
-        return "one with an offset: subtract it in --y" if "offset(" in said.formula else ""
+        if "offset(" in said.formula:
+            return "one with an offset: subtract it in --y"
+        return None
 
     # Other claims may list only some of their terms, so the options must state the model.
 
-    def _for_plain_claim(self) -> Hearing:
+    def _for_plain_claim(self) -> Judged:
         given = self._options
         labels = coefficient_labels(self._statement.claimed)
+        # The model whose terms are just those that the claim lists
         implied = ModelOptions(given.y, weights=given.weights, drop_missing=True, labels=labels)
         try:
-            hearing = self._heard(given)
+            judged = self._judged(self._build(given))
         except InputError:
-            is_open = given == replace(implied, drop_missing=given.drop_missing, labels=())
-            found = self._fitting(implied) if len(labels) > 1 else None
+            found = self._if_matching(implied) if len(labels) > 1 else None
             if not found:
                 raise
-            return (
-                found if is_open else _elsewhere(found, f"the one of {found.design.as_options()}")
+            leaves_terms_open = given == replace(
+                implied, drop_missing=given.drop_missing, labels=()
             )
-        report, design = hearing.report, hearing.design
-        if not any(f.quantity == "coefficients" for f in report.failures) or _fits(report):
-            return hearing
-        guesses = [implied] * (len(labels) > 1 and len(labels) != len(design.terms))
-        guesses += self._guesses(design, given.weights is None, given.y is None)
+            if leaves_terms_open:
+                return found
+            return found.undecided(f"the one of {found.design.as_options()}")
+
+        has_wrong_coefficient = any(f.quantity == "coefficients" for f in judged.report.failures)
+        if not has_wrong_coefficient or judged.matches:
+            return judged
+        design = judged.design
+        guesses = self._guesses(design, response=given.y is None, weights=given.weights is None)
+        if len(labels) > 1 and len(labels) != len(design.terms):
+            guesses.insert(0, implied)
         for guess in guesses:
-            if (found := self._fitting(guess)) and found.report.passed:
-                return _elsewhere(hearing, f"the one of {found.design.as_options()}")
-        return hearing
+            if (found := self._if_matching(guess)) and found.report.passed:
+                return judged.undecided(f"the one of {found.design.as_options()}")
+        return judged
 
 
 def _is_recoded(design: Design, other: Design) -> bool:
@@ -197,10 +241,3 @@ def _is_recoded(design: Design, other: Design) -> bool:
         return False
     first, second = (fit_sums(d.sums(), 30) for d in (design, other))
     return first.df == second.df and abs(first.rss - second.rss) <= first.rss / 10**12
-
-
-def _elsewhere(hearing: Hearing, which: str) -> Hearing:
-    if not which:
-        return hearing
-    why = f"the claim is for another model, {which}"
-    return hearing._replace(report=replace(hearing.report, findings=(), undecided=why))
