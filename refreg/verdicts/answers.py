@@ -158,7 +158,7 @@ def _against(question: Question, expected: Expected, outputs: Outputs) -> Judgem
         entries += [replace(measure(name, (), x, bound), share=None) for x in numbers]
     cause = None
     if verdict_of(entries) == "inaccurate":
-        entries, cause = _second_hearing(question, expected, entries)
+        entries, cause = _retested(question, expected, entries)
     verdict = verdict_of(entries)
     compared = {entry.name for entry in entries if entry.verdict != UNJUDGED}
     if verdict == "truncated" and "coefficients" not in compared:
@@ -219,7 +219,7 @@ def _problem(question: Question, x: Any, y: Any, weights: Any, growth: Decimal) 
     return Problem(chunks, question.format, growth=growth, digits=DIGITS)
 
 
-def _second_hearing(
+def _retested(
     question: Question, expected: Expected, entries: list[Entry]
 ) -> tuple[list[Entry], str | None]:
     """A fit may be right without being the true one. Give the entries again, and any cause."""

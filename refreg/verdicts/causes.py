@@ -6,6 +6,7 @@ Use it all inside `working_digits(TRUE_DIGITS)`.
 import struct
 from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 
 from refreg.tolerances.backward import Vector, dot
 from refreg.tolerances.balls import real
@@ -27,48 +28,54 @@ _NOT_TOGETHER = (
     "as when y is multiplied by a computed inverse: pinv(A) @ y"
 )
 
+# Inverting noise gives terms that are over this many times those of the shortest solution.
+_NOISE_GROWTH = 1000
+# A backward error under this share of binary32's ε, or u/100, is too good to come from that format.
+_LEAST_BINARY32_SHARE = Fraction(1, 3000)
+
 
 def cause_of(entries: list[Entry], problem: Problem, shape: Shape) -> str:
     given = coefficients_of(entries, shape.terms)
     joint = [entry for entry in entries if entry.name in JOINT]
     if given is None or verdict_of(joint) != "inaccurate":
         return ""
-    beta, slack = [e.got for e in given], [e.slack for e in given]
+    beta, printing_errors = [e.got for e in given], [e.printing_error for e in given]
     true = list(map(real, problem.fit.coefficients))
     if order := _other_order(beta, true):
         return order
     equations = problem.equations
     size = equations.response + dot(equations.lengths, list(map(abs, beta)))
-    if shape.rank < shape.terms and size > 1000 * problem.bounds.s:
+    if shape.rank < shape.terms and size > _NOISE_GROWTH * problem.bounds.s:
         return _NOISE
-    if not any(entry.name in COUNTS for entry in entries) and is_silent_cut(problem, beta, slack):
+    if not any(entry.name in COUNTS for entry in entries) and is_silent_cut(
+        problem, beta, printing_errors
+    ):
         return SILENT_CUT
-    if problem.format.name == "binary64" and verdict_of(given) != "stable" and _is_binary32(given):
-        single = FORMATS["binary32"]
-        share = by_rounding(problem, beta, slack).share / 2 ** (problem.format.bits - single.bits)
-        if 1 < 3000 * share < 3000:
-            return _BINARY32
+    if verdict_of(given) != "stable" and _is_solved_in_binary32(given, problem):
+        return _BINARY32
     if verdict_of(given) != "inaccurate":
         return _NOT_TOGETHER
     # Those methods solve AᵀAβ = Aᵀb to within its rounding, which is weaker than a stable fit.
-    allowed = problem.epsilon * size + dot(equations.lengths, slack)
+    allowed = problem.epsilon * size + dot(equations.lengths, printing_errors)
     gradient = equations.gradient(beta)
-    if not any(slack) and all(abs(g) <= allowed * d for g, d in zip(gradient, equations.lengths)):
+    if not any(printing_errors) and all(
+        abs(g) <= allowed * d for g, d in zip(gradient, equations.lengths)
+    ):
         return _NORMAL
     return ""
 
 
-def is_silent_cut(problem: Problem, beta: Vector, slack: Vector) -> bool:
+def is_silent_cut(problem: Problem, beta: Vector, printing_errors: Vector) -> bool:
     """Whether β is shorter than the truth, and would pass if it came with a lower rank."""
     true = list(map(real, problem.fit.coefficients))
     lost = [a - b for a, b in zip(true, beta)]
     for view in problem.views:
+        # A cut shortens the solution, and what it loses is at least a hundredth of it.
         if view.size(beta) >= view.size(true) or 100 * view.size(lost) < view.size(true):
             continue
-        for rank in range(
-            problem.fit.rank - 1, view.rank_at(problem.cut_off * view.largest) - 1, -1
-        ):
-            nearby = by_cutting(problem, beta, slack, rank)
+        lowest = view.rank_at(problem.cut_off * view.largest)
+        for rank in reversed(range(lowest, problem.fit.rank)):
+            nearby = by_cutting(problem, beta, printing_errors, rank)
             if nearby and nearby.share <= 1:
                 return True
     return False
@@ -87,13 +94,20 @@ def _other_order(beta: Vector, true: Vector) -> str:
     return ""
 
 
-def _is_binary32(given: list[Entry]) -> bool:
-    def fits(entry: Entry) -> bool:
-        if abs(entry.got) > FORMATS["binary32"].largest:
-            return False
-        (nearest,) = struct.unpack("f", struct.pack("f", entry.got))
-        # A number printed to a few digits is near some binary32 number by chance.
-        is_sharp = entry.slack < abs(entry.got) / 10**10 or not entry.got
-        return is_sharp and abs(Decimal(nearest) - entry.got) <= entry.slack
+def _is_solved_in_binary32(given: list[Entry], problem: Problem) -> bool:
+    """Whether these are binary32 numbers, with the backward error that is usual in that format."""
+    if problem.format.name != "binary64" or not all(map(_is_binary32, given)):
+        return False
+    beta, printing_errors = [e.got for e in given], [e.printing_error for e in given]
+    extra_bits = problem.format.bits - FORMATS["binary32"].bits
+    share = by_rounding(problem, beta, printing_errors).share / 2**extra_bits
+    return bool(_LEAST_BINARY32_SHARE < share < 1)
 
-    return all(map(fits, given))
+
+def _is_binary32(entry: Entry) -> bool:
+    if abs(entry.got) > FORMATS["binary32"].largest:
+        return False
+    (nearest,) = struct.unpack("f", struct.pack("f", entry.got))
+    # A number printed to under ten digits may be near some binary32 number by chance.
+    is_sharp = entry.printing_error < abs(entry.got) / 10**10 or not entry.got
+    return is_sharp and abs(Decimal(nearest) - entry.got) <= entry.printing_error

@@ -26,7 +26,7 @@ class Entry:
     got: Decimal  # may be NaN or infinite
     bound: Bound
     verdict: str
-    slack: Decimal = ZERO  # what printing it may have changed
+    printing_error: Decimal = ZERO  # the most that printing it may have changed it
     share: Decimal | None = None  # its error over the tolerance of its verdict
     by_backward_error: bool = False  # the share is of that, and not of a tolerance
     remark: str = ""  # what is wrong, where that is more than its distance from the truth
@@ -91,9 +91,11 @@ def share_of(error: Decimal, allowed: Decimal) -> Decimal:
     return error / allowed if allowed else INFINITY
 
 
-def measure(name: str, place: Place, got: Decimal, bound: Bound, slack: Decimal = ZERO) -> Entry:
-    error = max(distance(got, bound.value) - slack, ZERO)
-    entry = Entry(name, place, got, bound, "stable", slack)
+def measure(
+    name: str, place: Place, got: Decimal, bound: Bound, printing_error: Decimal = ZERO
+) -> Entry:
+    error = max(distance(got, bound.value) - printing_error, ZERO)
+    entry = Entry(name, place, got, bound, "stable", printing_error)
     if bound.tolerance is None:
         if not error:
             return entry
@@ -107,7 +109,10 @@ def measure(name: str, place: Place, got: Decimal, bound: Bound, slack: Decimal 
 
 
 def lies_in(entry: Entry, low: Decimal, high: Decimal) -> bool:
-    return not entry.got.is_nan() and low - entry.slack <= entry.got <= high + entry.slack
+    return (
+        not entry.got.is_nan()
+        and low - entry.printing_error <= entry.got <= high + entry.printing_error
+    )
 
 
 def malformed(name: str, place: Place, remark: str) -> Entry:

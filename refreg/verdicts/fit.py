@@ -1,8 +1,11 @@
 """The verdict on a fit as a whole.
 
-Each number has been measured against the true one. Here those that differ get a second hearing: a
-fit of lower rank, or another least-squares solution, or any fit of nearly singular data, is right
-if its coefficients are exact for data nearby and its other numbers follow from them.
+Each number has been measured against the true one, but a fit can differ from the truth and still be
+right. With two equal columns, (2, 0) is as good a solution as the shortest one, (1, 1). So the
+numbers that differ are tested again. A fit of lower rank, another least-squares solution, or any
+fit of nearly singular data is right if its coefficients are exact for data nearby, and its other
+numbers follow from them.
+
 Use it all inside `working_digits(TRUE_DIGITS)`.
 """
 
@@ -29,6 +32,7 @@ from refreg.verdicts.entries import (
     verdict_of,
 )
 from refreg.verdicts.nearby import (
+    CUT_ALLOWANCE,
     Nearby,
     by_cutting,
     by_rounding,
@@ -75,27 +79,29 @@ def judge_fit(entries: list[Entry], problem: Problem, shape: Shape) -> list[Entr
     given = coefficients_of(entries, shape.terms)
     joint = [entry for entry in entries if entry.name in JOINT]
     if rank is not None and rank < shape.rank:
-        return _cut(entries, problem, rank, given)
+        return _judge_cut(entries, problem, rank, given)
     if given is None or (rank or 0) > shape.rank:
-        return [_alone(entry) for entry in entries]
-    beta, slack = [e.got for e in given], [e.slack for e in given]
+        return [_without_nearby_data(entry) for entry in entries]
+    beta, printing_errors = [e.got for e in given], [e.printing_error for e in given]
     if any(entry.bound.tolerance is None for entry in joint):
-        nearby = by_rounding(problem, beta, slack)
+        # The data are nearly singular, so only the backward error can judge.
+        nearby = by_rounding(problem, beta, printing_errors)
         if nearby.share <= 1:
-            return _Hearing(problem, shape.rank, "stable", nearby).of(entries)
-        nearby = by_cutting(problem, beta, slack, shape.rank) or nearby
-        return _Hearing(problem, shape.rank, "normwise", nearby).of(entries)
-    verdict = verdict_of(joint)
+            return _Retest(problem, shape.rank, "stable", nearby).of(entries)
+        nearby = by_cutting(problem, beta, printing_errors, shape.rank) or nearby
+        return _Retest(problem, shape.rank, "normwise", nearby).of(entries)
+    joint_verdict = verdict_of(joint)
+    # A fit that drops a column of zeros has the shortest coefficients, but not their other numbers.
     has_dropped = verdict_of(entries) == "inaccurate" and sum(map(bool, beta)) == shape.rank
-    if (verdict == "inaccurate" or has_dropped) and shape.rank < shape.terms:
-        verdict = "not-shortest"  # or as short, where what it dropped is a column of zeros
-    elif verdict != "stable" and shape.rank == shape.terms and is_past_first_order(problem):
+    if shape.rank < shape.terms and (joint_verdict == "inaccurate" or has_dropped):
+        verdict = "not-shortest"
+    elif shape.rank == shape.terms and joint_verdict != "stable" and is_past_first_order(problem):
         verdict = "normwise"
     else:
         return entries
-    other = by_cutting(problem, beta, slack, shape.rank)
+    other = by_cutting(problem, beta, printing_errors, shape.rank)
     if other and other.share <= 1:
-        return _Hearing(problem, shape.rank, verdict, other).of(entries)
+        return _Retest(problem, shape.rank, verdict, other).of(entries)
     return entries
 
 
@@ -107,8 +113,8 @@ def judge_without(entries: list[Entry], problem: Problem, kept: list[int]) -> li
     beta = dict(zip(kept, map(real, reduced.fit.coefficients)))
     whole = [beta.get(j, ZERO) for j in range(len(problem.fit.names))]
     nearby = Nearby(whole, ZERO, reduced.bounds.residual_bound, reduced=reduced, kept=kept)
-    hearing = _Hearing(problem, rank, "not-shortest", nearby)
-    return [hearing.of([e])[0] if e.name in BY_TERM else e for e in entries]
+    retest = _Retest(problem, rank, "not-shortest", nearby)
+    return [retest.of([e])[0] if e.name in BY_TERM else e for e in entries]
 
 
 def why_undecided(entries: list[Entry], problem: Problem) -> str:
@@ -130,7 +136,7 @@ def why_undecided(entries: list[Entry], problem: Problem) -> str:
 
 
 def has_a_digit(entry: Entry) -> bool:
-    return entry.error <= max(entry.slack, abs(entry.bound.value or ZERO) / 10)
+    return entry.error <= max(entry.printing_error, abs(entry.bound.value or ZERO) / 10)
 
 
 def owes_a_digit(bound: Bound) -> bool:
@@ -140,7 +146,7 @@ def owes_a_digit(bound: Bound) -> bool:
     return not bound.value or fixes_a_digit(bound.tolerance, bound.value)
 
 
-def _alone(entry: Entry) -> Entry:
+def _without_nearby_data(entry: Entry) -> Entry:
     """Without a tolerance, any finite coefficient could be a stable solver's. A right one is."""
     if entry.name != "coefficients" or entry.verdict != UNJUDGED:
         return entry
@@ -149,34 +155,34 @@ def _alone(entry: Entry) -> Entry:
     return replace(entry, verdict="stable") if has_a_digit(entry) else entry
 
 
-def _cut(
+def _judge_cut(
     entries: list[Entry], problem: Problem, rank: int, given: list[Entry] | None
 ) -> list[Entry]:
     if not cutting_views(problem, rank):
-        remark = f"but should be {{}}: no cut-off could lower the rank to {rank}"
-        return [_blamed(e, remark) if e.name in COUNTS else e for e in entries]
+        return [_with_impossible_rank(e, rank) if e.name in COUNTS else e for e in entries]
     if given is None:
-        return _Hearing(problem, rank, "truncated").of(entries)
-    beta, slack = [e.got for e in given], [e.slack for e in given]
-    nearby = by_cutting(problem, beta, slack, rank)
+        return _Retest(problem, rank, "truncated").of(entries)
+    beta, printing_errors = [e.got for e in given], [e.printing_error for e in given]
+    nearby = by_cutting(problem, beta, printing_errors, rank)
     joint = [entry for entry in entries if entry.name in JOINT]
     is_true = passes(verdict_of(joint)) and all(owes_a_digit(entry.bound) for entry in given)
     if is_true and (nearby is None or nearby.share > 1):
         # It reports a cut that its coefficients do not need.
-        nearby = replace(by_rounding(problem, beta, slack), share=ZERO)
+        nearby = replace(by_rounding(problem, beta, printing_errors), share=ZERO)
     nearby = nearby or Nearby(beta, Decimal("Infinity"), ZERO)
-    return _Hearing(problem, rank, "truncated", nearby).of(entries)
+    return _Retest(problem, rank, "truncated", nearby).of(entries)
 
 
-def _blamed(entry: Entry, remark: str) -> Entry:
+def _with_impossible_rank(entry: Entry, rank: int) -> Entry:
     if entry.verdict != "inaccurate":
         return entry
-    wanted = show(entry.bound.value, 17)
-    return replace(entry, remark=f"is {show_number(entry.got)}, {remark.format(wanted)}")
+    got, wanted = show_number(entry.got), show(entry.bound.value, 17)
+    remark = f"is {got}, but should be {wanted}: no cut-off could lower the rank to {rank}"
+    return replace(entry, remark=remark)
 
 
 @dataclass(frozen=True)
-class _Hearing:
+class _Retest:
     """Gives `verdict` to each number that is right for a fit of this rank to data nearby."""
 
     problem: Problem
@@ -186,13 +192,13 @@ class _Hearing:
 
     def of(self, entries: list[Entry]) -> list[Entry]:
         if self.nearby and self.nearby.share > 1:
-            return [self._dismissed(entry, self.nearby) for entry in entries]
-        return [self._heard(entry) for entry in entries]
+            return [self._rejected(entry, self.nearby) for entry in entries]
+        return [self._retested(entry) for entry in entries]
 
-    def _dismissed(self, entry: Entry, nearby: Nearby) -> Entry:
-        """The coefficients are wrong, so nothing that rests on them needs a hearing."""
+    def _rejected(self, entry: Entry, nearby: Nearby) -> Entry:
+        """The coefficients are wrong, so nothing that rests on them is tested again."""
         if entry.name in COUNTS:
-            return self._heard(entry)
+            return self._retested(entry)
         if entry.name not in JOINT:
             return entry
         times = show(nearby.share, 2)
@@ -208,19 +214,19 @@ class _Hearing:
         share = self.nearby.share if self.nearby else None
         return replace(entry, verdict=self.verdict, share=share, by_backward_error=True)
 
-    def _heard(self, entry: Entry) -> Entry:
+    def _retested(self, entry: Entry) -> Entry:
         is_by_model = entry.place and entry.name in (*BY_TERM, "leverages")
         if self.nearby and self.nearby.reduced and is_by_model:
             return self._against_reduced(entry, self.nearby, self.nearby.reduced)
         is_cut = self.rank < self.problem.fit.rank
         if entry.verdict == "stable" and not is_cut:
             return entry
-        again = self._again(entry)
+        again = self._against_this_fit(entry)
         if passes(entry.verdict) and not passes(again.verdict) and entry.name not in COUNTS:
             return replace(entry, share=None)  # it is near the true value, which cannot be wrong
         return again
 
-    def _again(self, entry: Entry) -> Entry:
+    def _against_this_fit(self, entry: Entry) -> Entry:
         name, fit = entry.name, self.problem.fit
         if name in COUNTS:
             wanted = self.rank if name == "rank" else fit.observations - self.rank
@@ -242,7 +248,7 @@ class _Hearing:
 
     def _is_unique(self, entry: Entry) -> bool:
         """Few printed digits must not excuse a coefficient on which all solutions agree."""
-        if self.verdict != "not-shortest" or entry.name == EXCESS or not entry.slack:
+        if self.verdict != "not-shortest" or entry.name == EXCESS or not entry.printing_error:
             return False
         unit = [int(j == entry.place[0]) for j in range(len(self.problem.fit.names))]
         return self.problem.fit.estimate(unit).estimable
@@ -275,7 +281,11 @@ class _Hearing:
                 return replace(entry, verdict="inaccurate", remark=remark)
             place = tuple(map(nearby.kept.index, place))
         again = measure(
-            entry.name, entry.place, entry.got, reduced.bound(entry.name, place), entry.slack
+            entry.name,
+            entry.place,
+            entry.got,
+            reduced.bound(entry.name, place),
+            entry.printing_error,
         )
         if again.verdict == "inaccurate":
             return again
@@ -297,11 +307,13 @@ class _Hearing:
             low, high = rho.low, rho.high
         elif nearby:
             own = problem.equations.residual(nearby.beta)
-            low, high = own - nearby.drift, own + nearby.drift
+            low, high = own - nearby.fit_move, own + nearby.fit_move
         else:
             low = problem.bounds.rho.low if problem.bounds.keeps_rank else ZERO
             high = max(
-                problem.largest_residual(3 * view.singular_value(self.rank + 1), view.units)
+                problem.largest_residual(
+                    CUT_ALLOWANCE * view.singular_value(self.rank + 1), view.units
+                )
                 for view in cutting_views(problem, self.rank)
             )
         return problem.ranges_between(max(low, ZERO), high, self.rank)
@@ -315,7 +327,7 @@ class _Hearing:
         terms = [Decimal(x) if isinstance(x, float) else real(x) for x in row]
         response, fitted = real(y), dot(terms, nearby.beta)
         sizes = abs(response) + dot(list(map(abs, terms)), list(map(abs, nearby.beta)))
-        radius = nearby.drift / self._heaviest_root + self.problem.epsilon * sizes
+        radius = nearby.fit_move / self._heaviest_root + self.problem.epsilon * sizes
         centre = fitted if entry.name == "fitted" else response - fitted
         if entry.name == "weighted_residuals":
             centre, radius = centre * real(weight).sqrt(), radius * self._heaviest_root

@@ -74,7 +74,7 @@ class Claimed(NamedTuple):
     quantity: str
     place: tuple[int, ...]
     number: Decimal  # may be NaN or infinite
-    slack: Decimal = Decimal(0)  # what printing may have changed
+    printing_error: Decimal = Decimal(0)  # the most that printing may have changed it
     text: str = ""  # as it was printed, where that says more than the number
     is_bound: bool = False
 
@@ -264,7 +264,7 @@ def _claimed(quantity: str, place: tuple[int, ...], value: Any) -> Claimed:
         value = Printed("", number, half_unit(number))
     # A printed 0.000 says only that the number is small.
     is_bound = value.is_bound or (not value.number and quantity != "coefficients")
-    return Claimed(quantity, place, value.number, value.slack, value.text, is_bound)
+    return Claimed(quantity, place, value.number, value.printing_error, value.text, is_bound)
 
 
 def _number(value: Any, label: str) -> Decimal:

@@ -1,6 +1,6 @@
 """Verifies the factors of a bare matrix."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -106,8 +106,10 @@ def _verified(
             return replace(blank, refusal=judgement.detail)
         return replace(blank, undecided="R alone is not unique for this matrix: give Q too")
     with working_digits(TRUE_DIGITS):
-        steps = {name: _Printing(factors[name], trees[name]) for name in trees}
-        entries = [_with_slack(entry, steps, long, short) for entry in judgement.entries]
+        printed = {name: _Printing(factors[name], trees[name]) for name in trees}
+        entries = [
+            _allowing_for_printing(entry, printed, long, short) for entry in judgement.entries
+        ]
         return replace(blank, findings=tuple(plain_finding(entry, form) for entry in entries))
 
 
@@ -129,18 +131,29 @@ class _Printing:
         return max(self._absolute, self._relative * abs(number))
 
 
-def _with_slack(entry: Entry, steps: Mapping[str, _Printing], long: int, short: int) -> Entry:
+def _allowing_for_printing(
+    entry: Entry, printed: Mapping[str, _Printing], long: int, short: int
+) -> Entry:
     if entry.remark:
         return entry
-    if entry.name in steps:
-        slack = steps[entry.name].of(entry.got)
+    if entry.name in printed:
+        error = printed[entry.name].of(entry.got)
     else:
-        vectors = [steps[name].of(Decimal(1)) for name in "quv" if name in steps]
-        middle: Sequence[_Printing] = [steps[k] for k in ("r", "singular_values") if k in steps]
-        slack = 3 * Decimal(long).sqrt() * max(vectors, default=ZERO)
-        if "orthogonality" not in entry.name:
-            largest = middle[0].largest
-            slack = short * (largest * sum(vectors) + middle[0].of(largest))
-            slack /= (largest or 1) if entry.name in PROBED else 1
-        slack *= short if entry.name in PROBED else 1
-    return measure(entry.name, entry.place, entry.got, entry.bound, slack)
+        error = _error_in_identity(entry.name, printed, long, short)
+    return measure(entry.name, entry.place, entry.got, entry.bound, error)
+
+
+def _error_in_identity(
+    name: str, printed: Mapping[str, _Printing], long: int, short: int
+) -> Decimal:
+    """What printing the factors may add to their loss of orthogonality, or to A - QR."""
+    vectors = [printed[factor].of(Decimal(1)) for factor in "quv" if factor in printed]
+    if "orthogonality" in name:
+        # If each entry of two unit vectors moves by δ, their product moves by under 3δ√length.
+        error = 3 * Decimal(long).sqrt() * max(vectors, default=ZERO)
+    else:
+        middle = printed["r"] if "r" in printed else printed["singular_values"]
+        error = short * (middle.largest * sum(vectors) + middle.of(middle.largest))
+        if name in PROBED:  # a probe's measures are relative
+            error /= middle.largest or 1
+    return error * short if name in PROBED else error  # a probe adds up the columns

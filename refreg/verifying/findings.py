@@ -22,6 +22,8 @@ from refreg.verifying.claims import Claimed
 from refreg.verifying.statement import DROPPED
 
 _MOST_PRINTED = 100
+# A short number that is right to this many digits was a double, and not a rounded one.
+_NEARLY_A_DOUBLE = 14
 
 
 @dataclass(frozen=True)
@@ -49,15 +51,15 @@ class Finding:
 def judged_entries(claims: list[Claimed], problem: Problem) -> list[Entry]:
     """An entry for each claim, and one for the coefficients together if all are claimed."""
     entries = [
-        measure(c.quantity, c.place, c.number, problem.bound(c.quantity, c.place), c.slack)
+        measure(c.quantity, c.place, c.number, problem.bound(c.quantity, c.place), c.printing_error)
         for c in claims
     ]
     shape = shape_of(problem.fit)
     if given := coefficients_of(entries, shape.terms):
         equations = problem.equations
         excess = equations.length([entry.got - (entry.bound.value or ZERO) for entry in given])
-        slack = dot(equations.lengths, [entry.slack for entry in given])
-        entries.append(measure(EXCESS, (), excess, problem.bound(EXCESS), slack))
+        printing_error = dot(equations.lengths, [entry.printing_error for entry in given])
+        entries.append(measure(EXCESS, (), excess, problem.bound(EXCESS), printing_error))
     if dropped := [claim.place[0] for claim in claims if claim.text == DROPPED]:
         kept = [j for j in range(shape.terms) if j not in dropped]
         if kept and (judged := judge_without(entries, problem, kept)):
@@ -74,7 +76,7 @@ def findings_of(
 ) -> Iterator[Finding]:
     dropped = {claim.place for claim in claims if claim.text == DROPPED}
     for entry, claim in zip(entries, claims):
-        found = _finding(entry, bool(claim.slack), problem, other, certified)
+        found = _finding(entry, bool(claim.printing_error), problem, other, certified)
         if entry.verdict == "not-shortest":  # the other reading's solution is not this one
             found = replace(found, typed_digits=None, other_digits=None)
         if claim.place in dropped and claim.quantity in BY_TERM and passes(entry.verdict):
@@ -94,7 +96,7 @@ def findings_of(
 def plain_finding(entry: Entry, number_format: Format) -> Finding:
     """About a number that belongs to no fit."""
     epsilon, most = number_format.backward_error(1), most_digits(number_format.bits)
-    count = len(entry.got.as_tuple().digits) if entry.slack and entry.bound.value else None
+    count = len(entry.got.as_tuple().digits) if entry.printing_error and entry.bound.value else None
     return Finding(
         quantity=entry.name,
         place=entry.place,
@@ -120,7 +122,7 @@ def _finding(
     name, place, most = entry.name, entry.place, most_digits(problem.format.bits)
     size = entry.size(problem.epsilon)
     count = None
-    if printed and entry.slack and entry.got:
+    if printed and entry.printing_error and entry.got:
         count = len(entry.got.as_tuple().digits)
     typed_digits = other_digits = None
     value = true_decimal(other.true(name, place)) if other else None
@@ -158,8 +160,10 @@ def _digits(
     if not count:
         return as_double
     count = min(count, _MOST_PRINTED)
-    digits = float(count) if error <= entry.slack else correct_digits(error, size, count)
+    digits = float(count) if error <= entry.printing_error else correct_digits(error, size, count)
     # A program that prints a double in its shortest form writes 2.0 or 0.25 and means every bit.
     _, figures, exponent = entry.got.as_tuple()
     is_shortest = figures[-1] != 0 or exponent in (0, -1)
-    return max(digits, as_double) if is_shortest and count < 14 <= as_double else digits
+    return (
+        max(digits, as_double) if is_shortest and count < _NEARLY_A_DOUBLE <= as_double else digits
+    )

@@ -91,8 +91,10 @@ def _from_estimator(estimator: Any) -> dict[str, Any]:
     if getattr(estimator, "positive", False) or hasattr(estimator, "alpha"):
         raise InputError("only plain least squares can be verified, with no penalty or constraint")
     slopes = estimator.coef_.ravel().tolist()
-    constant = [*getattr(estimator.intercept_, "flat", [estimator.intercept_])]
-    claimed: dict[str, Any] = {"coefficients": constant * bool(estimator.fit_intercept) + slopes}
+    constant = []
+    if estimator.fit_intercept:
+        constant = [*getattr(estimator.intercept_, "flat", [estimator.intercept_])]
+    claimed: dict[str, Any] = {"coefficients": constant + slopes}
     if hasattr(estimator, "rank_"):  # of the centred columns
         claimed["rank"] = int(estimator.rank_) + bool(estimator.fit_intercept)
     return claimed

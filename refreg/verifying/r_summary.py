@@ -111,7 +111,7 @@ def _table(text: str, name: str) -> dict[str, dict[str, Any]]:
         if len(cells) <= len(columns) or cells[0] in found.get(columns[0], ()):
             raise InputError(f"{name}: the row {line.strip()!r} is cut short, or comes twice")
         for quantity, cell in zip(columns, cells[1:]):
-            first = Decimal("0.0005") * (quantity == "t_values")
+            first = Decimal("0.0005") if quantity == "t_values" else Decimal(0)
             found.setdefault(quantity, {})[cells[0]] = _rounded_twice(_value(cell, name), first)
     if "coefficients" not in found:
         raise InputError(f"{name}: the table of coefficients has no rows")
@@ -127,7 +127,7 @@ def _residuals(text: str, name: str) -> dict[str, Any]:
     values = [_value(cell, name) for row in rows[1::2] for cell in row]
     largest = max((abs(value) for value in values if isinstance(value, Decimal)), default=0)
     # Quantiles are first rounded to about five digits of the largest.
-    first = largest * Decimal("0.000016") * are_quantiles
+    first = largest * Decimal("0.000016") if are_quantiles else Decimal(0)
     numbers = [_rounded_twice(value, first) for value in values]
     return {"residual_quantiles" if are_quantiles else "weighted_residuals": numbers}
 
@@ -147,8 +147,8 @@ def _footer(text: str, name: str) -> dict[str, Any]:
         digits = min(digits, max([4, *(len(x.normalize().as_tuple().digits) for x in shorter)]))
     for quantity, number in numbers.items():
         if number:
-            slack = Decimal(5).scaleb(number.adjusted() - digits)
+            printing_error = Decimal(5).scaleb(number.adjusted() - digits)
             if quantity == "residual_sd" and digits > 7:  # it is rounded again, to 7
-                slack = Decimal("5.5").scaleb(number.adjusted() - 7)
-            claimed[quantity] = Printed(f"{number:g}", number, slack)
+                printing_error = Decimal("5.5").scaleb(number.adjusted() - 7)
+            claimed[quantity] = Printed(f"{number:g}", number, printing_error)
     return claimed

@@ -75,7 +75,8 @@ class Verification(Displayed):
 
     def _blocks(self) -> Iterator[Block]:
         if self.refusal:
-            yield f"FAILED: {'the solver gave no answer: ' * bool(self.fit)}{self.refusal}"
+            start = "the solver gave no answer: " if self.fit else ""
+            yield f"FAILED: {start}{self.refusal}"
             return
         if self.findings:
             yield from self._table()

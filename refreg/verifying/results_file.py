@@ -265,13 +265,15 @@ def _pairs(rows: list[Record], delimiter: str, name: str) -> Claims:
         cells = _with_whole_name(cells, delimiter)
         has_remark = len(cells) > 2 and looks_numeric(cells[1]) and not _is_value(cells[0])
         if has_remark and not any(map(looks_numeric, cells[2:])):
-            claims += [("the remarks", Unread())] * any(cells[2:])
+            if any(cells[2:]):
+                claims.append(("the remarks", Unread()))
             cells = cells[:2]
         if is_pair(cells) and (started or cells[1]):  # a spreadsheet pads a title with empty cells
             claims.append((cells[0], (line, cells[1])))
             started = True
         elif not started and (not cells[0] or not re.search(r"\d", "".join(cells[1:]))):
-            claims += [_title(cells)] * bool(cells[0])
+            if cells[0]:
+                claims.append(_title(cells))
         else:
             raise InputError(
                 f"{name}, line {line}: expected a name and one number, not "

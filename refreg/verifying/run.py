@@ -143,14 +143,14 @@ def verify_readings(
         return blank
     if is_selection(claimed):
         return verify_selection(blank, claimed, joined(seen.chunks()), number_format)
-    claimed = _within_reach(claimed, problem.fit) if statement.labels else claimed
+    claimed = _without_costly_spectrum(claimed, problem.fit) if statement.labels else claimed
     try:
         claims = read_claims(claimed, problem.fit)
     except InputError as error:
         if solver is None:
             raise
         return replace(blank, refusal=str(error))
-    problem.convention = convention = _settled(convention, claims, problem)
+    problem.convention = convention = _with_parameter_count(convention, claims, problem)
     blank = replace(
         blank, ignored=descriptions(claimed, problem.fit), convention=convention.described()
     )
@@ -169,17 +169,21 @@ def verify_readings(
     return report
 
 
-def _within_reach(claimed: dict[str, Any], fit: Fit) -> dict[str, Any]:
+def _has_spectrum(terms: int, rows: int) -> bool:
     """Many singular values cost too much, and libraries differ on how many a wide design has."""
-    if "condition_number" not in claimed or len(fit.names) <= min(
-        fit.observations, SPECTRUM_COLUMNS
-    ):
+    return terms <= min(rows, SPECTRUM_COLUMNS)
+
+
+def _without_costly_spectrum(claimed: dict[str, Any], fit: Fit) -> dict[str, Any]:
+    if "condition_number" not in claimed or _has_spectrum(len(fit.names), fit.observations):
         return claimed
     kept = {name: value for name, value in claimed.items() if name != "condition_number"}
     return kept | {"the condition number of so many columns": Unread()}
 
 
-def _settled(convention: Convention, claims: list[Claimed], problem: Summarized) -> Convention:
+def _with_parameter_count(
+    convention: Convention, claims: list[Claimed], problem: Summarized
+) -> Convention:
     """Where the claim does not say how AIC and BIC count parameters, the nearer way is taken."""
     claim = next((c for c in claims if c.quantity in ("aic", "bic")), None)
     if convention.counts_variance is not None or not claim or not claim.number.is_finite():
@@ -227,8 +231,7 @@ def _ask(
         errors = runner.standard_error() or answer.traceback
     if answer.verdict:
         return {}, f"{answer.verdict}: {answer.detail} {errors}".strip()
-    # Libraries differ on how many singular values a wide design has, and many cost too much.
     left_out = [*ROW_OUTPUTS] if len(data.y) > ROWS_STORED else []
-    if len(data.terms) > min(len(data.y), SPECTRUM_COLUMNS):
+    if not _has_spectrum(len(data.terms), len(data.y)):
         left_out.append("singular_values")
     return {k: v for k, v in answer.outputs.items() if k in QUANTITIES and k not in left_out}, ""

@@ -42,9 +42,9 @@ def verify_selection(
         raise InputError("nothing is claimed: give f_in to verify that no variable enters")
     f_in = float(read_nonnegative(claimed.get("f_in", 0), "f_in"))
     ignored = [str(name) for name in claimed if name not in _SETTINGS]
-    blank = replace(
-        blank, ignored=(*ignored, *["where it stopped, for want of f_in"] * (not stops))
-    )
+    if not stops:
+        ignored.append("where it stopped, for want of f_in")
+    blank = replace(blank, ignored=tuple(ignored))
     given = [row for row, _, _ in data], data.y, data.weights, data.intercept
     try:
         with working_digits(BOUND_DIGITS):

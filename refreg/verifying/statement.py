@@ -20,7 +20,7 @@ class Printed:
 
     text: str
     number: Decimal
-    slack: Decimal
+    printing_error: Decimal
     is_bound: bool = False
 
 
