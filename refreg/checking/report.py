@@ -14,6 +14,7 @@ from refreg.verdicts.digits import show_digits
 from refreg.verdicts.scale import VERDICTS, worst
 
 _FAILURES_SHOWN = 6
+_FIRST_ERROR_LINES, _LAST_ERROR_LINES = 7, 6
 # One of these that a case happens to lack is no misspelling.
 _OUTPUTS = {
     *FIT_OUTPUTS,
@@ -22,6 +23,12 @@ _OUTPUTS = {
     *SELECT_OUTPUTS,
     *(field.name for field in fields(Simple)),
 }
+
+
+def check_command(solver: str, *options: str) -> str:
+    """A program comes last, since all that follows its -- is its own."""
+    words = [*options, solver] if solver.startswith("--") else [solver, *options]
+    return " ".join(filter(None, ["refreg check", *words]))
 
 
 def fewest_digits(results: Sequence[Result]) -> tuple[float | None, float | None]:
@@ -84,9 +91,7 @@ class Report(Displayed):
 
     def rerun(self, result: Result) -> str:
         """The command that runs this case alone."""
-        words = [f"--only {result.id}", self.options]
-        words.insert(2 if self.solver.startswith("--") else 0, self.solver)
-        return " ".join(filter(None, ["refreg check", *words]))
+        return check_command(self.solver, f"--only {result.id}", self.options)
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -170,10 +175,9 @@ class Report(Displayed):
             rows.append(["suspect", result.suspect])
         # Some languages put the error first and some last.
         lines = list(filter(str.strip, result.stderr.splitlines()))
-        rows += [
-            ["stderr", line]
-            for line in (lines if len(lines) < 14 else [*lines[:7], "...", *lines[-6:]])
-        ]
+        if len(lines) > _FIRST_ERROR_LINES + _LAST_ERROR_LINES:
+            lines = [*lines[:_FIRST_ERROR_LINES], "...", *lines[-_LAST_ERROR_LINES:]]
+        rows += [["stderr", line] for line in lines]
         return Table(["", ""], [*rows, ["rerun", self.rerun(result)]], left=(0, 1))
 
     def _blocks(self) -> Iterator[Block]:

@@ -27,9 +27,7 @@ class Result:
     verdict: str
     passed: bool | None  # None if the case is unsupported, and so not counted
     detail: str = ""
-    digits: float | None = (
-        None  # the fewest that are correct, in the main output or one that failed
-    )
+    digits: float | None = None  # the fewest correct, in the main output or one that failed
     owed: float | None = None  # the fewest that a stable solver must get there
     usage: float | None = None  # the largest error, as a share of its tolerance
     normwise_usage: float | None = None
@@ -140,8 +138,8 @@ def _suspect(result: Result, judgement: Judgement) -> str:
         is_miswired = (result.digits or 0) < _WIRED_DIGITS or result.number in COUNTS
         return result.catches if is_miswired else ""
     blamed = culprit(judgement.entries)
-    is_misshapen = blamed is not None and blamed.bound.tolerance is None
-    return "" if is_misshapen and blamed and blamed.name != "selected" else result.catches
+    is_misshapen = blamed and blamed.bound.tolerance is None and blamed.name != "selected"
+    return "" if is_misshapen else result.catches
 
 
 def with_fitting_suspects(results: Sequence[Result]) -> list[Result]:

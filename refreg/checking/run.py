@@ -71,9 +71,13 @@ def run_case(runner: Runner, case: Case, strict: bool = False) -> Result:
     return replace(result, stderr=errors) if result.passed is False else result
 
 
+def request_for(case: Case) -> Request:
+    return Request(case.id, case.operation, case.format, case.input)
+
+
 def _answer(runner: Runner, case: Case) -> Answer:
     """The rotations of a series are asked for one by one, like any other."""
-    answer = runner.ask(Request(case.id, case.operation, case.format, case.input))
+    answer = runner.ask(request_for(case))
     if not case.series or not {"c", "s"} <= set(answer.outputs):
         return answer
     series = []

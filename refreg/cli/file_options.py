@@ -28,7 +28,7 @@ def add_cluster_options(parser: ArgumentParser) -> None:
 
 
 def add_file_options(parser: ArgumentParser, optional: bool = False, read: str = "typed") -> None:
-    without = "; without it, a built-in example" * optional
+    without = "; without it, a built-in example" if optional else ""
     parser.add_argument(
         "file",
         metavar="FILE",

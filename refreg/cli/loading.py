@@ -97,19 +97,15 @@ def model_options(arguments: Namespace) -> ModelOptions:
 @contextmanager
 def opened_files(arguments: Namespace) -> Iterator[Callable[[ModelOptions], Design]]:
     """What makes a design of the files, for any model."""
-    files, options = (
-        [arguments.file, *getattr(arguments, "more_files", ())],
-        file_options(arguments),
-    )
+    files = [arguments.file, *getattr(arguments, "more_files", ())]
+    options = file_options(arguments)
     if files.count("-") > 1:
         raise InputError("standard input can be read only once")
     with ExitStack() as stack:
         tables = stack.enter_context(open_tables(files, options))
         place = getattr(arguments, "jobs", None), getattr(arguments, "scheduler", None)
-        spread, progress = (
-            stack.enter_context(cluster(*place)),
-            stack.enter_context(progress_line()),
-        )
+        spread = stack.enter_context(cluster(*place))
+        progress = stack.enter_context(progress_line())
 
         def design(model: ModelOptions) -> Design:
             if tables[0].nist and model.no_response:  # its header names the response
@@ -154,4 +150,5 @@ def fit_arguments(data: Data) -> dict[str, Any]:
 def design_matrix(data: Data) -> list[list[Any]]:
     if data.weights is not None:
         raise InputError("--weights does not apply to a plain matrix")
-    return [[1] * data.intercept + list(row) for row, _, _ in data]
+    constant = [1] if data.intercept else []
+    return [[*constant, *row] for row, _, _ in data]

@@ -51,10 +51,10 @@ def fit_fields(fit: Fit, by_row: bool = False) -> dict[str, Any]:
         "f_p_value",
         "anova",
     ]
+    if by_row:
+        names += ROW_OUTPUTS
     left_out = ("singular_values", "condition_number") if len(fit.names) > SPECTRUM_COLUMNS else ()
-    return {
-        name: getattr(fit, name) for name in [*names, *ROW_OUTPUTS * by_row] if name not in left_out
-    }
+    return {name: getattr(fit, name) for name in names if name not in left_out}
 
 
 def print_json(design: Design | None, document: Mapping[str, Any]) -> None:

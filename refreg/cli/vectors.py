@@ -116,13 +116,9 @@ def _show(arguments: Namespace) -> None:
             case, with_input=not isinstance(case, LargeCase)
         )
     ]
-    refusal = (
-        "must be refused"
-        if case.must_refuse
-        else "may be refused"
-        if case.may_refuse
-        else "may not be refused"
-    )
+    refusal = "may be refused" if case.may_refuse else "may not be refused"
+    if case.must_refuse:
+        refusal = "must be refused"
     table = Table(["field", "value", "tolerance", "normwise"], rows, left=(0, 1))
     notes = [f"{case.id} ({case.format}) {refusal}.", f"It catches {case.catches}."]
     if isinstance(case, LargeCase):

@@ -110,7 +110,8 @@ def _of_factors(arguments: Namespace, files: dict[str, str]) -> tuple[Design, Ve
         factors["singular_values"] = list(leaves(factors["singular_values"]))
     if "permutation" in factors:
         order = [int(j) if j == int(j) else j for j in leaves(factors["permutation"])]
-        factors["permutation"] = [j - (0 not in order) for j in order]  # R counts from 1
+        first = 0 if 0 in order else 1  # R counts from 1
+        factors["permutation"] = [j - first for j in order]
     data, design = loading.whole_data(arguments, as_matrix=True)
     settings = {"format": arguments.format, "strict": arguments.strict}
     verify = verify_qr if is_qr else verify_svd

@@ -7,7 +7,7 @@ from typing import Any
 from refreg.checking.results import Result, grade
 from refreg.rational.fitting import faster_fit
 from refreg.solvers.runner import Answer, Request, Runner
-from refreg.suite.case import Case, matches
+from refreg.suite.case import Case, is_wanted
 from refreg.suite.large import answer_fields, truth_for
 from refreg.tolerances.fit import truth_of
 from refreg.tolerances.formats import Format
@@ -38,7 +38,7 @@ class Judge:
     skip: Sequence[str]
 
     def wants(self, case_id: str) -> bool:
-        return (not self.only or matches(case_id, self.only)) and not matches(case_id, self.skip)
+        return is_wanted(case_id, self.only, self.skip)
 
     def attempt(
         self, runner: Runner, case_id: str, given: dict[str, Any], known: Mapping[str, Any] = {}
@@ -48,10 +48,9 @@ class Judge:
         if operation == "fit":
             fit = faster_fit(given["x"], given["y"], given["intercept"], given["weights"], DIGITS)
             if fit.rank < len(fit.names):
+                # It would belong under both fit/range and fit/rank, and an id has one family.
                 if kind == "range":
-                    return (
-                        None  # each of the two families is a promise, and an id can keep only one
-                    )
+                    return None
                 case_id = f"fit/rank/{name}"
         if not self.wants(case_id):
             return None

@@ -16,6 +16,7 @@ _MOST_LISTED = 6
 
 def shared_by_failures(trial: Trial, fails: Fails, seconds: float) -> list[str]:
     def outcomes(choices: Iterable[T], make: Callable[[T], Trial], share: float) -> dict[T, bool]:
+        """Whether each choice fails, for as many as this share of the time allows."""
         deadline, found = time.monotonic() + share * seconds, {}
         for choice in choices:
             if time.monotonic() > deadline:
@@ -27,9 +28,10 @@ def shared_by_failures(trial: Trial, fails: Fails, seconds: float) -> list[str]:
     def redrawn(k: int) -> Trial:
         return replace(trial, label=f"{trial.label}/{k}")
 
-    again = outcomes(range(6), redrawn, 0.1)
+    # If fresh draws of the same kind and size do not all fail, only a rate can be given.
+    again = outcomes(range(6), redrawn, share=0.1)
     if not all(again.values()):
-        again = outcomes(range(400), redrawn, 0.9)
+        again = outcomes(range(400), redrawn, share=0.9)
         size = f"{trial.rows} x {trial.columns}"
         return [
             f"{sum(again.values())} of {len(again)} other {trial.kind} inputs of {size} fail too"
@@ -38,10 +40,10 @@ def shared_by_failures(trial: Trial, fails: Fails, seconds: float) -> list[str]:
     def with_columns(columns: int) -> Trial:
         return replace(trial, columns=columns, rows=max(trial.rows - trial.columns + columns, 1))
 
-    kinds = outcomes(kinds_of(trial.operation), lambda kind: replace(trial, kind=kind), 0.2)
-    widths = outcomes(range(1, _MOST_TRIED + 1), with_columns, 0.5) | {trial.columns: True}
+    kinds = outcomes(kinds_of(trial.operation), lambda kind: replace(trial, kind=kind), share=0.2)
+    widths = outcomes(range(1, _MOST_TRIED + 1), with_columns, share=0.5) | {trial.columns: True}
     near = range(max(trial.rows - 9, 1), trial.rows + 10)
-    heights = outcomes(near, lambda rows: replace(trial, rows=rows), 0.2) | {trial.rows: True}
+    heights = outcomes(near, lambda rows: replace(trial, rows=rows), share=0.2) | {trial.rows: True}
     notes = [_among_sizes(widths, "columns"), _among_sizes(heights, "rows")]
     if 0 < 3 * sum(kinds.values()) <= len(kinds):
         notes.append(f"only on {_either(kind for kind in kinds if kinds[kind])} input")

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from refreg.arithmetic.decimals import show
+from refreg.checking.report import check_command
 from refreg.checking.run import rerun_options
 from refreg.display import Block, Displayed, Heading, Table, counted, plain, render
 from refreg.files import PathLike, write_atomically
@@ -99,8 +100,9 @@ def save(found: Hunt, directory: PathLike, timeout: float) -> Hunt:
     for k, case in enumerate([*found.before, found.failure.case]):
         text = family_text(case.operation, case.family.partition("/")[2], CATCHES, [case.stored()])
         write_atomically(Path(directory, name, f"{k:03}.json"), text)
-    words = [found.solver, rerun_options(found.format, False, directory, timeout, "all")]
-    command = " ".join(["refreg check", *(words[::-1] if found.solver.startswith("--") else words)])
+    command = check_command(
+        found.solver, rerun_options(found.format, False, directory, timeout, "all")
+    )
     saved = replace(found, note=str(Path(directory, f"{name}.md")), command=command)
     write_atomically(saved.note, _note(saved, found.failure))
     return saved

@@ -12,6 +12,7 @@ from typing import Any
 
 from refreg.arithmetic.inputs import read_integer, read_nonnegative
 from refreg.checking.results import grade
+from refreg.checking.run import request_for
 from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.files import PathLike
@@ -22,8 +23,8 @@ from refreg.hunting.shrinking import shape_of, shrunk
 from refreg.hunting.trials import FAMILIES, MOST_COLUMNS, MOST_ROWS, Trial, trials
 from refreg.progress import Progress, silent
 from refreg.solvers.known import DEFAULT_TIMEOUT, running, solver_name
-from refreg.solvers.runner import Request, Runner
-from refreg.suite.case import Case, matches
+from refreg.solvers.runner import Runner
+from refreg.suite.case import Case, as_globs, matches
 from refreg.suite.making import make_case
 from refreg.tolerances.formats import format_named, is_large
 
@@ -32,8 +33,11 @@ DEFAULT_SECONDS = 60
 _SHRINKING_SECONDS = 10
 _PATTERN_SECONDS = 5
 _REMEMBERED = 256  # inputs before a failure, in case it needs them
+_BLOCKS_TRIED = 8  # of one size, among those inputs: each try starts the solver again
 _PATIENCE = 5  # unsupported inputs of one sort before it is left out
 _MOST_IDLE = 20_000  # draws in a row that yield nothing to judge
+# For a case that need only be sent. No solver returns this output, so no answer is compared.
+_NOTHING_EXPECTED = {"warm_up": 0}
 
 Start = Callable[[], AbstractContextManager[Runner]]
 
@@ -65,7 +69,7 @@ def hunt(
     >>> hunt("refreg", cases=5, max_columns=6).passed
     True
     """
-    judge = Judge(format_named(format), _globs(only), _globs(skip))
+    judge = Judge(format_named(format), as_globs(only), as_globs(skip))
     limit = DEFAULT_SECONDS if cases is None else math.inf
     limit = limit if seconds is None else float(read_nonnegative(seconds, "seconds"))
     most = math.inf if cases is None else _positive(cases, "cases")
@@ -89,12 +93,8 @@ def hunt(
     if failure is None:
         return found
     progress("shrinking the input that failed")
-    found = _studied(found, failure, list(sent), judge, start)
+    found = _investigated(found, failure, list(sent), judge, start)
     return found if out is None else save(found, out, timeout)
-
-
-def _globs(globs: str | Sequence[str]) -> list[str]:
-    return [globs] if isinstance(globs, str) else list(globs or ())
 
 
 def _positive(value: Any, name: str) -> int:
@@ -122,14 +122,12 @@ def _attempts(
     for k, trial in enumerate(source):
         if (idle := idle + 1) > _MOST_IDLE:
             return
-        sort, case_id = (
-            (trial.operation, trial.option),
-            f"{trial.operation}/{trial.kind}/hunt{seed}-{k}{suffix}",
-        )
-        may_be_wanted = judge.wants(case_id) or (
-            trial.operation == "fit" and judge.wants("fit/rank/hunt")
-        )
-        if not may_be_wanted or (unsupported[sort] >= _PATIENCE and sort not in supported):
+        sort = trial.operation, trial.option
+        case_id = f"{trial.operation}/{trial.kind}/hunt{seed}-{k}{suffix}"
+        # Any fit may turn out to be of deficient rank, and so move to fit/rank.
+        may_move = trial.operation == "fit" and judge.wants("fit/rank/hunt")
+        is_given_up = unsupported[sort] >= _PATIENCE and sort not in supported
+        if is_given_up or not (judge.wants(case_id) or may_move):
             continue
         if attempt := judge.attempt(runner, case_id, *trial.made(judge.form)):
             sent.append(_Sent(case_id, trial))
@@ -141,9 +139,11 @@ def _attempts(
                 yield attempt
 
 
-def _studied(found: Hunt, failure: Attempt, sent: list[_Sent], judge: Judge, start: Start) -> Hunt:
+def _investigated(
+    found: Hunt, failure: Attempt, sent: list[_Sent], judge: Judge, start: Start
+) -> Hunt:
     *earlier, last = sent
-    before = _what_it_needs(failure, earlier, judge, start)
+    before = _inputs_needed_first(failure, earlier, judge, start)
     if before is None:
         note = "it did not fail again, alone or after the inputs before it"
         return replace(found, failure=_confirmed(failure, None), shared=(note,))
@@ -155,13 +155,15 @@ def _studied(found: Hunt, failure: Attempt, sent: list[_Sent], judge: Judge, sta
     if failure.result.verdict == "crashed" and "no answer within" in failure.result.detail:
         return replace(found, failure=_confirmed(failure, None))  # each try would cost the timeout
     with start() as runner:
-        smallest = [failure]
+        smallest = failure
 
         def fails(given: dict[str, Any]) -> bool:
+            nonlocal smallest
             attempt = judge.attempt(runner, last.case_id, given)
             if attempt and attempt.failed and attempt.result.verdict == failure.result.verdict:
-                smallest.append(attempt)
-            return smallest[-1] is attempt
+                smallest = attempt
+                return True
+            return False
 
         def trial_fails(trial: Trial) -> bool | None:
             case_id = f"{trial.operation}/{trial.kind}/neighbour"
@@ -171,7 +173,7 @@ def _studied(found: Hunt, failure: Attempt, sent: list[_Sent], judge: Judge, sta
         shared = shared_by_failures(last.trial, trial_fails, _PATTERN_SECONDS)
         shrunk(failure.case.input, fails, time.monotonic() + _SHRINKING_SECONDS)
     # A small one may have failed only through what the shrinking had left in the solver.
-    for attempt in smallest[-1], failure:
+    for attempt in smallest, failure:
         with start() as runner:
             confirmed = _confirmed(attempt, runner)
         if confirmed.failed:
@@ -179,46 +181,43 @@ def _studied(found: Hunt, failure: Attempt, sent: list[_Sent], judge: Judge, sta
     return replace(found, failure=confirmed, shared=tuple(shared))
 
 
-def _request(case: Case) -> Request:
-    return Request(case.id, case.operation, case.format, case.input)
-
-
-def _what_it_needs(
+def _inputs_needed_first(
     failure: Attempt, earlier: list[_Sent], judge: Judge, start: Start
 ) -> list[Case] | None:
     """Few inputs after which it fails again, in a solver that has just started."""
 
     def warm_up(sent: _Sent) -> Case:
-        family, given = sent.case_id.rpartition("/")[0], sent.trial.made(judge.form)[0]
         return Case(
-            sent.case_id,
-            sent.trial.operation,
-            family,
-            CATCHES,
-            judge.form.name,
-            True,
-            given,
-            {"warm_up": 0},
+            id=sent.case_id,
+            operation=sent.trial.operation,
+            family=sent.case_id.rpartition("/")[0],
+            catches=CATCHES,
+            format=judge.form.name,
+            may_refuse=True,
+            input=sent.trial.made(judge.form)[0],
+            expected=dict(_NOTHING_EXPECTED),
         )
 
     def fails_after(before: Sequence[_Sent]) -> bool:
         with start() as runner:
             for sent in before:
-                runner.ask(_request(warm_up(sent)))
-            return grade(failure.case, runner.ask(_request(failure.case))).passed is False
+                runner.ask(request_for(warm_up(sent)))
+            return grade(failure.case, runner.ask(request_for(failure.case))).passed is False
 
+    # First the last 0, 1, 2, 4, ... inputs, until they are enough.
     counts = [0, *(2**k for k in range(len(earlier).bit_length())), len(earlier)]
-    needed = next(
-        (earlier[len(earlier) - n :] for n in counts if fails_after(earlier[len(earlier) - n :])),
-        None,
-    )
+    needed = next(filter(fails_after, (earlier[len(earlier) - n :] for n in counts)), None)
     if needed is None:
         return None
+    # Then leave out ever smaller blocks of those.
     deadline, size = time.monotonic() + _SHRINKING_SECONDS, len(needed) // 2
     while size and time.monotonic() < deadline:
         shorter = (needed[:k] + needed[k + size :] for k in range(0, len(needed), size))
-        fewer = next(filter(fails_after, islice(shorter, 8)), None)
-        needed, size = (needed, size // 2) if fewer is None else (fewer, min(size, len(fewer) // 2))
+        fewer = next(filter(fails_after, islice(shorter, _BLOCKS_TRIED)), None)
+        if fewer is None:
+            size //= 2
+        else:
+            needed, size = fewer, min(size, len(fewer) // 2)
     return list(map(warm_up, needed))
 
 
@@ -229,7 +228,7 @@ def _confirmed(attempt: Attempt, runner: Runner | None) -> Attempt:
     or has pivots, which may tie.
     """
     case = attempt.case
-    answer = runner.ask(_request(case)) if runner else attempt.answer
+    answer = runner.ask(request_for(case)) if runner else attempt.answer
     is_identity = case.operation in ("qr", "svd") and bool(case.expected)
     is_wide = is_large(*sorted(shape_of(case.input), reverse=True))
     if not (is_identity and (is_wide or case.input.get("pivoting"))):
@@ -241,5 +240,5 @@ def _confirmed(attempt: Attempt, runner: Runner | None) -> Attempt:
             whole = Case(operation=case.operation, family=case.family, catches=CATCHES, **stored)
             if (result := grade(whole, answer)).passed is False or not is_identity:
                 return Attempt(whole, answer, result)
-    case = replace(case, expected=case.expected or {"warm_up": 0})
+    case = replace(case, expected=case.expected or dict(_NOTHING_EXPECTED))
     return Attempt(case, answer, grade(case, answer))

@@ -7,6 +7,11 @@ from typing import Any
 
 Given = dict[str, Any]
 
+# Each change tried costs a run of the solver, so those that are many are kept for small inputs.
+_MOST_HEIGHTS = 300  # for trying each count of rows
+_MOST_MINORS = 2500  # for leaving out each row with each column
+_MOST_NONZEROS = 1000  # for zeroing blocks of entries
+
 
 def shape_of(given: Given) -> tuple[int, int]:
     """Without any intercept."""
@@ -14,15 +19,19 @@ def shape_of(given: Given) -> tuple[int, int]:
     return len(rows), len(rows[0])
 
 
+def _matrix_name(given: Given) -> str:
+    return "a" if "a" in given else "x"
+
+
 def _matrix(given: Given) -> Any:
-    return given["a"] if "a" in given else given["x"]
+    return given[_matrix_name(given)]
 
 
 def _part(given: Given, rows: Sequence[int], columns: Sequence[int]) -> Given:
     def cut(row: Sequence[float]) -> list[float]:
         return [row[j] for j in columns]
 
-    part = given | {"a" if "a" in given else "x": [cut(_matrix(given)[i]) for i in rows]}
+    part = given | {_matrix_name(given): [cut(_matrix(given)[i]) for i in rows]}
     for name in "y", "weights":
         if given.get(name):
             part[name] = [given[name][i] for i in rows]
@@ -60,10 +69,10 @@ def _smaller(given: Given) -> Iterator[Given]:
         for height in dict.fromkeys([width + 2, m - n + width, m]):
             if 0 < height <= m:
                 yield _part(given, range(height), range(width))
-    yield from (_part(given, range(height), range(n)) for height in range(1, min(m, 300)))
+    yield from (_part(given, range(height), range(n)) for height in range(1, min(m, _MOST_HEIGHTS)))
     yield from (_part(given, kept, range(n)) for kept in _without_blocks(m))
     yield from (_part(given, range(m), kept) for kept in _without_blocks(n))
-    if m * n <= 2500 and min(m, n) > 1:
+    if m * n <= _MOST_MINORS and min(m, n) > 1:
         for i in range(m):
             for j in range(n):
                 yield _part(given, [*range(i), *range(i + 1, m)], [*range(j), *range(j + 1, n)])
@@ -90,7 +99,7 @@ def _plainer(given: Given) -> Iterator[Given]:
         yield given | {"intercept": False}
     if "steps" in given:
         return
-    name, columns = "a" if "a" in given else "x", list(zip(*_matrix(given)))
+    name, columns = _matrix_name(given), list(zip(*_matrix(given)))
     for keep_unit in False, True:
         for digits in 1, 2, 4:
             short = [
@@ -104,9 +113,9 @@ def _plainer(given: Given) -> Iterator[Given]:
 def _sparser(given: Given) -> Iterator[Given]:
     if "steps" in given:
         return
-    name, rows = "a" if "a" in given else "x", _matrix(given)
+    name, rows = _matrix_name(given), _matrix(given)
     places = [(i, j) for i, row in enumerate(rows) for j, x in enumerate(row) if x]
-    for kept in _without_blocks(len(places)) if len(places) <= 1000 else ():
+    for kept in _without_blocks(len(places)) if len(places) <= _MOST_NONZEROS else ():
         stay = {places[k] for k in kept}
         yield given | {
             name: [

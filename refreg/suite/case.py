@@ -13,6 +13,11 @@ from refreg.tolerances.formats import FORMATS, format_named
 
 SIZES = "small", "large", "all"
 
+# The fields of a case in its file, in their order, and those that are left out when empty.
+_EXTRAS = "alternatives", "undefined", "noise", "series"
+_STORED = "id", "format", "may_refuse", "must_refuse", "input", "expected", *_EXTRAS
+_OPTIONAL = "must_refuse", *_EXTRAS
+
 
 @dataclass(frozen=True)
 class Case:
@@ -35,19 +40,8 @@ class Case:
 
     def stored(self) -> dict[str, Any]:
         """The case as it stands in its file."""
-        always = "id", "format", "may_refuse", "input", "expected"
-        names = (
-            *always[:3],
-            "must_refuse",
-            *always[3:],
-            "alternatives",
-            "undefined",
-            "noise",
-            "series",
-        )
-        return {
-            name: getattr(self, name) for name in names if name in always or getattr(self, name)
-        }
+        fields = {name: getattr(self, name) for name in _STORED}
+        return {name: value for name, value in fields.items() if value or name not in _OPTIONAL}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,6 +85,14 @@ def matches(case_id: str, patterns: Sequence[str]) -> bool:
     )
 
 
+def as_globs(globs: str | Sequence[str]) -> list[str]:
+    return [globs] if isinstance(globs, str) else list(globs or ())
+
+
+def is_wanted(case_id: str, only: Sequence[str], skip: Sequence[str]) -> bool:
+    return (not only or matches(case_id, only)) and not matches(case_id, skip)
+
+
 def chosen(
     suite: Sequence[Case],
     only: str | Sequence[str],
@@ -98,8 +100,7 @@ def chosen(
     format: str | None,
     size: str = "all",
 ) -> list[Case]:
-    only = [only] if isinstance(only, str) else list(only or ())
-    skip = [skip] if isinstance(skip, str) else list(skip or ())
+    only, skip = as_globs(only), as_globs(skip)
     if size not in SIZES:
         raise InputError(f"the size must be small, large or all, not {quoted(size)}")
     sized = [c for c in suite if size == "all" or isinstance(c, LargeCase) == (size == "large")]
@@ -110,10 +111,4 @@ def chosen(
             advice = "add --size all" if is_elsewhere else "see `refreg vectors list`"
             raise InputError(f"no case matches --only {quoted(glob, 100)}: {advice}")
     wanted = FORMATS if format is None else [format_named(format).name]
-    return [
-        case
-        for case in sized
-        if case.format in wanted
-        and (not only or matches(case.id, only))
-        and not matches(case.id, skip)
-    ]
+    return [case for case in sized if case.format in wanted and is_wanted(case.id, only, skip)]

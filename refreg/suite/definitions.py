@@ -26,7 +26,8 @@ def by_definition(
     functions: Any,
     constraints: Any,
 ) -> Outputs:
-    design = [[1.0] * intercept + row for row in x]
+    constant = [1.0] if intercept else []
+    design = [constant + row for row in x]
     weights = weights or [1.0] * len(y)
     full = _fit(design, y, weights)
     mp, variance = full.rss.context, full.rss / full.df
@@ -51,8 +52,8 @@ def by_definition(
     t = mp.findroot(lambda t: tail(t * t, 1) - (1 - mp.mpf(level)), (start, start * (1 + 1e-9)))
     p, tested = len(design[0]), full.rank - intercept
     units = [[float(i == j) for j in range(p)] for i in range(p)]
-    new_rows = [[1.0] * intercept + row for row in new_x]
-    null_rss = _fit([row[:intercept] for row in design], y, weights).rss
+    new_rows = [constant + row for row in new_x]
+    null_rss = _fit([constant for _ in x], y, weights).rss
     # A function is estimable when it adds nothing to the row space.
     estimable = [_fit([*design, f], [*y, 0], [*weights, 1]).rank == full.rank for f in functions]
     outputs = {

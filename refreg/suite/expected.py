@@ -78,10 +78,9 @@ def confirm(block: Mapping[str, Any], second: Mapping[str, Any], place: str) -> 
 def _agree(text: str, tolerance: float, other: Any) -> bool:
     if other is None or abs(other) == math.inf:
         return False
-    if text == "0":
+    if text == "0":  # it has no last digit, so the other must be negligible beside the tolerance
         return abs(to_fraction(other)) <= Fraction(tolerance) / 10**60
     # Half a unit of the last digit, and a hair more for a value that lies exactly on a tie.
     unit = Fraction(10) ** (Decimal(text).adjusted() - DIGITS + 1)
-    return abs(Fraction(to_decimal(other, 2 * DIGITS)) - Fraction(text)) <= unit * Fraction(
-        10**9 + 1, 2 * 10**9
-    )
+    allowed = unit / 2 * (1 + Fraction(1, 10**9))
+    return abs(Fraction(to_decimal(other, 2 * DIGITS)) - Fraction(text)) <= allowed

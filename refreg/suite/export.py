@@ -184,6 +184,7 @@ def _as_c(cases: Sequence[Case]) -> Files:
 def _npy(rows: list[Any]) -> bytes:
     shape = (len(rows), len(rows[0])) if isinstance(rows[0], list) else (len(rows),)
     header = f"{{'descr': '<f8', 'fortran_order': False, 'shape': {shape}}}"
+    # With the 10 bytes before it and its newline, the header must fill a multiple of 64.
     header += " " * (-(len(header) + 11) % 64) + "\n"
     entries = list(leaves(rows))
     start = b"\x93NUMPY\x01\x00" + struct.pack("<H", len(header)) + header.encode()

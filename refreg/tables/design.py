@@ -62,7 +62,7 @@ class _Reader:
             self.progress(f"{table.name}: {tally.rows:,} rows")
             if batch.lines:
                 is_total = any(_SUMMARY.fullmatch(column[-1]) for column in batch.columns)
-                tally.total_line = batch.lines[-1] * is_total
+                tally.total_line = batch.lines[-1] if is_total else 0
                 yield batch
         tally.comments, tally.mark = table.comments, table.style.mark
 
@@ -193,7 +193,7 @@ class Design:
 
     @property
     def terms(self) -> tuple[str, ...]:
-        return (INTERCEPT,) * self._roles.intercept + self.names
+        return (INTERCEPT, *self.names) if self._roles.intercept else self.names
 
     @property
     def unused(self) -> list[str]:
@@ -213,9 +213,10 @@ class Design:
         else:
             spelled = dict.fromkeys(":".join(v.spelled() for v in term) for term in terms)
             words += ["--formula", f"{self.response} ~ {' + '.join(spelled)}"]
-        words += ["--no-intercept"] * (not roles.intercept) + ["--drop-missing"] * bool(
-            self.dropped
-        )
+        if not roles.intercept:
+            words.append("--no-intercept")
+        if self.dropped:
+            words.append("--drop-missing")
         return shlex.join(words)
 
     def terms_of(self, name: str) -> list[str] | None:
@@ -238,9 +239,11 @@ class Design:
         roles, nist, count = self._roles, self._tables[0].nist, self.rows + self.dropped
         if roles.y is None:
             notes = [f"The matrix has the columns {listed(self.names, 20)}."]
+        elif roles.y_is_guessed:
+            why = "the last column that has no other role; choose with --y"
+            notes = [f"Response: {self.response} ({why})."]
         else:
-            why = " (the last column that has no other role; choose with --y)" * roles.y_is_guessed
-            notes = [f"Response: {self.response}{why}."]
+            notes = [f"Response: {self.response}."]
         notes += dict.fromkeys(
             note for own in sorted(list(t.notes) for t in self._tables) for note in own
         )
@@ -253,8 +256,9 @@ class Design:
             labels = listed(variable.label for variable in rounded)
             notes.append(f"The truth is for these columns as rounded to doubles: {labels}.")
         for name, line in sorted({t.name: t.total_line for t in self._tallies}.items()):
-            place = f"line {line}" + f" of {name}" * (len(self._tables) > 1)
-            notes += [f"Check {place}: it looks like a total, but was fitted."] * bool(line)
+            if line:
+                place = f"line {line} of {name}" if len(self._tables) > 1 else f"line {line}"
+                notes.append(f"Check {place}: it looks like a total, but was fitted.")
         if nist and nist.observations not in (None, count):
             notes.append(f"The header promises {nist.observations} rows, but {count} follow.")
         if comments := sum(tally.comments for tally in self._tallies):

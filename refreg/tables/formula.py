@@ -67,4 +67,6 @@ def _expanded(node: Any, dot: int) -> float:
         return sum(sizes) if sizes else dot
     if symbol == "**":
         return float(min(max(sizes[0], 2), 10**6) ** min(int(str(node.args[1])), 20))
-    return float(math.prod(sizes) + sum(sizes) * (symbol != ":"))
+    if symbol == ":":
+        return float(math.prod(sizes))
+    return float(math.prod(sizes) + sum(sizes))

@@ -122,7 +122,8 @@ def matrix_market(lines: Iterator[str], name: str) -> Table:
             rows[i][j] = int(text) if field == "integer" else float(text.lower().replace("d", "e"))
             if mirror and i != j:
                 rows[j][i] = mirror * rows[i][j]
-            seen.update([(i, j)] * len(count))
+            if count:  # only a list of coordinates can name a place twice
+                seen.add((i, j))
     except OverflowError:
         raise LimitError(f"{name} is past the limit of {limits.MATRIX_ENTRIES:,} entries") from None
     except (ValueError, IndexError, StopIteration):

@@ -78,7 +78,9 @@ class Roles:
         degree = (nist.degree if nist else 1) if options.degree is None else options.degree
         if not 1 <= degree <= limits.DEGREE:
             raise LimitError(f"--degree must be between 1 and {limits.DEGREE}, not {degree}")
-        factors = self._factors or [0] * bool(nist and nist.is_anova)
+        factors = self._factors
+        if not factors and nist and nist.is_anova:
+            factors = [0]  # NIST lists the treatment first
         listed = [table.column(name, "--x") for name in self._split(options.x)]
         if self.y is None and not options.no_response:
             self.y = self._default_response([*factors, *listed])
