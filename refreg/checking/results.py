@@ -8,10 +8,12 @@ from refreg.solvers.runner import Answer
 from refreg.suite.case import Case
 from refreg.tolerances.fit import EXCESS
 from refreg.tolerances.formats import FORMATS, Format
+from refreg.tolerances.precision import TRUE_DIGITS, working_digits
 from refreg.tolerances.problem import COUNTS
+from refreg.tolerances.truth import fixes_a_digit
 from refreg.verdicts.answers import MAIN_OUTPUTS, Judgement, Question, judge_answer, judge_invalid
 from refreg.verdicts.digits import most_digits
-from refreg.verdicts.entries import ZERO, Entry, culprit, judging, share_of
+from refreg.verdicts.entries import ZERO, Entry, culprit, share_of
 from refreg.verdicts.scale import UNJUDGED, passes
 
 # With this many digits right, nothing is wired to the wrong place.
@@ -25,9 +27,7 @@ class Result:
     verdict: str
     passed: bool | None  # None if the case is unsupported, and so not counted
     detail: str = ""
-    digits: float | None = (
-        None  # the fewest that are correct, in the main output or one that failed
-    )
+    digits: float | None = None  # the fewest correct, in the main output or one that failed
     owed: float | None = None  # the fewest that a stable solver must get there
     usage: float | None = None  # the largest error, as a share of its tolerance
     normwise_usage: float | None = None
@@ -70,7 +70,7 @@ def grade(case: Case, answer: Answer, strict: bool = False) -> Result:
         catches=case.catches,
         invalid=case.must_refuse,
     )
-    with judging():
+    with working_digits(TRUE_DIGITS):
         result = _with_figures(result, judgement.entries, number_format)
     return replace(result, suspect=_suspect(result, judgement))
 
@@ -111,7 +111,7 @@ def _fewest_digits(
     owing = [
         entry
         for entry in entries
-        if entry.bound.value and 10 * (entry.bound.tolerance or ZERO) < abs(entry.bound.value)
+        if entry.bound.value and fixes_a_digit(entry.bound.tolerance or ZERO, entry.bound.value)
         if entry.verdict != "not-shortest"  # it is another solution, so it shares no digit
     ]
     names = [entry.name for entry in owing]
@@ -138,8 +138,8 @@ def _suspect(result: Result, judgement: Judgement) -> str:
         is_miswired = (result.digits or 0) < _WIRED_DIGITS or result.number in COUNTS
         return result.catches if is_miswired else ""
     blamed = culprit(judgement.entries)
-    is_misshapen = blamed is not None and blamed.bound.tolerance is None
-    return "" if is_misshapen and blamed and blamed.name != "selected" else result.catches
+    is_misshapen = blamed and blamed.bound.tolerance is None and blamed.name != "selected"
+    return "" if is_misshapen else result.catches
 
 
 def with_fitting_suspects(results: Sequence[Result]) -> list[Result]:

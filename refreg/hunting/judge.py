@@ -7,11 +7,11 @@ from typing import Any
 from refreg.checking.results import Result, grade
 from refreg.rational.fitting import faster_fit
 from refreg.solvers.runner import Answer, Request, Runner
-from refreg.suite.case import Case, matches
+from refreg.suite.case import Case, is_wanted
 from refreg.suite.large import answer_fields, truth_for
-from refreg.tolerances.balls import bounding
 from refreg.tolerances.fit import truth_of
 from refreg.tolerances.formats import Format
+from refreg.tolerances.probed import true_singular_values
 from refreg.tolerances.truth import DIGITS, Untestable
 
 CATCHES = "a fault that `refreg hunt` found"
@@ -38,7 +38,7 @@ class Judge:
     skip: Sequence[str]
 
     def wants(self, case_id: str) -> bool:
-        return (not self.only or matches(case_id, self.only)) and not matches(case_id, self.skip)
+        return is_wanted(case_id, self.only, self.skip)
 
     def attempt(
         self, runner: Runner, case_id: str, given: dict[str, Any], known: Mapping[str, Any] = {}
@@ -48,10 +48,9 @@ class Judge:
         if operation == "fit":
             fit = faster_fit(given["x"], given["y"], given["intercept"], given["weights"], DIGITS)
             if fit.rank < len(fit.names):
+                # It would belong under both fit/range and fit/rank, and an id has one family.
                 if kind == "range":
-                    return (
-                        None  # each of the two families is a promise, and an id can keep only one
-                    )
+                    return None
                 case_id = f"fit/rank/{name}"
         if not self.wants(case_id):
             return None
@@ -64,8 +63,7 @@ class Judge:
                 wanted = set(answer.outputs)
                 if len(fit.names) > _SPECTRUM_COLUMNS:
                     wanted.discard("singular_values")
-                with bounding():
-                    fields = answer_fields(truth_of(fit, self.form, wanted), self.form)
+                fields = answer_fields(truth_of(fit, self.form, wanted), self.form)
             else:
                 if operation == "svd" and "u" not in answer.outputs:
                     known = _with_singular_values(given["a"], known)
@@ -82,7 +80,4 @@ def _with_singular_values(a: Any, known: Mapping[str, Any]) -> Mapping[str, Any]
     count = min(len(a), len(a[0]))
     if known.get("singular_values") or count > 2 * _SPECTRUM_COLUMNS:
         return known
-    tall = a if len(a[0]) == count else list(zip(*a))
-    return {
-        "singular_values": faster_fit(tall, [0] * len(tall), False, None, DIGITS).singular_values
-    }
+    return {"singular_values": true_singular_values(a)}

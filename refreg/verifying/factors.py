@@ -1,21 +1,20 @@
 """Verifies the factors of a bare matrix."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from refreg.arithmetic.inputs import iterate, read_columns, read_integer
 from refreg.errors import InputError
-from refreg.rational.fitting import faster_fit
 from refreg.suite.large import answer_fields, truth_for
 from refreg.suite.making import TRUTHS
-from refreg.tolerances.balls import bounding
 from refreg.tolerances.formats import Format, format_named, is_large
-from refreg.tolerances.truth import DIGITS
+from refreg.tolerances.precision import BOUND_DIGITS, TRUE_DIGITS, working_digits
+from refreg.tolerances.probed import true_singular_values
 from refreg.trees import leaves
 from refreg.verdicts.answers import Question, judge_answer, plain_tree
-from refreg.verdicts.entries import ZERO, Entry, judging, measure
+from refreg.verdicts.entries import ZERO, Entry, measure
 from refreg.verdicts.probes import PROBED
 from refreg.verifying.findings import plain_finding
 from refreg.verifying.report import Verification
@@ -93,12 +92,10 @@ def _verified(
         raise InputError("give a factor to verify")
     long, short = sorted([len(a), len(a[0])], reverse=True)
     if not is_large(long, short):
-        with bounding():
+        with working_digits(BOUND_DIGITS):
             truth = TRUTHS[operation](form, **given)[0]
     elif operation == "svd" and "u" not in trees:
-        tall = a if len(a) == long else list(zip(*a))
-        sigma = faster_fit(tall, [0] * long, False, None, DIGITS).singular_values
-        truth = truth_for(operation, given, form, singular_values=sigma)
+        truth = truth_for(operation, given, form, singular_values=true_singular_values(a))
     else:
         truth = truth_for(operation, given, form)
     question = Question(operation, given, form, [answer_fields(truth, form)["expected"]])
@@ -108,9 +105,11 @@ def _verified(
         if judgement.verdict == "inaccurate":
             return replace(blank, refusal=judgement.detail)
         return replace(blank, undecided="R alone is not unique for this matrix: give Q too")
-    with judging():
-        steps = {name: _Printing(factors[name], trees[name]) for name in trees}
-        entries = [_with_slack(entry, steps, long, short) for entry in judgement.entries]
+    with working_digits(TRUE_DIGITS):
+        printed = {name: _Printing(factors[name], trees[name]) for name in trees}
+        entries = [
+            _allowing_for_printing(entry, printed, long, short) for entry in judgement.entries
+        ]
         return replace(blank, findings=tuple(plain_finding(entry, form) for entry in entries))
 
 
@@ -132,18 +131,29 @@ class _Printing:
         return max(self._absolute, self._relative * abs(number))
 
 
-def _with_slack(entry: Entry, steps: Mapping[str, _Printing], long: int, short: int) -> Entry:
+def _allowing_for_printing(
+    entry: Entry, printed: Mapping[str, _Printing], long: int, short: int
+) -> Entry:
     if entry.remark:
         return entry
-    if entry.name in steps:
-        slack = steps[entry.name].of(entry.got)
+    if entry.name in printed:
+        error = printed[entry.name].of(entry.got)
     else:
-        vectors = [steps[name].of(Decimal(1)) for name in "quv" if name in steps]
-        middle: Sequence[_Printing] = [steps[k] for k in ("r", "singular_values") if k in steps]
-        slack = 3 * Decimal(long).sqrt() * max(vectors, default=ZERO)
-        if "orthogonality" not in entry.name:
-            largest = middle[0].largest
-            slack = short * (largest * sum(vectors) + middle[0].of(largest))
-            slack /= (largest or 1) if entry.name in PROBED else 1
-        slack *= short if entry.name in PROBED else 1
-    return measure(entry.name, entry.place, entry.got, entry.bound, slack)
+        error = _error_in_identity(entry.name, printed, long, short)
+    return measure(entry.name, entry.place, entry.got, entry.bound, error)
+
+
+def _error_in_identity(
+    name: str, printed: Mapping[str, _Printing], long: int, short: int
+) -> Decimal:
+    """What printing the factors may add to their loss of orthogonality, or to A - QR."""
+    vectors = [printed[factor].of(Decimal(1)) for factor in "quv" if factor in printed]
+    if "orthogonality" in name:
+        # If each entry of two unit vectors moves by δ, their product moves by under 3δ√length.
+        error = 3 * Decimal(long).sqrt() * max(vectors, default=ZERO)
+    else:
+        middle = printed["r"] if "r" in printed else printed["singular_values"]
+        error = short * (middle.largest * sum(vectors) + middle.of(middle.largest))
+        if name in PROBED:  # a probe's measures are relative
+            error /= middle.largest or 1
+    return error * short if name in PROBED else error  # a probe adds up the columns
