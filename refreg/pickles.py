@@ -14,7 +14,7 @@ VERSION = 1
 
 Fields = dict[str, Any]
 
-# By kind: what makes the object from its record, and the record from a released object's attributes.
+# By kind: the object from its record, and the record from a released object's attributes.
 READERS: dict[str, Callable[..., Any]] = {}
 MIGRATIONS: dict[str, Callable[[Fields], Fields]] = {}
 
@@ -27,14 +27,14 @@ def record(kind: str, fields: Fields) -> tuple[Any, ...]:
 def restore(version: int, kind: str, fields: Fields) -> Any:
     if version != VERSION or kind not in READERS:
         raise InputError(
-            f"this pickle holds a {quoted(kind)} of version {quoted(version)}, which a later refreg "
-            "wrote: upgrade to open it"
+            f"this pickle holds a {quoted(kind)} of version {quoted(version)}, which a later "
+            "refreg wrote: upgrade to open it"
         )
     return READERS[kind](**fields)
 
 
 class Migrated:
-    """A class whose insides the first releases pickled as they were. Only those pickles get here."""
+    """A class whose insides the first releases pickled. Only their pickles have attributes."""
 
     def __setstate__(self, attributes: Fields) -> None:
         kind = type(self).__name__

@@ -79,8 +79,9 @@ class Dependence:
         relation = _inexact_relation(part, terms, cut_off)
         if self._data is None:
             return relation
-        if not any(map(self.is_rounded, (relation.term, *relation.multiples))):
-            return None  # what is left over is real
+        involved = (self._columns[j] for j in (relation.term, *relation.multiples))
+        if not any(map(self.rule.asked.input_error, involved)):
+            return None  # no number was rounded, so what is left over is real
         columns = {j: arithmetic.widened(self._columns[j]) for j in terms}
         for _ in range(_LEVELLINGS):
             leftovers, sizes = _row_by_row(relation, columns, arithmetic)
@@ -100,10 +101,6 @@ class Dependence:
         variation = arithmetic.norm(part.c[1:] if is_centred else part.c)
         allowed = cut_off * variation * (1 << int(QUARTER * self.rule.asked.bits))
         return replace(relation, is_coarse=bool(part.residual_length > allowed))
-
-    def is_rounded(self, term: int) -> bool:
-        """Whether this column of [1 X y] may have been rounded to the format."""
-        return bool(self.rule.asked.input_error(self._columns[term]))
 
     @cached_property
     def _columns(self) -> Columns:

@@ -18,7 +18,7 @@ from refreg.floating.solution import residual_squares
 from refreg.linalg.householder import Reflector, reflect
 from refreg.linalg.updates import combination_size, retire_column
 from refreg.regression.data import Data
-from refreg.regression.solution import HALF, QUARTER
+from refreg.regression.solution import HALF
 
 
 class DependentError(InputError):
@@ -126,29 +126,29 @@ class Search:
         return min(candidates, key=lambda candidate: self.terms[candidate.position])
 
     def _is_tie(self, top: Candidate, other: Candidate) -> bool:
-        """Exactly, or but for the rounding of a column, as with x and 0.1·x."""
-        arithmetic = self.arithmetic
-        gap = self.rule.checked(top.gain - other.gain, top.error_size + other.error_size, HALF)
-        # Turning a column by a small angle changes its gain by that share of the new residuals.
-        angle = arithmetic.ldexp(arithmetic.one, -int((1 - QUARTER) * self.rule.asked.bits))
-        rho = arithmetic.norm(self.columns[-1][self.size :])
-        left = arithmetic.sqrt(abs((rho - top.gain) * (rho + top.gain))) + angle * rho
-        if not gap or gap > angle * min(top.gain, left):
+        """Exactly, or because they bring the same direction but for rounding, as x and 0.1·x do."""
+        error_size = top.error_size + other.error_size
+        gap = self.rule.checked(top.gain - other.gain, error_size, HALF)
+        if not gap or gap > self.rule.cut_off(self.size + 2) * error_size:
             return not gap
-        return any(self.dependence.is_rounded(self.terms[c.position]) for c in (top, other))
+        return self._trial(top.position, other.position).is_dependent(self.size + 1)
 
     def rss_with(self, position: int) -> Fraction:
         """The rss if this variable entered, from the new residuals, since rss - drop can cancel."""
-        places = [*range(self.size), position, -1]
+        return self._trial(position).rss()
+
+    def _trial(self, entering: int, *others: int) -> "Search":
+        """A copy in which this variable has entered, and only those others are free."""
+        places = [*range(self.size), entering, *others, -1]
         trial = Search(
             self.dependence,
-            [self.columns[j] if 0 <= j < self.size else list(self.columns[j]) for j in places],
+            [list(self.columns[j]) for j in places],
             [self.exponents[j] for j in places],
             [self.terms[j] for j in places],
             self.size,
         )
         trial.enter(self.size)
-        return trial.rss()
+        return trial
 
     def enter(self, position: int) -> None:
         """The variable swaps places with the first free one, and one reflection takes it in."""

@@ -85,7 +85,10 @@ class Estimator(Protocol):
 class Solution(Protocol):
     observations: int  # the rows of positive weight
     rank: int
-    precision: Precision | None  # that the work was done in; None if the results are the true ones
+
+    @property
+    def precision(self) -> Precision | None:
+        """That of the work. None if the results are the true ones."""
 
     @property
     def rss(self) -> Fraction: ...

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from refreg.pickles import Migrated
+
 # A request with more numbers than this gets more time, in proportion.
 _ORDINARY_SIZE = 20_000
 
@@ -30,7 +32,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Answer:
+class Answer(Migrated):
     """Outputs or, with a verdict of "refused", "crashed" or "unsupported", the reason for none."""
 
     outputs: Mapping[str, Any] = field(default_factory=dict)

@@ -21,6 +21,7 @@ from refreg.floating.rule import Rule, first_attempt
 from refreg.floating.selection import Selector
 from refreg.pickles import Fields
 from refreg.rational.crossproducts import CrossProducts
+from refreg.rational.intervals import Proven
 from refreg.rational.normal import IntegerSolution
 from refreg.rational.sums import Sums, fit_sums, made_of
 from refreg.regression.constraints import ProjectedEstimator
@@ -85,10 +86,11 @@ def _source_record(workings: Workings) -> Fields:
 
 
 def read_fit(results: Fields, source: Fields) -> Fit:
-    is_floating = source["route"] == "fit"
-    rounding: Rounding = (
-        arithmetic_for(source["precision"]) if is_floating else Rational(source["digits"])
-    )
+    rounding: Rounding
+    if source["route"] == "fit":
+        rounding = arithmetic_for(source["precision"])
+    else:
+        rounding = (Rational if source["route"] == "exact" else Proven)(source["digits"])
     make = partial(_workings, results["names"], results["intercept"], source)
     own = {field.name: results[field.name] for field in fields(Fit)}
     fit = Fit(**own, workings=Postponed(rounding, make, source))

@@ -32,9 +32,10 @@ from refreg.regression.statistics import Interval
 from refreg.regression.subsets import Subset, Subsets
 from refreg.solvers.runner import Answer
 from refreg.stored import fits
-from refreg.suite.case import Case
+from refreg.suite.case import Case, LargeCase
 from refreg.teach.comparison import Comparison
 from refreg.teach.explanation import Explanation
+from refreg.verdicts.answers import plain_tree
 from refreg.verifying.findings import Finding
 from refreg.verifying.report import Verification
 
@@ -42,7 +43,7 @@ from refreg.verifying.report import Verification
 _PLAIN: list[type] = [
     *(Anova, Source, Estimate, Interval, Simple, Selection, Step, Subsets, Subset),
     *(SVD, Givens, Reflector, Comparison, Explanation, Table),
-    *(Case, Report, Result, Hunt, Attempt, Answer, Verification, Finding),
+    *(Case, Report, Result, Hunt, Attempt, Verification, Finding),
     *(fitting.FitResult, fitting.RefitResult, fitting.NewResponseResult, forward.StepResult),
     *(inference.ConstrainedResult, inference.EstimateResult, inference.InfluenceResult),
     *(line.SimpleResult, selection.SubsetsResult, selection.CriteriaResult),
@@ -73,11 +74,19 @@ def register_kinds() -> None:
     _register(
         FrozenDict, lambda entries: {"entries": dict(entries)}, lambda entries: FrozenDict(entries)
     )
+    _register(LargeCase, lambda case: vars(case) | {"input": None}, LargeCase)
+    _register(Answer, lambda answer: answer_record(vars(answer)), Answer)
     _register(QR, lambda qr: _fields(qr) | {"reflectors": list(qr._reflectors)}, QR)
     _register(Fit, fits.fit_record, fits.read_fit)
     _register(Sums, fits.sums_record, fits.read_sums)
     _register(Model, lambda model: fits.model_record(vars(model)), fits.read_model)
     _register(Selector, lambda s: fits.selector_record(vars(s), *s._roles), fits.read_selector)
+
+
+def answer_record(attributes: Fields) -> Fields:
+    """A solver may have answered in arrays or numbers of any type."""
+    outputs = {name: plain_tree(output) for name, output in attributes["outputs"].items()}
+    return attributes | {"outputs": outputs}
 
 
 def _short(cls: type[ShortFloat], value: float) -> ShortFloat:

@@ -27,6 +27,7 @@ _ALLOWED: dict[tuple[str, str], Any] = {
     ("decimal", "Decimal"): Decimal,
     ("copyreg", "_reconstructor"): _reconstruct,
     **{("builtins", kind.__name__): kind for kind in _PLAIN_TYPES},
+    ("_codecs", "encode"): lambda text, _: text.encode("latin1"),  # bytes, before protocol 3
     # A released certified fit names these two for work that can be done again.
     ("builtins", "getattr"): Remains,
     ("functools", "partial"): Remains,
@@ -46,6 +47,8 @@ class _Unpickler(pickle.Unpickler):
             return _ALLOWED[key]
         if module.startswith("refreg."):
             return successor(name)
+        if module.partition(".")[0] == "numpy":  # a released hunt keeps its solver's arrays
+            return Remains
         raise _not_a_result(self._path, quoted(f"{module}.{name}", 80))
 
 

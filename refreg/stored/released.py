@@ -4,6 +4,7 @@ A class that is still a kind of result is found by its name, wherever it lives n
 read as `Remains`, which only keeps attributes, and a migration makes today's record from those.
 """
 
+import struct
 import sys
 from collections.abc import Iterator
 from fractions import Fraction
@@ -20,7 +21,8 @@ from refreg.regression.data import Data, Observation
 from refreg.regression.results import Fit
 from refreg.regression.solution import Rows
 from refreg.stored import fits
-from refreg.stored.kinds import CLASSES, read_mpf
+from refreg.stored.kinds import CLASSES, answer_record, read_mpf
+from refreg.trees import map_leaves
 
 # What those pickles name, and `pickle.load` would no longer find. By module, under `refreg`.
 _GONE = {
@@ -34,7 +36,8 @@ _GONE = {
     "rational.normal": "ExactSolution",
     "regression.estimator": "TriangularEstimator",
     "regression.factors": "Factors",
-    "regression.floating": "FloatingSolution DeficientSolution TruncatedSolution TriangularEstimator",
+    "regression.floating": "FloatingSolution DeficientSolution TruncatedSolution "
+    "TriangularEstimator",
     "regression.model": "Model _History",
     "regression.observations": "Deletion",
     "regression.paths": "Selection Step FrozenDict",
@@ -45,22 +48,26 @@ _GONE = {
     "regression.selection_qr": "Search",
     "regression.truncation": "Truncation",
 }
+_ARRAY_TYPES = {"f8": "d", "f4": "f", "f2": "e", "i8": "q", "i4": "i", "b1": "?", "O8": ""}
 _TINY_TOL = Fraction(1, 2**100_000)  # it cuts only the singular values that are 0
 
 
 class Remains:
     """An object of a class that is gone, or that must not be run. It may have been a tuple."""
 
+    entries: tuple[Any, ...] = ()
+    state: Any = None  # if that is not a dict of attributes
+
     def __new__(cls, *entries: Any) -> "Remains":
         made = super().__new__(cls)
-        vars(made)["_entries"] = entries
+        made.entries = entries
         return made
 
-    def __setstate__(self, attributes: Any) -> None:
-        vars(self).update(attributes if isinstance(attributes, dict) else {})
+    def __setstate__(self, state: Any) -> None:
+        vars(self).update(state if isinstance(state, dict) else {"state": state})
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(vars(self)["_entries"])
+        return iter(self.entries)
 
 
 def successor(name: str) -> Any:
@@ -74,7 +81,9 @@ def successor(name: str) -> Any:
 
 
 def register_released() -> None:
-    MIGRATIONS.update(Fit=_fit, Sums=_sums, Model=fits.model_record, Selector=_selector)
+    MIGRATIONS.update(
+        Fit=_fit, Sums=_sums, Model=fits.model_record, Selector=_selector, Answer=_answer
+    )
     for path, names in _GONE.items():
         module = sys.modules.setdefault(f"refreg.{path}", ModuleType(f"refreg.{path}"))
         for name in names.split():
@@ -89,6 +98,31 @@ def _sums(old: Fields) -> Fields:
 def _selector(old: Fields) -> Fields:
     variables, fixed = old["_search"].variables, old["_fixed"]
     return fits.selector_record(old, [j for j in variables[:fixed] if j >= 0], variables[fixed:])
+
+
+def _answer(old: Fields) -> Fields:
+    outputs = {name: map_leaves(_array, output) for name, output in old["outputs"].items()}
+    return answer_record(old | {"outputs": outputs})
+
+
+def _array(old: Any) -> Any:
+    """The numbers in the remains of a NumPy array or scalar, read without NumPy."""
+    if not isinstance(old, Remains):
+        return old
+    if old.state:
+        _, shape, dtype, is_by_columns, data = old.state
+    elif len(old.entries) == 2:
+        (dtype, data), shape, is_by_columns = old.entries, (), False
+    else:  # as protocol 5 has it
+        data, dtype, shape, order = old.entries[:4]
+        is_by_columns = order == "F"
+    code = dtype.state[1].replace("|", "<") + _ARRAY_TYPES[dtype.entries[0]]
+    numbers = data if isinstance(data, list) else [x for (x,) in struct.iter_unpack(code, data)]
+    if len(shape) < 2:
+        return numbers if shape else numbers[0]
+    rows, columns = shape
+    starts = range(rows) if is_by_columns else range(0, rows * columns, columns)
+    return [numbers[k::rows] if is_by_columns else numbers[k : k + columns] for k in starts]
 
 
 def _fit(old: Fields) -> Fields:

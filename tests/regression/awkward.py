@@ -259,6 +259,9 @@ def compare_selection(tally, problem, true):
         subset = next(s for s in refreg.all_subsets(**problem) if s.variables == ("x1",))
         one = refreg.exact(**problem | {"x": [row[:1] for row in problem["x"]]})
         cp = one.rss * true.df / true.rss - one.observations + 2 * one.rank if true.rss else None
+        rows = zip(one.residuals, problem["y"])
+        if one.rss and not subset.rss and all(abs(r) <= abs(y) / 10**15 for r, y in rows):
+            return tally.note("perfect to within the rounding of each y")
         tally.compare("subset", [subset.rss, subset.cp], [one.rss, cp], [0, 1])
 
 

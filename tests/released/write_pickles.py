@@ -8,8 +8,11 @@ import math
 import pickle
 import sys
 import warnings
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
+
+import numpy as np
 
 X = [[1, 4], [2, 1], [3, 5], [4, 2], [5, 9], [6, 6], [7, 1]]
 Y, WEIGHTS = ["2.1", 3, 5, 4, 9, 8, "6.5"], [1, 2, 1, 0, 3, 1, 1]
@@ -39,6 +42,12 @@ def half_way(refreg):
     selector = refreg.Selector(X, Y)
     selector.step()
     return selector
+
+
+class Spoilt:
+    def svd(self, a):
+        u, sigma, vt = np.linalg.svd(a, full_matrices=False)
+        return {"u": u, "singular_values": [np.float32(x + 1) for x in sigma], "v": vt.T}
 
 
 def samples(refreg):
@@ -80,6 +89,8 @@ def samples(refreg):
             "certified": refreg.certified(X, Y, digits=12),
             "certified, looked at": looked_at(refreg.certified(GROUPS, MEANS, digits=12)),
             "hunt": refreg.hunt("normal", only="fit/ill-conditioned", max_columns=3, cases=200),
+            "hunt of arrays": refreg.hunt(Spoilt, only="svd", max_rows=3, max_columns=2, cases=9),
+            "large case": refreg.cases("svd/large/spread-17x17", size="large")[0],
             "verified factors": refreg.verify_qr(X, *refreg.linalg.qr(X)),
         }
     return made
@@ -106,6 +117,10 @@ def described(value):
         return described([value.path().steps, value.step()])
     if kind == "QR":
         return described([value.q, value.r, value.permutation])
+    if kind == "LargeCase":
+        return [value.id, value.sha256, described(value.input["a"][0])]
+    if hasattr(value, "tolist"):
+        return described(value.tolist())
     if hasattr(value, "__dataclass_fields__"):
         return {name: described(getattr(value, name)) for name in value.__dataclass_fields__}
     if isinstance(value, dict):
@@ -115,7 +130,7 @@ def described(value):
     if hasattr(value, "_mpf_"):
         sign, mantissa, exponent, _ = value._mpf_
         return f"={Fraction(-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)}"
-    if isinstance(value, float | Fraction) and math.isfinite(value):
+    if isinstance(value, float | Fraction | Decimal) and math.isfinite(value):
         return f"={Fraction(value)}"
     return str(value)
 
