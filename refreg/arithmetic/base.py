@@ -197,12 +197,23 @@ class Arithmetic(ABC):
         """c·x + s·y and c·y - s·x."""
         return [c * p + s * q for p, q in zip(x, y)], [c * q - s * p for p, q in zip(x, y)]
 
+    def mirror(self, row: int, v: Vector, tau: Number) -> Any:
+        """I - τvvᵀ from `row` down, where no |vᵢ| is over 1, as `reflect` takes it."""
+        return row, v, tau
+
+    def reflect(self, mirrors: Sequence[Any], x: Vector) -> Vector:
+        """x after each reflection in turn: x ← x - τ(vᵀx)v."""
+        x = list(x)
+        for row, v, tau in mirrors:
+            x[row:] = self.axpy(-tau * self.dot(v, x[row:]), v, x[row:])
+        return x
+
     def shift(self, x: Vector, exponent: int) -> Vector:
         """x·2^exponent."""
         return [self.ldexp(a, exponent) for a in x]
 
     def normalize(self, x: Vector) -> tuple[Vector, int]:
-        """Write x as v·2^e with the largest |vᵢ| in [½, 1), and return v and e."""
+        """v and e with x = v·2^e. Where the range has an end, the largest |vᵢ| is in [½, 1)."""
         exponent = self.exponent(max(map(abs, x), default=self.zero))
         return self.shift(x, -exponent), exponent
 

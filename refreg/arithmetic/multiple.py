@@ -4,7 +4,10 @@ The kernels read an mpf's parts, (sign, mantissa, exponent, bit count), work on 
 and round once. That is more accurate than rounding each product, and several times as fast.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import repeat
+from operator import mul
+from typing import Any
 
 import mpmath
 from mpmath.libmp import MPZ, mpf_shift
@@ -13,6 +16,8 @@ from refreg import arithmetic
 from refreg.arithmetic.base import Arithmetic, Number, Vector
 from refreg.arithmetic.values import Exact
 from refreg.pickles import record, restore
+
+_SPARE_BITS = 32
 
 
 class Multiple(Arithmetic):
@@ -37,26 +42,34 @@ class Multiple(Arithmetic):
         return bool(mantissa or not exponent)
 
     def vector(self, values: Sequence[Exact]) -> Vector:
-        def from_float(x: float) -> Number:
-            top, bottom = x.as_integer_ratio()
-            return self.compose(top, 1 - bottom.bit_length())
-
-        return [from_float(x) if isinstance(x, float) else self.number(x) for x in values]
+        if not all(isinstance(x, float) for x in values):
+            return super().vector(values)
+        ratios = (x.as_integer_ratio() for x in values)
+        return self._rounded([(top, 1 - bottom.bit_length()) for top, bottom in ratios])
 
     def compose(self, mantissa: int, exponent: int) -> Number:
-        """It also rounds a mantissa that is too long, as mpmath would but with fewer calls."""
-        size = abs(mantissa)
-        if (extra := size.bit_length() - self.bits) > 0:
-            # Adding just under a half, and one more if the part that stays is odd, sends ties to
-            # even.
-            size = (size + (1 << extra - 1) - 1 + (size >> extra & 1)) >> extra
-            exponent += extra
-        if not size & 1:  # mpmath's mantissas are odd
+        return self._rounded([(mantissa, exponent)])[0]
+
+    def _rounded(self, exact: Iterable[tuple[int, int]]) -> Vector:
+        """Each mantissa·2^exponent, as mpmath would round it but without a call for each."""
+        bits, new, mpf, result = self.bits, object.__new__, self._context.mpf, []
+        for size, exponent in exact:
+            sign = 0
+            if size < 0:
+                sign, size = 1, -size
+            if (extra := size.bit_length() - bits) > 0:
+                halves = size >> extra - 1  # with the first of the bits that go
+                rounds_up = halves & 1 and (halves & 2 or halves << extra - 1 != size)
+                size, exponent = (halves >> 1) + 1 if rounds_up else halves >> 1, exponent + extra
             if not size:
-                return self._context.zero
-            zeros = (size & -size).bit_length() - 1
-            size, exponent = size >> zeros, exponent + zeros
-        return self._make((1 if mantissa < 0 else 0, MPZ(size), exponent, size.bit_length()))
+                exponent = 0
+            elif not size & 1:  # mpmath's mantissas are odd
+                zeros = (size & -size).bit_length() - 1
+                size, exponent = size >> zeros, exponent + zeros
+            number = new(mpf)
+            number._mpf_ = sign, size if MPZ is int else MPZ(size), exponent, size.bit_length()
+            result.append(number)
+        return result
 
     def from_parts(self, sign: int, mantissa: int, exponent: int, bit_count: int) -> Number:
         return self._make((sign, MPZ(mantissa), exponent, bit_count))
@@ -66,8 +79,8 @@ class Multiple(Arithmetic):
         return int(exponent + bit_count)
 
     def normalize(self, x: Vector) -> tuple[Vector, int]:
-        exponent = max(map(self.exponent, filter(None, x)), default=0)
-        return self.shift(x, -exponent), exponent
+        """The range has no end, so nothing needs scaling."""
+        return list(x), 0
 
     def ldexp(self, x: Number, exponent: int) -> Number:
         return self._make(mpf_shift(x._mpf_, exponent))
@@ -93,36 +106,58 @@ class Multiple(Arithmetic):
         return self.sqrt(self.dot(x, x))
 
     def axpy(self, a: Number, x: Vector, y: Vector) -> Vector:
-        a_mantissa, a_exponent = _parts(a)
-        compose, result = self.compose, []
+        (factor, a_exponent), sums = _parts(a), []
+        factors = factor, -factor  # by the sign of an entry
         for p, q in zip(x, y):
             p_sign, p_mantissa, p_exponent, _ = p._mpf_
-            q_sign, addend, q_exponent, _ = q._mpf_
-            product = a_mantissa * (-p_mantissa if p_sign else p_mantissa)
-            if q_sign:
-                addend = -addend
-            gap = a_exponent + p_exponent - q_exponent
-            if gap < 0:
-                result.append(compose(product + (addend << -gap), q_exponent + gap))
+            q_sign, addend, exponent, _ = q._mpf_
+            product = factors[p_sign] * p_mantissa
+            if (gap := a_exponent + p_exponent - exponent) < 0:
+                addend, exponent = addend << -gap, exponent + gap
             else:
-                result.append(compose((product << gap) + addend, q_exponent))
-        return result
+                product <<= gap
+            sums.append((product - addend if q_sign else product + addend, exponent))
+        return self._rounded(sums)
 
     def divide(self, x: Vector, a: Number) -> Vector:
-        """By a reciprocal of twice the length, which is as good as a division each."""
+        """By a reciprocal with spare bits, which is as good as a division each."""
         mantissa, exponent = _parts(a)
-        shift = 2 * self.bits + mantissa.bit_length()
+        shift = self.bits + _SPARE_BITS + mantissa.bit_length()
         reciprocal, exponent = (1 << shift) // mantissa, exponent + shift
-        return [self.compose(m * reciprocal, e - exponent) for m, e in map(_parts, x)]
+        return self._rounded([(m * reciprocal, e - exponent) for m, e in map(_parts, x)])
 
     def rotate(self, c: Number, s: Number, x: Vector, y: Vector) -> tuple[Vector, Vector]:
         # c and s over one power of two, and then each pair of entries over one.
         c_whole, s_whole, exponent = _aligned(c, s)
-        compose, upper, lower = self.compose, [], []
-        for p, q, own in map(_aligned, x, y):
-            upper.append(compose(c_whole * p + s_whole * q, exponent + own))
-            lower.append(compose(c_whole * q - s_whole * p, exponent + own))
-        return upper, lower
+        pairs = list(map(_aligned, x, y))
+        return (
+            self._rounded([(c_whole * p + s_whole * q, exponent + e) for p, q, e in pairs]),
+            self._rounded([(c_whole * q - s_whole * p, exponent + e) for p, q, e in pairs]),
+        )
+
+    # Making an mpf costs more than the arithmetic in it. So a vector goes through all its
+    # reflections as whole multiples of one unit, which lies well under the rounding of its largest
+    # entry. That errs in proportion to the vector's length, as any reflection may.
+
+    def mirror(self, row: int, v: Vector, tau: Number) -> Any:
+        unit = -self.bits - _SPARE_BITS
+        return row, _multiples(v, unit), _multiples([tau], unit)[0]
+
+    def reflect(self, mirrors: Sequence[Any], x: Vector) -> Vector:
+        if not mirrors or not any(x):
+            return list(x)
+        places = self.bits + _SPARE_BITS
+        unit = max(map(self.exponent, filter(None, x))) - places
+        whole = _multiples(x, unit)
+        for row, v, tau in mirrors:
+            a = tau * sum(map(mul, v, whole[row:])) >> 2 * places
+            whole[row:] = [q - (a * p >> places) for p, q in zip(v, whole[row:])]
+        return self._rounded(zip(whole, repeat(unit)))
+
+
+def _multiples(x: Vector, unit: int) -> list[int]:
+    """How many times 2^unit goes into each entry."""
+    return [m << e - unit if e >= unit else m >> unit - e for m, e in map(_parts, x)]
 
 
 def _parts(x: Number) -> tuple[int, int]:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import chain, compress, zip_longest
 
 from refreg.arithmetic import Arithmetic, Columns, Number, Vector
-from refreg.linalg.householder import triangularize
+from refreg.linalg.householder import triangularize_by_columns
 from refreg.linalg.updates import Transform
 from refreg.regression.data import Data
 
@@ -68,9 +68,9 @@ def factor(data: Data, arithmetic: Arithmetic) -> Factors:
 
 
 def factor_columns(columns: Columns, exponents: Sequence[int], arithmetic: Arithmetic) -> Factors:
-    """Of the scaled columns of [A b], which it overwrites."""
+    """Of the scaled columns of [A b]."""
     rows, p = len(columns[0]), len(columns) - 1
-    reflectors, _ = triangularize(columns, min(rows, p), arithmetic)
+    columns, reflectors = triangularize_by_columns(columns, min(rows, p), arithmetic)
     return replace(Factors.of(columns, exponents, rows, arithmetic), q=tuple(reflectors))
 
 

@@ -7,6 +7,7 @@ column that is already zero under the diagonal gets τ = 0, the identity.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from refreg.arithmetic import Arithmetic, Columns, Number, Vector
 from refreg.linalg.trace import Observer, ignore
@@ -70,6 +71,21 @@ def triangularize(
         reflectors.append(reflect(a, k, arithmetic))
         observe("reflect", a, reflector=reflectors[-1], pivot=pivot)
     return reflectors, order
+
+
+def triangularize_by_columns(
+    a: Columns, steps: int, arithmetic: Arithmetic
+) -> tuple[Columns, list[Reflector]]:
+    """QᵀA and Q, by the same reflections. Each column is finished before the next is touched."""
+    r: Columns = []
+    reflectors: list[Reflector] = []
+    mirrors: list[Any] = []  # the same, in the form that the arithmetic is fastest with
+    for k, column in enumerate(a):
+        r.append(arithmetic.reflect(mirrors, column))
+        if k < steps:
+            reflectors.append(last := reflect(r, k, arithmetic))
+            mirrors.append(arithmetic.mirror(k, last.v, last.tau))
+    return r, reflectors
 
 
 def form_q(

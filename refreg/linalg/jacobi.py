@@ -22,7 +22,7 @@ def jacobi_svd(
     m, n, u = len(a[0]), len(a), arithmetic.unit_roundoff
     v = [arithmetic.unit_vector(n, j) for j in range(n)]
     original_lengths = [arithmetic.norm(column) for column in a]
-    lengths = list(original_lengths)
+    lengths, longest = list(original_lengths), max(original_lengths)
     directions = [_direction(*pair, arithmetic) for pair in zip(a, lengths)]
     # Under 16 rows, √m·u is less than the rounding of a rotation and of the cosine itself.
     root_m = arithmetic.sqrt(arithmetic.number(max(m, 16)))
@@ -30,9 +30,10 @@ def jacobi_svd(
     def remeasure(j: int) -> None:
         lengths[j] = arithmetic.norm(a[j])
         # With no room left to be orthogonal in, a column of pure rounding error shrinks for ever.
-        made_of = arithmetic.norm([x * d for x, d in zip(v[j], original_lengths)])
-        if lengths[j] <= u * made_of * u:
-            a[j], lengths[j] = arithmetic.zeros(m), arithmetic.zero
+        if lengths[j] <= u * longest * u:
+            made_of = arithmetic.norm([x * d for x, d in zip(v[j], original_lengths)])
+            if lengths[j] <= u * made_of * u:
+                a[j], lengths[j] = arithmetic.zeros(m), arithmetic.zero
         directions[j] = _direction(a[j], lengths[j], arithmetic)
 
     for sweep in range(MAX_SWEEPS):

@@ -1,4 +1,4 @@
-"""The classic alternatives to Householder QR, on the same arithmetic, to show how they fail."""
+"""The classic methods, plain and in one format throughout, to show which keep their digits."""
 
 from functools import partial
 from typing import Any, Self
@@ -8,9 +8,13 @@ from refreg.arithmetic.inputs import working_columns
 from refreg.display import quoted
 from refreg.errors import InputError, NumericalError
 from refreg.floating.factors import weighted_columns
+from refreg.linalg.householder import triangularize
+from refreg.linalg.jacobi import jacobi_svd
 from refreg.linalg.records import as_rows
 from refreg.linalg.triangular import back_substitute, forward_substitute
+from refreg.linalg.updates import rounding_level
 from refreg.regression.data import read_data
+from refreg.solvers.reference import Reference
 from refreg.tolerances.formats import Format
 
 
@@ -70,7 +74,32 @@ def by_gram_schmidt(
     return back_substitute(r, project_out(q, b, augmented, arithmetic)[0], arithmetic)
 
 
+def by_householder(a: Columns, b: Vector, arithmetic: Arithmetic) -> Vector:
+    """Reflect [A b] to [R c], and solve Rβ = c."""
+    *r, c = columns = [list(column) for column in (*a, b)]
+    triangularize(columns, min(len(a), len(b)), arithmetic)
+    if len(b) < len(a) or not all(column[j] for j, column in enumerate(r)):
+        raise NumericalError("R is singular: a column depends on the others")
+    return back_substitute(r, c, arithmetic)
+
+
+def by_svd(a: Columns, b: Vector, arithmetic: Arithmetic) -> tuple[Vector, int]:
+    """β = VΣ⁺Uᵀb, and the rank. A singular value is cut if it is the rounding of its own terms."""
+    if not a:
+        return [], 0
+    lengths, level = list(map(arithmetic.norm, a)), rounding_level(len(a), arithmetic)
+    beta, rank = arithmetic.zeros(len(a)), 0
+    for u, sigma, v in zip(*jacobi_svd(a, arithmetic)):
+        if sigma > level * arithmetic.norm([x * length for x, length in zip(v, lengths)]):
+            # U is not quite orthogonal, so b gives up each part in turn, as in Gram-Schmidt.
+            (part,), b = project_out([u], b, True, arithmetic)
+            beta, rank = arithmetic.axpy(part / sigma, v, beta), rank + 1
+    return beta, rank
+
+
 METHODS: dict[str, Any] = {
+    "householder": by_householder,
+    "svd": by_svd,
     "normal": normal_equations,
     "cgs": partial(by_gram_schmidt, False, False),
     "mgs": partial(by_gram_schmidt, True, False),
@@ -79,7 +108,7 @@ METHODS: dict[str, Any] = {
 
 
 class Classic:
-    """One of "normal", "cgs", "mgs" and "mgs-augmented", as a solver for `check` and `verify`."""
+    """One of `METHODS`, as a solver for `check` and `verify`. It never takes more digits."""
 
     def __init__(self, method: str, precision: Precision = "double") -> None:
         if method not in list(METHODS):
@@ -96,18 +125,32 @@ class Classic:
         arithmetic = self._arithmetic
         data = read_data(x, y, intercept, weights).rounded(arithmetic)
         (*a, b), (*exponents, b_exponent) = weighted_columns(data, arithmetic)
-        beta = METHODS[self._method](a, b, arithmetic)
-        return {
-            "coefficients": tuple(
-                arithmetic.ldexp(x, b_exponent - e) for x, e in zip(beta, exponents)
-            )
-        }
+        more = {}
+        if self._method == "svd":  # the shortest solution needs the columns in their true sizes
+            least, most = min(exponents, default=0), max(exponents, default=0)
+            top = max((least + most) // 2, most - arithmetic.ceiling)
+            a = [arithmetic.shift(column, e - top) for column, e in zip(a, exponents)]
+            exponents = [top] * len(a)
+            beta, more["rank"] = by_svd(a, b, arithmetic)
+        else:
+            beta = METHODS[self._method](a, b, arithmetic)
+        unscaled = (arithmetic.ldexp(x, b_exponent - e) for x, e in zip(beta, exponents))
+        return {"coefficients": tuple(unscaled), **more}
 
     def qr(self, a: Any, pivoting: bool = False) -> dict[str, Any]:
+        if self._method == "householder":
+            return Reference(self._arithmetic.precision).qr(a, pivoting)
         columns = working_columns(a, "a", self._arithmetic)
-        if self._method == "normal" or pivoting or len(columns) > len(columns[0]):
+        if self._method in ("normal", "svd") or pivoting or len(columns) > len(columns[0]):
             raise NotImplementedError(
-                "only Gram-Schmidt gives a Q, with no pivoting, for a tall matrix"
+                "Gram-Schmidt gives a Q only with no pivoting, for a tall matrix"
+                if "gs" in self._method
+                else "this method gives no Q"
             )
         q, r = gram_schmidt(columns, self._method != "cgs", self._arithmetic)
         return {"q": as_rows(q), "r": as_rows(r)}
+
+    def svd(self, a: Any) -> dict[str, Any]:
+        if self._method != "svd":
+            raise NotImplementedError("this method gives no singular values")
+        return Reference(self._arithmetic.precision).svd(a)

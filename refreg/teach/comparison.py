@@ -1,6 +1,5 @@
 """The correct digits of each method and precision, side by side."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,8 +9,7 @@ from refreg.arithmetic import Arithmetic, Precision, arithmetic_for
 from refreg.arithmetic.decimals import to_decimal, to_fraction
 from refreg.arithmetic.inputs import iterate
 from refreg.display import Block, Displayed, Table
-from refreg.errors import AccuracyWarning, InputError, RefregError
-from refreg.floating.fitting import fit
+from refreg.errors import InputError, RefregError
 from refreg.rational.fitting import exact
 from refreg.regression.data import read_data
 from refreg.regression.selection_results import FrozenDict
@@ -23,6 +21,7 @@ PRECISIONS: tuple[Precision, ...] = ("bfloat16", "half", "single", "double", 30)
 
 _LABELS = {
     "householder": "Householder QR",
+    "svd": "Jacobi SVD",
     "normal": "normal equations",
     "cgs": "classical Gram-Schmidt",
     "mgs": "modified Gram-Schmidt",
@@ -71,9 +70,6 @@ def compare(
         raise InputError("every true coefficient is zero, so there are no digits to count")
 
     def solve(method: str, arithmetic: Arithmetic) -> Any:
-        if method == "householder":
-            with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
-                return fit(x, y, intercept, weights, precision=arithmetic.precision).coefficients
         if method in METHODS:
             return Classic(method, arithmetic.precision).fit(x, y, weights, intercept)[
                 "coefficients"

@@ -20,7 +20,6 @@ from refreg.regression.results import Fit
 from refreg.regression.selection_results import Selection
 from refreg.solvers.classic import Classic
 from refreg.solvers.known import solver_name
-from refreg.solvers.reference import Reference
 from refreg.suite.families.draw import Draw, Rows, spectrum
 from refreg.tolerances.fit import EXCESS
 from refreg.tolerances.formats import Format, format_named
@@ -31,7 +30,7 @@ from refreg.verifying.run import verify
 __all__ = ["accuracy", "convergence", "diagnostics", "ellipse", "orthogonality", "selection"]
 
 Figure = Any
-USUAL_SOLVERS = ("refreg", "normal", "cgs", "mgs")
+USUAL_SOLVERS = ("householder", "normal", "cgs", "mgs")
 _GUIDE = {"color": "0.35", "linestyle": "--", "linewidth": 1}
 
 
@@ -122,7 +121,9 @@ def accuracy(
             linewidth=1,
             label=_literal(label),
         )
-    axes.semilogx(conditions, fewest("refreg", "owed"), label="owed to a stable solver", **_GUIDE)
+    axes.semilogx(
+        conditions, fewest("householder", "owed"), label="owed to a stable solver", **_GUIDE
+    )
     axes.legend(frameon=False)
     return figure
 
@@ -161,7 +162,7 @@ def orthogonality(format: str = "binary64") -> Figure:
         (f"Loss of orthogonality, {format}", "condition number", "largest entry of |QᵀQ − I|")
     )
     methods: dict[str, Any] = {
-        "Householder": Reference(precision),
+        "Householder": Classic("householder", precision),
         "modified Gram-Schmidt": Classic("mgs", precision),
         "classical Gram-Schmidt": Classic("cgs", precision),
     }

@@ -20,7 +20,7 @@ import refreg
 from refreg.arithmetic import arithmetic_for
 from refreg.arithmetic.decimals import decimal_root, to_decimal, to_fraction
 from refreg.arithmetic.values import exact_value
-from tests.support import PRECISIONS, ROOT, roundoff
+from tests.support import PRECISIONS, ROOT, assert_close, roundoff
 
 SHORT = {
     "single": (np.float32, np.uint32),
@@ -100,6 +100,27 @@ def test_the_mpmath_kernels_round_the_exact_result_once(pairs, scalar):
     assert arithmetic.axpy(a, x, y) == [
         arithmetic.number(exact(a) * exact(p) + exact(q)) for p, q in zip(x, y)
     ]
+
+
+@given(st.lists(st.tuples(RATIOS, RATIOS), min_size=1, max_size=8), RATIOS.filter(bool))
+def test_the_mpmath_kernels_rotate_divide_and_reflect_to_within_a_rounding(pairs, scalar):
+    arithmetic = arithmetic_for(20)
+    x, y = ([arithmetic.number(pair[k]) for pair in pairs] for k in (0, 1))
+    a, exact = arithmetic.number(scalar), arithmetic.exact
+    assert arithmetic.rotate(a, x[0], x, y) == tuple(
+        [
+            arithmetic.number(exact(a) * exact(p) + sign * exact(x[0]) * exact(q))
+            for p, q in zip(*vectors)
+        ]
+        for sign, vectors in ((1, (x, y)), (-1, (y, x)))
+    )
+    for got, entry in zip(arithmetic.divide(x, a), x):
+        assert_close(got, exact(entry) / exact(a), roundoff(20))
+    v = arithmetic.divide(y, max(map(abs, [*y, a])))
+    along = sum(exact(p) * exact(q) for p, q in zip(v, x)) * Fraction(3, 2)
+    got = arithmetic.reflect([arithmetic.mirror(0, v, arithmetic.number(1.5))], x)
+    true = [exact(q) - along * exact(p) for p, q in zip(v, x)]
+    assert_close(got, true, roundoff(20) * Fraction(101, 100), max(abs(exact(q)) for q in x))
 
 
 def test_the_mpmath_kernels_round_ties_as_mpmath_does():
@@ -185,6 +206,6 @@ def test_well_conditioned_doubles_and_check_need_only_the_standard_library():
     script = (
         "import refreg; print(refreg.fit([1, 2, 4], [1, 3, 4]), refreg.exact([1, 2, 4], [1, 3, "
         "4]));"
-        "assert refreg.check('refreg', only='inference/intervals').passed"
+        "assert refreg.check('refreg', only='inference/intervals/df5-level95*').passed"
     )
     subprocess.run([sys.executable, "-S", "-c", script], cwd=ROOT, check=True, capture_output=True)

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 import warnings
+from functools import partial
 from pathlib import Path
 
 T = 1_700_000_000
@@ -38,34 +39,46 @@ def works(refreg):
 
     tall, times, line = gaussian(1000, 20), gaussian(1000, 20, timed), gaussian(5000, 1)
     stiff = [1e12 if i < 3 else 1 for i in range(1000)]
-    yield "well conditioned", {
-        "fit, 4 x 1, 200 times": lambda: [fit([0, 1, 2, 3], [1, 3, 5, 8])() for _ in range(200)],
-        "fit, 1,000 x 20": fit(*tall),
-        "fit, 20,000 x 5": fit(*gaussian(20_000, 5)),
-        "fit, 300 x 100": fit(*gaussian(300, 100)),
-        "fit at 50 digits, 1,000 x 20": fit(*tall, precision=50),
-        "fit and influence, 1,000 x 20": lambda: refreg.fit(*tall).cooks_distance,
-        "simple, 5,000 rows": lambda: refreg.simple(*line),
-        "500 row updates, 1,000 x 10": lambda data=gaussian(1250, 10): slide(refreg, *data),
-        "selection, 1,000 x 40": lambda data=gaussian(1000, 40): refreg.forward_selection(*data),
-        "all subsets, 100 x 10": lambda data=gaussian(100, 10): refreg.all_subsets(*data),
-    }
-    yield "need more digits", {
-        "a timestamp, 1,000 x 20": fit(*times),
-        "a timestamp, 20,000 x 5": fit(*gaussian(20_000, 5, timed)),
-        "a timestamp, 300 x 100": fit(*gaussian(300, 100, timed)),
-        "a timestamp, printed, 1,000 x 20": lambda: str(refreg.fit(*times)),
-        "stiff weights, 1,000 x 20": fit(*tall, weights=stiff),
-        "perfect to within rounding, 1,000 x 20": fit(*gaussian(1000, 20, noise=0)),
-        "a repeated column, 1,000 x 21": fit(*gaussian(1000, 20, lambda row: [*row, row[0]])),
-        "a rounded sum, 1,000 x 21": fit(*gaussian(1000, 20, lambda row: [*row, sum(row[:2])])),
-        "cut by tol, 200 x 20": fit(*gaussian(200, 20, timed), tol=1e-12),
-        "wide, 10 x 200": fit(*gaussian(10, 200)),
-        "simple on a timestamp, 5,000 rows": lambda data=gaussian(5000, 1, timed): refreg.simple(*data),
-        "500 row updates with a timestamp": lambda data=gaussian(1250, 10, timed): slide(refreg, *data),
-        "selection with a timestamp, 500 x 20": lambda data=gaussian(500, 20, timed): refreg.forward_selection(*data),
-        "all subsets with a timestamp, 100 x 10": lambda data=gaussian(100, 10, timed): refreg.all_subsets(*data),
-    }
+    yield (
+        "well conditioned",
+        {
+            "fit, 4 x 1, 200 times": lambda: [
+                fit([0, 1, 2, 3], [1, 3, 5, 8])() for _ in range(200)
+            ],
+            "fit, 1,000 x 20": fit(*tall),
+            "fit, 20,000 x 5": fit(*gaussian(20_000, 5)),
+            "fit, 300 x 100": fit(*gaussian(300, 100)),
+            "fit at 50 digits, 1,000 x 20": fit(*tall, precision=50),
+            "fit and influence, 1,000 x 20": lambda: refreg.fit(*tall).cooks_distance,
+            "simple, 5,000 rows": lambda: refreg.simple(*line),
+            "500 row updates, 1,000 x 10": partial(slide, refreg, *gaussian(1250, 10)),
+            "selection, 1,000 x 40": partial(refreg.forward_selection, *gaussian(1000, 40)),
+            "all subsets, 100 x 10": partial(refreg.all_subsets, *gaussian(100, 10)),
+        },
+    )
+    yield (
+        "need more digits",
+        {
+            "a timestamp, 1,000 x 20": fit(*times),
+            "a timestamp, 20,000 x 5": fit(*gaussian(20_000, 5, timed)),
+            "a timestamp, 300 x 100": fit(*gaussian(300, 100, timed)),
+            "a timestamp, printed, 1,000 x 20": lambda: str(refreg.fit(*times)),
+            "stiff weights, 1,000 x 20": fit(*tall, weights=stiff),
+            "perfect to within rounding, 1,000 x 20": fit(*gaussian(1000, 20, noise=0)),
+            "a repeated column, 1,000 x 21": fit(*gaussian(1000, 20, lambda row: [*row, row[0]])),
+            "a rounded sum, 1,000 x 21": fit(*gaussian(1000, 20, lambda row: [*row, sum(row[:2])])),
+            "cut by tol, 200 x 20": fit(*gaussian(200, 20, timed), tol=1e-12),
+            "wide, 10 x 200": fit(*gaussian(10, 200)),
+            "simple on a timestamp, 5,000 rows": partial(refreg.simple, *gaussian(5000, 1, timed)),
+            "500 row updates with a timestamp": partial(slide, refreg, *gaussian(1250, 10, timed)),
+            "selection with a timestamp, 500 x 20": partial(
+                refreg.forward_selection, *gaussian(500, 20, timed)
+            ),
+            "all subsets with a timestamp, 100 x 10": partial(
+                refreg.all_subsets, *gaussian(100, 10, timed)
+            ),
+        },
+    )
 
 
 def measure():
