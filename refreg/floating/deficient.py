@@ -5,12 +5,12 @@ fit on B gives the residuals and a solution t. Every β with Zᵀβ = t fits as 
 is β = Z(ZᵀZ)⁻¹t.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
-from refreg.arithmetic import Columns, Vector
+from refreg.arithmetic import Columns, Number, Vector
 from refreg.errors import NumericalError
 from refreg.floating.estimator import Conditioning, TriangularEstimator
 from refreg.floating.factors import Factors, factor_columns
@@ -28,6 +28,24 @@ from refreg.regression.solution import HALF, NullVector
 _MARGIN = 4
 
 
+class _Mapped(TriangularEstimator):
+    """R has k columns for the p terms. `mapping` takes the p entries of f to k that give fᵀβ."""
+
+    def __init__(
+        self, solution: FloatingSolution, terms: int, mapping: Callable[[Vector], Vector]
+    ) -> None:
+        super().__init__(
+            solution.factors, solution.conditioning, solution.rule, solution.data_errors
+        )
+        self._terms, self._mapping = terms, mapping
+
+    def _coordinates(self, f: Sequence[Number]) -> Vector:
+        return self._mapping(super()._coordinates(f))
+
+    def coefficients(self) -> list[Fraction]:
+        return [self._checked(*unit) for unit in self._scaled_units]
+
+
 class DeficientSolution(FloatingSolution):
     """B is some of the design's own columns, and Z holds the multiples that make all of them."""
 
@@ -39,7 +57,7 @@ class DeficientSolution(FloatingSolution):
 
     @cached_property
     def _relations(self) -> list[Relation]:
-        return self._basis.relations(self._conditioning, self.rule)
+        return self._basis.relations(self.conditioning, self.rule)
 
     @cached_property
     def _z(self) -> Columns:
@@ -53,7 +71,7 @@ class DeficientSolution(FloatingSolution):
     @cached_property
     def basic(self) -> TriangularEstimator:
         """It is 0 in each dependent column."""
-        return self._estimator(lambda f: [f[j] for j in self._basic_terms], self._count)
+        return _Mapped(self, self._count, lambda f: [f[j] for j in self._basic_terms])
 
     @cached_property
     def shortest(self) -> TriangularEstimator:
@@ -66,7 +84,7 @@ class DeficientSolution(FloatingSolution):
             products = [arithmetic.dot(column, f) for column in self._z]
             return back_substitute(r, forward_substitute(r, products, arithmetic), arithmetic)
 
-        return self._estimator(coordinates, self._count)
+        return _Mapped(self, self._count, coordinates)
 
     @cached_property
     def null_space(self) -> list[NullVector]:  # type: ignore[override]
@@ -129,9 +147,9 @@ class TruncatedSolution(FloatingSolution):
         return self._truncation.v[: self._truncation.rank]
 
     @cached_property
-    def basic(self) -> TriangularEstimator:
+    def shortest(self) -> TriangularEstimator:
         dot = self.factors.arithmetic.dot
-        return self._estimator(lambda f: [dot(z, f) for z in self._z], len(self._whole.r))
+        return _Mapped(self, len(self._whole.r), lambda f: [dot(z, f) for z in self._z])
 
     @cached_property
     def null_space(self) -> Sequence[NullVector]:  # type: ignore[override]

@@ -9,7 +9,7 @@ where s is the size of the terms in b - Aβ, ρ is the length of the residuals, 
 number of the columns at unit length (Higham, chapter 20).
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 
@@ -41,32 +41,39 @@ class Conditioning:
 
 
 class TriangularEstimator:
-    """β = R⁻¹c.
-
-    At deficient rank R has only k columns for the p terms. Then `coordinates` takes the p entries
-    of a function f to the k that give fᵀβ.
-    """
+    """β = R⁻¹c. In a fit that is perfect but for the rounding of the data, `data_errors` says how
+    far that rounding may have moved each entry."""
 
     def __init__(
         self,
         factors: Factors,
         conditioning: Conditioning,
         rule: Rule,
-        coordinates: Callable[[Vector], Vector] = list,
-        terms: int | None = None,
         data_errors: Sequence[Fraction] = (),
     ) -> None:
         self._factors, self._rule, self._arithmetic = factors, rule, factors.arithmetic
-        self._coordinates = coordinates
-        self._terms = len(factors.r) if terms is None else terms
-        self._data_errors = data_errors
+        self._terms, self._data_errors = len(factors.r), data_errors
         self._solution = back_substitute(factors.r, factors.c, factors.arithmetic)
         self._error_sizes = conditioning.error_sizes(factors.c)
 
+    def coefficients(self) -> list[Fraction]:
+        # A coefficient is often small by chance, so it may lose half its digits.
+        *exponents, y_exponent = self._factors.exponents
+        return [
+            self._arithmetic.exact(self._rule.checked(x, size, HALF), y_exponent - exponent)
+            for x, size, exponent in zip(self._solution, self._error_sizes, exponents)
+        ]
+
+    # Any function fᵀβ
+
+    def _coordinates(self, f: Sequence[Number]) -> Vector:
+        """Its multiple of each entry of R⁻¹c."""
+        return self._arithmetic.widened(f)
+
     def _scaled(self, f: Sequence[Number]) -> tuple[Vector, int]:
-        """f in the units of the stored R, over the power of two that is returned."""
-        entries = self._coordinates(self._arithmetic.widened(f))
-        return self._arithmetic.normalize_each(entries, [-e for e in self._factors.exponents])
+        """Those in the units of the stored R, over the power of two that is returned."""
+        exponents = [-e for e in self._factors.exponents]
+        return self._arithmetic.normalize_each(self._coordinates(f), exponents)
 
     @cached_property
     def _scaled_units(self) -> list[tuple[Vector, int]]:
@@ -74,22 +81,16 @@ class TriangularEstimator:
         p = self._terms
         return [self._scaled(self._arithmetic.unit_vector(p, j)) for j in range(p)]
 
-    # Estimates
-
     def _error_size(self, scaled: Vector) -> Number:
         return self._arithmetic.dot(list(map(abs, scaled)), self._error_sizes)
 
     def _checked(self, scaled: Vector, exponent: int) -> Fraction:
-        # An estimate that is small by chance is common, so it may lose half its digits.
         value = self._arithmetic.dot(scaled, self._solution)
         value = self._rule.checked(value, self._error_size(scaled), HALF)
         return self._arithmetic.exact(value, exponent + self._factors.exponents[-1])
 
     def estimate(self, f: Sequence[Number]) -> Fraction:
         return self._checked(*self._scaled(f))
-
-    def coefficients(self) -> list[Fraction]:
-        return [self._checked(*unit) for unit in self._scaled_units]
 
     def fitted(self, f: Sequence[Number]) -> Fraction:
         """fᵀβ for a row of the data, which only has to be accurate beside the residuals."""
@@ -107,7 +108,7 @@ class TriangularEstimator:
         return max(shares) * self._rule.error_growth
 
     def data_error(self, f: Sequence[Number]) -> Fraction:
-        entries = self._coordinates(self._arithmetic.widened(f)) if self._data_errors else []
+        entries = self._coordinates(f) if self._data_errors else []
         pairs = zip(map(self._arithmetic.exact, entries), self._data_errors)
         return sum((abs(x) * error for x, error in pairs), Fraction(0))
 

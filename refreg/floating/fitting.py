@@ -23,7 +23,6 @@ from refreg.floating.solution import FloatingSolution
 from refreg.floating.truncation import truncation_if_needed
 from refreg.regression.data import Data, Observation, as_data, read_data
 from refreg.regression.results import Fit, Workings, make_fit
-from refreg.regression.solution import InDoubt
 from refreg.regression.summary import NO_DIGITS
 
 
@@ -104,9 +103,7 @@ def solve(
         if truncation.rank < p:
             return TruncatedSolution(factors, truncation, rule)
     conditioning = Conditioning(factors.r, factors.arithmetic)
-    if not conditioning.number * rule.cut_off(p) < 1:  # some column may depend on the others
-        if not rule.is_wide:
-            raise InDoubt
+    if rule.is_wide and not conditioning.number * rule.cut_off(p) < 1:  # it may lack rank
         if tol is not None:
             require_independent(factors, rule)
         elif (basis := find_basis(factors, terms, dependence)).others:
@@ -115,7 +112,8 @@ def solve(
 
 
 def warned(result: Fit) -> Fit:
-    if (result.correct_digits or 0) < 1:
+    """The rule leaves every fit its digits, unless it cuts a column that is not quite dependent."""
+    if result.rank < len(result.names) and (result.correct_digits or 0) < 1:
         message = NO_DIGITS.format(result._rounding.name)
         warnings.warn(message, AccuracyWarning, stacklevel=first_outside_level())
     return result

@@ -184,7 +184,7 @@ class Model(Migrated):
         return warned(result)
 
     def _from_factors(self, task: Task) -> Fit | None:
-        dependence = Dependence(self._worn_rule(), task.data, self._known)
+        dependence = Dependence(self._worn_rule(), task.data, list(self._known))
         with suppress(InDoubt):
             result = task.fit_factors(self._factors, dependence)
             self._known = list(dependence.known)

@@ -43,17 +43,13 @@ class Relation:
         return abs(sum(terms, Fraction(0))) <= cut_off * sum(abs(term) for term in terms)
 
 
+@dataclass
 class Dependence:
     """Says whether a column depends on others. Without `data`, it can look only at R."""
 
-    def __init__(
-        self,
-        rule: Rule,
-        data: Callable[[], Data] | None = None,
-        known: Sequence[Relation] = (),
-    ) -> None:
-        self.rule, self._data = rule, data
-        self.known = list(known)  # the inexact relations that the rows have borne out
+    rule: Rule
+    data: Callable[[], Data] | None = None
+    known: list[Relation] = field(default_factory=list)  # inexact ones that the rows have borne out
 
     def relation(self, part: Factors, terms: Sequence[int]) -> Relation | None:
         """Of the column that stands as c to those of R. `terms` are their positions, and last its.
@@ -77,16 +73,18 @@ class Dependence:
     def _within_rounding(self, part: Factors, terms: Sequence[int]) -> Relation | None:
         arithmetic, cut_off = part.arithmetic, self.rule.cut_off(len(terms))
         relation = _inexact_relation(part, terms, cut_off)
-        if self._data is None:
+        if self.data is None:
             return relation
         involved = (self._columns[j] for j in (relation.term, *relation.multiples))
         if not any(map(self.rule.asked.input_error, involved)):
             return None  # no number was rounded, so what is left over is real
         columns = {j: arithmetic.widened(self._columns[j]) for j in terms}
+        is_weighted = bool(self.data().weights)  # the weights must have no say in the multiples
         for _ in range(_LEVELLINGS):
             leftovers, sizes = _row_by_row(relation, columns, arithmetic)
-            if all(abs(leftover) <= cut_off * size for leftover, size in zip(leftovers, sizes)):
+            if not is_weighted and all(abs(x) <= cut_off * s for x, s in zip(leftovers, sizes)):
                 break
+            is_weighted = False
             part = _levelled(list(columns.values()), sizes, arithmetic)
             if part.residual_length > cut_off * combination_size(part.r, part.c, arithmetic):
                 return None
@@ -97,7 +95,7 @@ class Dependence:
             lengths = {j: arithmetic.exact(arithmetic.norm(columns[j])) for j in relation.multiples}
             if any(abs(x) * lengths[j] <= swallowed for j, x in relation.multiples.items()):
                 return None
-        is_centred = self._data().intercept and terms[0] == 0
+        is_centred = self.data().intercept and terms[0] == 0
         variation = arithmetic.norm(part.c[1:] if is_centred else part.c)
         allowed = cut_off * variation * (1 << int(QUARTER * self.rule.asked.bits))
         return replace(relation, is_coarse=bool(part.residual_length > allowed))
@@ -105,8 +103,8 @@ class Dependence:
     @cached_property
     def _columns(self) -> Columns:
         """Of [1 X y], without the weights and the rows that have none."""
-        assert self._data
-        data = self._data()
+        assert self.data
+        data = self.data()
         ones = [[self.rule.asked.one] * len(data.y)] if data.intercept else []
         weights = data.weights or [True] * len(data.y)
         return [[x for x, w in zip(c, weights) if w] for c in (*ones, *data.columns, data.y)]

@@ -1,11 +1,11 @@
 """From the QR factors of independent columns to the solution, if the rule allows it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from refreg.arithmetic import Number, Vector
+from refreg.arithmetic import Number
 from refreg.floating.estimator import Conditioning, TriangularEstimator
 from refreg.floating.factors import Factors
 from refreg.floating.rank import Dependence, Relation
@@ -27,35 +27,29 @@ class FloatingSolution:
         dependence: Dependence,
         terms: Sequence[int] | None,
     ) -> None:
-        self.factors, self.rule, self._conditioning = factors, dependence.rule, conditioning
+        self.factors, self.rule, self.conditioning = factors, dependence.rule, conditioning
         self.observations, self.rank = factors.observations, len(factors.r)
         self.precision = factors.arithmetic.precision
         self.rule.check_magnification(conditioning.number)
         self.rss, magnification, relation = residual_squares(factors, dependence, terms)
-        self._magnification = factors.arithmetic.exact(conditioning.number + magnification)
+        self._magnification = conditioning.number + magnification
         errors = relation.errors if relation else {}
-        self._data_errors = [errors[j] for j in terms[:-1]] if terms and errors else []
-
-    def _estimator(
-        self, coordinates: Callable[[Vector], Vector] = list, terms: int | None = None
-    ) -> TriangularEstimator:
-        return TriangularEstimator(
-            self.factors, self._conditioning, self.rule, coordinates, terms, self._data_errors
-        )
-
-    @cached_property
-    def basic(self) -> TriangularEstimator:
-        return self._estimator()
+        self.data_errors = [errors[j] for j in terms[:-1]] if terms and errors else []
 
     @cached_property
     def shortest(self) -> TriangularEstimator:
-        return self.basic
+        return TriangularEstimator(self.factors, self.conditioning, self.rule, self.data_errors)
+
+    @cached_property
+    def basic(self) -> TriangularEstimator:
+        return self.shortest
 
     def fitted(self, f: Sequence[Number]) -> Fraction:
         return self.basic.fitted(f)
 
     def checked(self, value: Fraction, size: Fraction, may_lose: float = QUARTER) -> Fraction:
-        checked: Fraction = self.rule.checked(value, size * self._magnification, may_lose)
+        size *= self.factors.arithmetic.exact(self._magnification)
+        checked: Fraction = self.rule.checked(value, size, may_lose)
         return checked
 
     def total_squares(self, centred: bool) -> Fraction:
@@ -93,7 +87,7 @@ def residual_squares(
     arithmetic, rank = factors.arithmetic, len(factors.r)
     if rank >= factors.observations:
         return Fraction(0), arithmetic.one, None
-    relation = dependence.relation(factors, terms) if terms else None
+    relation = dependence.relation(factors, terms) if terms and dependence.rule.is_wide else None
     if relation and not relation.is_coarse:
         return Fraction(0), arithmetic.one, relation
     size = combination_size(factors.r, factors.c, arithmetic)

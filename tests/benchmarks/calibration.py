@@ -8,19 +8,31 @@ from refreg.suite.schema import INPUTS
 from tests.peers import Lapack
 
 
+def usages(results, normwise_rank=False):
+    """The largest in each operation, with the deficient fits apart."""
+    largest = {}
+    for result in results:
+        group = result.family if result.family == "fit/rank" else result.id.split("/")[0]
+        is_normwise = normwise_rank and group == "fit/rank"
+        if (usage := result.normwise_usage if is_normwise else result.usage) is not None:
+            largest[group] = max(largest.get(group, 0), usage)
+    return largest
+
+
 def main():
-    groups, columns = [*INPUTS, "fit/rank"], {}
+    columns = {}
     for format, dtype in ("binary64", np.float64), ("binary32", np.float32):
-        for name, solver in ("refreg", "refreg"), ("LAPACK", Lapack(dtype)):
-            largest = dict.fromkeys(groups, 0.0)
-            for result in refreg.check(solver, format=format).results:
-                group = result.family if result.family in groups else result.id.split("/")[0]
-                normwise = (name, group) == ("LAPACK", "fit/rank")
-                largest[group] = max(
-                    largest[group], (result.normwise_usage if normwise else result.usage) or 0
-                )
-            columns[f"{name}, {format}"] = largest
-    rows = [[group, *(f"{column[group]:.2f}" for column in columns.values())] for group in groups]
+        plain = [
+            *refreg.check("householder", skip="fit/rank", format=format).results,
+            *refreg.check("svd", only=["fit/rank", "svd"], format=format).results,
+        ]
+        columns[f"Plain, {format}"] = usages(plain)
+        lapack = refreg.check(Lapack(dtype), format=format).results
+        columns[f"LAPACK, {format}"] = usages(lapack, normwise_rank=True)
+    rows = [
+        [group, *(f"{column[group]:.2f}" if group in column else "" for column in columns.values())]
+        for group in [*INPUTS, "fit/rank"]
+    ]
     print(render([Table(["Cases", *columns], rows)], "markdown"))
 
 

@@ -28,6 +28,7 @@ from refreg.suite.families import FAMILIES, LARGE_FAMILIES
 from refreg.tables.design import Design
 from refreg.tables.opening import open_table
 from refreg.tables.roles import ModelOptions
+from refreg.teach import Classic
 from refreg.verdicts.digits import show_digits
 from tests import clients
 from tests.benchmarks import direct, real_faults
@@ -149,7 +150,7 @@ CLIENTS = {
     "Commons Math": clients.commons_math,
     "ml-matrix": clients.ml_matrix,
 }
-SMALL_ONLY = ("refreg",)  # pure Python is too slow for the others
+SMALL_ONLY = ("svd", "refreg")  # pure Python is too slow for the others
 DIRECT = {
     "scipy": direct.scipy_outputs,
     "scipy-gelss": partial(direct.scipy_outputs, driver="gelss"),
@@ -174,7 +175,8 @@ SOLVERS = {
     "Eigen COD": "CompleteOrthogonalDecomposition",
     "Commons Math": "OLS, SimpleRegression, QR, RRQR, SVD",
     "ml-matrix": "solve, QR, SVD",
-    "refreg": "in doubles",
+    "svd": "refreg's plain Jacobi SVD, in doubles",
+    "refreg": "with more digits where its rule asks for them",
 }
 INTRODUCTION = """\
 # Scoreboard
@@ -224,7 +226,7 @@ def version_of(name):
         return subprocess.getoutput("npm ls --prefix $NODE_PATH/.. -pl ml-matrix").split("@")[-1]
     if name == "statistics":
         return f"Python {platform.python_version()}"
-    return version({"sklearn": "scikit-learn"}.get(name, name.partition("-")[0]))
+    return version({"sklearn": "scikit-learn", "svd": "refreg"}.get(name, name.partition("-")[0]))
 
 
 def findings(name, report, suite):
@@ -301,6 +303,7 @@ def nist_row(name):
         direct.statsmodels_outputs("fit", given)["coefficients"],
         [model.intercept_] * intercept + list(model.coef_),
         direct.run_r(given, {"beta": "coef(m)"})["beta"],
+        Classic("householder").fit(x, y, None, intercept)["coefficients"],
         refreg.fit(x, y, intercept).coefficients,
     ]
     certified = np.array([float(Fraction(text)) for text in design.certified()["coefficients"]])
@@ -356,9 +359,19 @@ def main():
             "The fewest correct digits in any coefficient, against the certified values of "
             "NIST's Statistical Reference Datasets, at most 15. A coefficient that R leaves as "
             "NA counts as 0. Rounding the data to doubles costs some digits by itself. "
-            "The exact fit of the data as typed gets all 15.",
+            "Householder QR is refreg's plain one, in doubles; refreg.fit takes more digits "
+            "where it needs them. The exact fit of the data as typed gets all 15.",
             Table(
-                ["Set", "numpy", "scipy", "statsmodels", "sklearn", "R", "refreg, in doubles"],
+                [
+                    "Set",
+                    "numpy",
+                    "scipy",
+                    "statsmodels",
+                    "sklearn",
+                    "R",
+                    "Householder QR",
+                    "refreg.fit",
+                ],
                 list(map(nist_row, REGRESSIONS)),
             ),
         ],
