@@ -1,19 +1,24 @@
-"""Every number that NAG prints for its examples, read from NAG's documents."""
+"""Every number that NAG prints for its examples.
+
+`examples.json` holds the inputs and printed results of the examples in NAG's G02 documents. A
+printed real is a string, and a match is half a unit of its last digit. MATLAB's bare 0 among
+decimals is written 0.0000.
+"""
 
 import json
-import re
 from fractions import Fraction
 from functools import partial
 from operator import mul
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 from refreg import nag as plain_nag
 from refreg.arithmetic.decimals import to_fraction
-from tests.support import assert_close, assert_printed, shared_file
+from tests.support import assert_close, assert_printed
 
-NUMBER = r"-?\d+(?:\.\d+)?(?:e[+-]\d+)?"
+EXAMPLES = Path(__file__).with_name("examples.json")
 
 
 @pytest.fixture(params=["double", 50])
@@ -25,24 +30,8 @@ def nag(request):
 
 
 def example(name):
-    entry = json.loads(shared_file("nag/examples.json").read_text())[name]
+    entry = json.loads(EXAMPLES.read_text())[name]
     return SimpleNamespace(**entry["input"]), entry["printed"]
-
-
-def document(name):
-    return shared_file(f"nag/{name}.txt").read_text()
-
-
-def shown(text, name):
-    """The rows that MATLAB prints under `name =`. A bare 0 among decimals is an exact zero."""
-    block = re.search(rf"^{name} = *\n(.*?)(?=^\w+ =|\Z)", text, re.MULTILINE | re.DOTALL)[1]
-    rows = [line.split() for line in block.splitlines() if line.strip() and "*" not in line]
-    return [["0.0000" if cell == "0" else cell for cell in row] for row in rows]
-
-
-def matlab_array(text, name):
-    body = re.search(rf"^{name} = \[(.*?)\]", text, re.MULTILINE | re.DOTALL)[1]
-    return [re.findall(NUMBER, row) for row in body.split(";")]
 
 
 def assert_fields(result, printed):
@@ -57,13 +46,9 @@ def fit_of(nag, given):
 
 
 def test_g02ca(nag):
-    text = document("g02ca")
-    result, ifail = nag.g02ca(matlab_array(text, "x")[0], matlab_array(text, "y")[0])
-    printed = re.findall(
-        NUMBER, text[text.rindex("Mean of independent") : text.rindex("PDF version")]
-    )
-    slots = [1, 2, 3, 4, 5, 6, 8, 10, 7, 9, 11, *range(12, 21)]
-    assert_printed([result[slot - 1] for slot in slots], printed)
+    given, printed = example("g02ca")
+    result, ifail = nag.g02ca(given.x, given.y)
+    assert_printed(result, printed["result"])
     assert ifail == 0
 
 
@@ -78,19 +63,16 @@ def test_g02cb(nag):
 
 
 def test_g02da(nag):
-    text = document("g02da")
-    x, y = matlab_array(text, "x"), [row[0] for row in matlab_array(text, "y")]
+    given, printed = example("g02da")
+    x, y = given.x, given.y
     fit = nag.g02da("M", x, [1] * 4, 5, y)
-    assert_printed(fit.rss, re.search(rf"({NUMBER})\s+idf =", text)[1])
-    for name in "idf", "b", "se", "res", "h", "svd", "irank":
-        assert_printed(getattr(fit, name), shown(text, name))
-    assert_printed(fit.cov, shown(text, "covar"))
-    q, p = shown(text, "q"), shown(text, "p")
+    q, p, wk = (printed.pop(name) for name in ("q", "p", "wk"))
+    assert_fields(fit, printed)
     assert_printed([row[1:5] for row in fit.q], [row[1:5] for row in q])
     assert_printed([row[5] for row in fit.q[:5]], [row[5] for row in q[:5]])
     assert_printed([row[0] for row in fit.q[:4]], [row[0] for row in q[:4]])
     assert_printed(fit.p[:4] + fit.p[5:10], p[:4] + p[5:10])
-    assert (len(fit.p), len(fit.wk), fit.ifail) == (len(p), len(shown(text, "wk")), 0)
+    assert (len(fit.p), len(fit.wk), fit.ifail) == (len(p), len(wk), 0)
 
     # The rest is not unique, and is held to its identities.
     stored, values = (
@@ -119,21 +101,18 @@ def test_g02da(nag):
         [[i == j for j in range(5)] for i in range(5)],
     )
     printed_p_star = [
-        [p[10 + i + 5 * j][0].lstrip("-") for j in range(5)] for i in (0, 4)
+        [p[10 + i + 5 * j].lstrip("-") for j in range(5)] for i in (0, 4)
     ]  # unique up to sign
     assert_printed([list(map(abs, p_star[i])) for i in (0, 4)], printed_p_star)
 
 
 def test_g02de_then_g02dd(nag):
-    text = document("g02de")
-    y = [value for row in matlab_array(text, "y") for value in row]
-    q, p = [[value] + [0] * 5 for value in y], [0] * 35
-    tables = re.split(r"Variable +\d added", text[: text.rindex("PDF version")])[1:]
-    for ip, (column, table) in enumerate(zip(matlab_array(text, "x"), tables, strict=True)):
+    given, printed = example("g02de")
+    q, p = [[value] + [0] * 5 for value in given.y], [0] * 35
+    for ip, (column, table) in enumerate(zip(given.columns, printed["fits"], strict=True)):
         q, p, rss, ifail = nag.g02de(ip, q, p, column)
         fit = nag.g02dd(12, ip + 1, q, 0)
-        rows = [[j, b, se] for j, (b, se) in enumerate(zip(fit.b, fit.se), 1)]
-        assert_printed([fit.rss, fit.idf, rows], re.findall(NUMBER, table))
+        assert_fields(fit, table)
         assert_close(rss, fit.rss)
         assert (ifail, fit.svd) == (0, False)
 
@@ -146,11 +125,6 @@ def test_g02dd(nag):
     fit = nag.g02dd(given.n, given.ip, q, given.rss, tol=given.tol)
     for library in printed.values():
         assert_fields(fit, library)
-    text = document("g02dd")
-    rows = [[j, b, se] for j, (b, se) in enumerate(zip(fit.b, fit.se), 1)]
-    assert_printed(
-        [fit.rss, fit.idf, rows], re.findall(NUMBER, text[text.rindex("Residual sum of squares") :])
-    )
 
 
 def test_g02dc(nag):
@@ -229,27 +203,12 @@ def test_g02ea_and_g02ec(nag):
 
 
 def test_g02ee(nag):
-    (given, printed), text = example("g02ee"), document("g02ee")
+    given, printed = example("g02ee")
     data = given.mean, given.x, [name.ljust(3) for name in given.vname], given.isx, given.y
     step = nag.g02ee(0, *data, ["   "] * 6, 0, 0, 0, 0, ["   "] * 6, [[0] * 8] * 20, [0] * 7)
-    for name in (
-        "istepOut",
-        "addvar",
-        "chrss",
-        "f",
-        "ntermOut",
-        "rssOut",
-        "idfOut",
-        "ifrOut",
-        "exss",
-        "pOut",
-    ):
-        assert_printed(getattr(step, name.removesuffix("Out")), shown(text, name))
-    assert_printed([[to_fraction(x) / 10**4 for x in row] for row in step.q], shown(text, "qOut"))
-    for name in "model", "free":
-        assert (
-            getattr(step, name) == re.findall(r"'(...)'", text[text.index(f"{name}Out = ") :])[:6]
-        )
+    assert_fields(step, printed["matlab"])
+    assert_printed([[to_fraction(x) / 10**4 for x in r] for r in step.q], printed["q_over_10000"])
+    assert (step.model, step.free) == (printed["model"], printed["free"])
     assert step.newvar == "TS "
     assert_fields(step._replace(exss=step.exss[:3]), printed["step1"])
     state = step.model, step.nterm, step.rss, step.idf, step.ifr, step.free, step.q, step.p

@@ -2,6 +2,7 @@
 
 import warnings
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,9 @@ import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
 
-from tests.support import shared_file
 from tests.verifying.summaries import bundled, false_alarms, falsified, run_r, saved, verified
 
+INPUTS = Path(__file__).parent / "inputs"
 R_MODELS = {
     "line": ("cars", "dist ~ speed, d"),
     "origin": ("cars", "dist ~ 0 + speed, d"),
@@ -151,8 +152,8 @@ def test_random_models_raise_no_false_alarm(seeds):
     "claim", ["aliased-R", "ones-statsmodels", "robust-HC1", "rounded-twice-R", "spare-column-R"]
 )
 def test_summaries_that_once_failed(claim):
-    data = shared_file(f"inputs/{claim.rpartition('-')[0]}.csv")
-    assert verified(data, shared_file(f"inputs/{claim}.txt"))["passed"]
+    data = INPUTS / f"{claim.rpartition('-')[0]}.csv"
+    assert verified(data, INPUTS / f"{claim}.txt")["passed"]
 
 
 def test_a_summary_may_be_pasted_from_a_report_or_a_terminal(write):
