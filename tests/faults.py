@@ -27,13 +27,22 @@ def fault(*families, replaces, verdict="inaccurate", formats=("binary64", "binar
     return register
 
 
+def summed(terms):
+    """Along the first axis, in order. A BLAS may round in any other way.
+
+    In binary32 the methods that square the condition number lose all their digits before their
+    errors are far past ten tolerances. So they use no BLAS, and round alike on every machine.
+    """
+    return np.cumsum(terms, axis=0)[-1]
+
+
 def gram_schmidt(a, modified):
     q, r = a.copy(), np.zeros((a.shape[1],) * 2, a.dtype)
     for j in range(a.shape[1]):
         for i in range(j):
-            r[i, j] = q[:, i] @ (q[:, j] if modified else a[:, j])
+            r[i, j] = summed(q[:, i] * (q[:, j] if modified else a[:, j]))
             q[:, j] -= r[i, j] * q[:, i]
-        r[j, j] = linalg.norm(q[:, j])
+        r[j, j] = np.sqrt(summed(q[:, j] ** 2))
         q[:, j] /= r[j, j]
     return q, r
 
@@ -58,11 +67,23 @@ def naive_norm(v):
     return np.sqrt(v @ v)
 
 
-def solved(q, r, b):
-    x = q.T @ b
-    for i in reversed(range(len(x))):
-        x[i] = (x[i] - r[i, i + 1 :] @ x[i + 1 :]) / r[i, i]
+def back_substituted(r, x):
+    for j in reversed(range(len(x))):
+        x[j] /= r[j, j]
+        x[:j] -= r[:j, j] * x[j]
     return x
+
+
+def solved(q, r, b):
+    return back_substituted(r, summed(q * b[:, None]))
+
+
+def by_normal_equations(a, b):
+    both = np.column_stack([a, b])
+    system = np.array([summed(both * column[:, None]) for column in a.T])
+    for k in range(len(system)):
+        system[k + 1 :] -= np.outer(system[k + 1 :, k] / system[k, k], system[k])
+    return back_substituted(system, system[:, -1].copy())
 
 
 # fit
@@ -85,7 +106,7 @@ def centred_without_an_intercept(self, intercept):
 
 @fault("fit/condition", "fit/offset", replaces="coefficients")
 def normal_equations(self, a, b, q, solve):
-    return np.linalg.solve(a.T @ a, a.T @ b)
+    return by_normal_equations(a, b)
 
 
 @fault("fit/condition", replaces="coefficients")
@@ -168,6 +189,21 @@ def divides_by_a_zero_singular_value(self, a, b, q, solve):
 def shortest_in_scaled_units(self, a, b, q, solve):
     lengths = np.maximum(linalg.norm(a, axis=0), 1e-30)
     return linalg.lstsq(a / lengths, b, cond=100 * self.eps)[0] / lengths
+
+
+@fault("fit/weights/two-heavy-rows*", replaces="rank", verdict="truncated")
+def rank_without_levelling_the_rows(self, a):
+    return int(np.linalg.matrix_rank(a / self.lengths(a)))
+
+
+@fault(
+    "fit/rank/unused-tiny-column-*",
+    replaces="without_noise",
+    verdict="not-shortest",
+    formats=["binary64"],
+)
+def unscales_the_noise_in_a_null_vector(self, null):
+    return null
 
 
 @fault("fit/invalid", "simple/invalid", "update/invalid", replaces="weights")

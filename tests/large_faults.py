@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg
 
-from tests.faults import solved
+from tests.faults import by_normal_equations, solved
 from tests.peers import Lapack
 
 LARGE_FAULTS = []
@@ -62,16 +62,17 @@ class Blocked(Lapack):
 
 
 @large_fault(
-    "fit/large/dense-1001x299",
+    "fit/large/dense-67x35-zero-residual",
+    "qr/large/dense-301x171",
     "qr/large/dense-1001x299",
-    "qr/large/positive-19997x39",
     formats=["binary32"],
 )
 class ProductsOfTenBits(Blocked):
     shorten = staticmethod(ten_bits)
 
 
-@large_fault("fit/large/dense-20011x41")
+@large_fault("fit/large/dense-4351x19")
+@large_fault("fit/large/dense-20011x41", formats=["binary64"])
 class LosesATailOfRows(Lapack):
     """It works in whole blocks of 256 rows."""
 
@@ -97,10 +98,11 @@ class CountsRowsInSixteenBits(Lapack):
         return solve(q.T @ b[np.arange(len(b)).astype(np.uint16)])
 
 
-@large_fault("fit/large/ill-conditioned-9001x23-zero-residual")
+@large_fault("fit/large/ill-conditioned-4099x5-zero-residual")
+@large_fault("fit/large/ill-conditioned-9001x23-zero-residual", formats=["binary64"])
 class SwitchesToTheNormalEquations(Lapack):
     def coefficients(self, a, b, q, solve):
-        return np.linalg.solve(a.T @ a, a.T @ b) if len(a) > 4096 else solve(q.T @ b)
+        return by_normal_equations(a, b) if len(a) > 4096 else solve(q.T @ b)
 
 
 @large_fault("fit/rank/large-dependent-301x199", "fit/rank/large-two-factors-1201x131")

@@ -24,10 +24,12 @@ class Lapack:
             raise ValueError("bad weights")
         return w
 
+    def lengths(self, a):
+        return np.array([linalg.norm(column) or 1 for column in a.T], self.dtype)
+
     def rank(self, a):
-        lengths = np.array([linalg.norm(column) or 1 for column in a.T], self.dtype)
         noise = self.eps * np.sqrt(a.shape[1] * max(len(a), 16))
-        return int((linalg.svdvals(a / lengths) > noise).sum())
+        return int((linalg.svdvals(a / self.lengths(a)) > noise).sum())
 
     def is_stiff(self, a):
         sizes = np.abs(a).max(axis=1, initial=0)
@@ -44,7 +46,23 @@ class Lapack:
             q, r = linalg.qr(a, mode="economic")
             return q, lambda c: linalg.solve_triangular(r, c)
         u, sigma, vt = self.jacobi(a)
+        if rank and sigma[rank - 1] < np.sqrt(self.eps) * sigma[0]:
+            return self.factor_unit_columns(a, rank)
         return u[:, :rank], lambda c: (vt[:rank].T / sigma[:rank]) @ c
+
+    def factor_unit_columns(self, a, rank):
+        """For a deficient design with a tiny column, which a plain SVD mixes with the null space.
+
+        It solves on unit columns, and takes off the part in the null space after unscaling.
+        """
+        lengths = self.lengths(a)
+        u, sigma, vt = linalg.svd(a / lengths, full_matrices=len(a) < a.shape[1])
+        t = (vt[:rank] / lengths).T / sigma[:rank]
+        null = linalg.qr((self.without_noise(vt[rank:]) / lengths).T, mode="economic")[0]
+        return u[:, :rank], lambda c: (beta := t @ c) - null @ (null.T @ beta)
+
+    def without_noise(self, null):
+        return np.where(np.abs(null) < 100 * self.eps, 0, null)
 
     def jacobi(self, a):
         if len(a) < a.shape[1]:

@@ -262,5 +262,7 @@ def givens_range(form: Format, draws: Draws) -> Inputs:
 @family("givens/drift", "a bias of a few u in c squared plus s squared, which adds up in a series")
 def givens_drift(form: Format, draws: Draws) -> Inputs:
     draw = draws("series")
-    series = [{"f": draw.number(), "g": draw.number()} for _ in range(2000)]
-    yield "series2000", {"f": Fraction(5, 7), "g": Fraction(2, 9), "series": series}
+    series = [{"f": draw.number(), "g": draw.number()} for _ in range(8000)]
+    yield "series2000", {"f": Fraction(5, 7), "g": Fraction(2, 9), "series": series[:2000]}
+    # A bias grows as the count, and the tolerance only as its root.
+    yield "series8000", {"f": Fraction(3, 7), "g": Fraction(5, 9), "series": series}

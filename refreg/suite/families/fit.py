@@ -63,6 +63,12 @@ def condition(form: Format, draws: Draws) -> Inputs:
         slopes = draw.slopes(p)
         y = [sum(map(mul, row, slopes)) + residual * e for row, e in zip(x, outside)]
         yield name, problem(x, y, intercept=False)
+    if form.name == "binary32":
+        # With more columns, the tolerances at this condition number would leave few digits to lose.
+        draw = draws(name := "cond2p14-two-columns-zero-residual")
+        x, _ = draw.with_singular_values(10, spectrum("graded", 2, 14))
+        slopes = draw.slopes(2)
+        yield name, problem(x, [sum(map(mul, row, slopes)) for row in x], intercept=False)
 
 
 @family("fit/offset", "sums that are not centred, or a rank cut-off that is too eager")
@@ -85,9 +91,11 @@ def offset(form: Format, draws: Draws) -> Inputs:
         "hourly-timestamps": (1_700_000_000, 3600),
         "milliseconds": (1_700_000_000_000, 250),
     }
-    for name, (start, step) in form.pick(
-        clocks, {"daily-timestamps": (1_700_000_000, 86_400)}
-    ).items():
+    slow_clocks = {
+        "daily-timestamps": (1_700_000_000, 86_400),
+        "half-daily-timestamps": (1_700_000_000, 43_200),
+    }
+    for name, (start, step) in form.pick(clocks, slow_clocks).items():
         yield name, problem([[start + step * i] for (i,) in ticks], draws(name).response(ticks))
     for degree in form.pick((1, 2, 3, 4), (1,)):
         draw, years = draws(name := f"years-degree{degree}"), range(1990, 2021)
@@ -260,6 +268,14 @@ def weighted(form: Format, draws: Draws) -> Inputs:
             f"whole-as-repeated-rows-{through}",
             problem([x[i] for i in repeated], [y[i] for i in repeated], None, intercept),
         )
+    # Only the light rows tell the first two columns apart. On unit columns σ₃ is about 110u, which
+    # is under the usual cut-off of rows·ε·σ₁ = 280u. Much heavier, and no tolerance would hold.
+    draw, size = draws("two-heavy-rows"), power(form.bits - 1)
+    heavy, light = [[1, 1, 0], [0, 0, 1]], draw.short_matrix(98, 3)
+    y = draw.response(heavy + light, 1)
+    yield "two-heavy-rows", problem(heavy + light, y, [size**2] * 2 + [1] * 98, False)
+    y = [y[0] * size, y[1] * size, *y[2:]]
+    yield "two-heavy-rows-unweighted", problem(scaled(heavy, form.bits - 1) + light, y, None, False)
 
 
 @family(
@@ -315,3 +331,11 @@ def rank(form: Format, draws: Draws) -> Inputs:
         yield name, problem(x, draw.response(x))
     draw = draws("repeated-rows")
     yield "repeated-rows", problem(draw.matrix(3, 4) * 3, draw.vector(9))
+    # The null vector is 0 along the tiny column, and so is the shortest solution. Noise of u in
+    # each is 2³⁶u once unscaled, and their product moves the other coefficients by 2⁷²u².
+    # In binary32 a column tiny enough for that is itself too near the noise.
+    if form.name == "binary64":
+        for intercept, through in _THROUGH.items():
+            base = draws(name := f"unused-tiny-column-down36-{through}").short_matrix(11, 3)
+            x = [[a, c * power(-36), b, a + b] for a, b, c in base]
+            yield name, problem(x, [3 * a - b for a, b, _ in base], intercept=intercept)

@@ -134,11 +134,14 @@ def rank(form: Format, draws: Draws) -> Inputs:
 def awkward(form: Format, draws: Draws) -> Inputs:
     x: Rows = [[10], [16], [17], [3], [29]]
     yield "perfect-fit", _ask(x, [2 * value + 1 for (value,) in x], [[5]])
-    for place in 0, 4, 8:
-        draw = draws(name := f"heavy-row{place}")
+    heavy_rows = {f"heavy-row{place}": (place, form.pick(70, 25)) for place in (0, 4, 8)}
+    if form.name == "binary32":
+        heavy_rows |= {f"heavy-row0-2p{e}": (0, e) for e in (37, 49)}
+    for name, (place, exponent) in heavy_rows.items():
+        draw = draws(name)
         x = draw.matrix(9, 2)
         x[place][0] = 0  # then the first reflector does not take the heavy row out of the way
-        weights = [power(form.pick(70, 25)) if i == place else 1 for i in range(9)]
+        weights = [power(exponent) if i == place else 1 for i in range(9)]
         y = draw.response(x, 1)
         yield name, _ask(x, y, draw.matrix(2, 2), weights=weights, intercept=False)
     if form.name == "binary64":  # in binary32 no leverage is near enough to 1 and yet bounded

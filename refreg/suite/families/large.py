@@ -54,6 +54,12 @@ def fit(form: Format, draws: Draws) -> Inputs:
         yield f"{name}-zero-residual", design.regression(noise=False)
     for name, design in _designs(form, draws, {"dense": [(97, 34), (523, 143), (33_001, 7)]}):
         yield f"{name}-weighted", design.regression(intercept=True, weighted=True)
+    # The tolerances grow with the size, so these are only just past a crossover.
+    for name, design in _designs(form, draws, {"dense": [(4351, 19)]}):
+        yield name, design.regression()
+    shapes = {"dense": [(67, 35)], "ill-conditioned": [(4099, 5)]}
+    for name, design in _designs(form, draws, shapes):
+        yield f"{name}-zero-residual", design.regression(noise=False)
 
 
 @family(
