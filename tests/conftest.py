@@ -1,8 +1,11 @@
+from collections import Counter
+
 import pytest
 from hypothesis import HealthCheck, settings
 
 from refreg.cli import main
-from tests.support import Outcome
+from tests.margins import MARGIN, tolerances_times
+from tests.support import NEEDS, Outcome
 
 settings.register_profile(
     "seeded",
@@ -13,6 +16,22 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Sums up the skips by what they lack. `-rs` lists them."""
+    reasons = (report.longrepr[2] for report in terminalreporter.stats.get("skipped", ()))
+    counts = Counter(reason.removeprefix("Skipped: ").removeprefix(NEEDS) for reason in reasons)
+    if counts:
+        lacking = "; ".join(f"{what} ({count})" for what, count in counts.most_common())
+        terminalreporter.write_line(f"Skipped for want of {lacking}.")
+        terminalreporter.write_line("See the section Tests of docs/architecture.md.")
+
+
+@pytest.fixture(params=[1, MARGIN], ids=["real", "wide"])
+def real_and_wide_tolerances(request):
+    with tolerances_times(request.param):
+        yield
 
 
 @pytest.fixture

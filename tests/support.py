@@ -21,6 +21,7 @@ from refreg.trees import leaves
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
+NEEDS = "this test needs "
 PRECISIONS = ["double", "single", "half", "bfloat16", 30]
 
 
@@ -38,15 +39,11 @@ class Outcome(NamedTuple):
 def need(present, what):
     """Skip on a user's machine. In CI, where everything is installed, a skip would hide a fault."""
     if not present:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"this test needs {what}")
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(NEEDS + what)
 
 
 def shared_file(name):
-    need(
-        (SHARED / name).exists(),
-        f"the reference file {name}, in a folder `shared` beside the checkout. The section Tests "
-        "of docs/architecture.md says where to get it",
-    )
+    need((SHARED / name).exists(), f"the files of ../shared/{Path(name).parent}/")
     return SHARED / name
 
 

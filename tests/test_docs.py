@@ -7,6 +7,7 @@ import pytest
 import refreg
 from refreg import limits
 from refreg.cli.dispatch import _parser
+from tests.margins import MARGIN, tolerances_times
 from tests.pages import FENCE, PAGES, examples
 from tests.support import ROOT, need_gsl, need_node
 
@@ -15,6 +16,12 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 def text_of(name):
     return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def assert_examples(page, folder):
+    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    for source, stated, real in examples(page, folder):
+        assert doctest.OutputChecker().check_output(stated, real, flags), f"{source}\n{real}"
 
 
 @each_page
@@ -27,11 +34,14 @@ def test_every_example_prints_what_the_page_says(page, tmp_path):
     kinds = [kind for kind, _ in FENCE.findall(text)]
     assert set(kinds) <= {"console", "python", "text", "sh"}
     assert kinds.count("sh") == 2 * (page == ROOT / "README.md")
-    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-    for source, stated, real in examples(page, tmp_path):
-        assert doctest.OutputChecker().check_output(stated, real, flags), f"{source}\n{real}"
+    assert_examples(page, tmp_path)
     for picture in tmp_path.glob("*.png"):
         assert f"pictures/{picture.name}" in text
+
+
+def test_a_page_that_judges_numpy_prints_the_same_under_wider_tolerances(tmp_path):
+    with tolerances_times(MARGIN):
+        assert_examples(ROOT / "docs/lessons/6-backward-error.md", tmp_path)
 
 
 @each_page

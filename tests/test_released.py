@@ -7,6 +7,7 @@ import shutil
 import pytest
 
 import refreg
+from tests.margins import with_margin
 from tests.support import ROOT
 
 RELEASED = ROOT / "tests/released"
@@ -49,6 +50,7 @@ def test_its_vector_can_be_made_again_from_the_same_data(cli, tmp_path):
     assert "excess_residual" in case.expected
 
 
+@with_margin
 def test_its_known_failures_keep_a_run_green():
     options = {"only": "fit/condition/cond2p20-graded-*"}
     assert not refreg.check("mgs", **options).passed

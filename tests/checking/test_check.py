@@ -9,6 +9,7 @@ import pytest
 
 import refreg
 from refreg.solvers.reference import Reference
+from tests.margins import with_margin
 
 EASY, HARD = "fit/basic/15x2-intercept", "fit/offset/timestamps"
 
@@ -135,6 +136,7 @@ def test_the_last_line_names_the_number_and_the_digits_cover_it():
     assert [round(result.digits) for result in report.results] == [1, 1]
 
 
+@with_margin
 def test_a_suspect_must_fit_the_evidence():
     def suspects(solver, *only):
         return {result.suspect for result in refreg.check(solver, only=only).failures}
@@ -202,6 +204,7 @@ def test_assert_case_skips_what_is_unsupported():
         refreg.assert_case(refuse, refreg.cases("svd")[0])
 
 
+@with_margin
 def test_the_report_names_the_fault_and_a_command_that_reruns_the_case(cli):
     outcome = cli("check", "normal", "--only", "fit/condition", "--format", "binary32")
     assert outcome.status == 1

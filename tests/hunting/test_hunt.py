@@ -11,6 +11,7 @@ from tests import clients
 from tests.hunting.narrow_faults import NARROW_FAULTS, KeepsItsWorkspace
 from tests.hunting.unseen_faults import UNSEEN_FAULTS, CacheIgnoresWeights
 from tests.lapack import rig
+from tests.margins import with_margin
 from tests.peers import Lapack
 
 FAULTS = [*NARROW_FAULTS, *UNSEEN_FAULTS]
@@ -68,6 +69,7 @@ def test_it_keeps_to_the_sizes_and_to_the_promises_of_the_families():
     assert all(rank == columns for _, columns, rank in shapes)
 
 
+@with_margin
 def test_a_failure_is_shrunk_described_and_saved(cli, tmp_path):
     solver = f"{__file__}:wrong_with_seven_columns"
     words = "--skip", "fit/rank", "--max-columns", 12, "--out", tmp_path, "--json"
@@ -84,6 +86,7 @@ def test_a_failure_is_shrunk_described_and_saved(cli, tmp_path):
         assert part in note.read_text()
 
 
+@with_margin
 def test_a_failure_that_needs_an_earlier_input_is_saved_with_it(tmp_path):
     found = refreg.hunt(KeepsItsWorkspace, only="qr", max_columns=20, out=tmp_path)
     assert "state leaks" in str(found)
@@ -112,6 +115,7 @@ def test_bad_usage(cli, words, message):
     assert (outcome.status, message in outcome.err) == (2, True), outcome.err
 
 
+@with_margin
 @pytest.mark.heavy
 @pytest.mark.parametrize("faulty", FOUND, ids=lambda faulty: faulty.__name__)
 def test_it_finds_each_narrow_fault(faulty, tmp_path, monkeypatch):
@@ -122,6 +126,7 @@ def test_it_finds_each_narrow_fault(faulty, tmp_path, monkeypatch):
     assert refreg.check(Lapack, vectors=tmp_path).passed
 
 
+@with_margin
 @pytest.mark.heavy
 def test_it_finds_the_fault_in_eigens_bdcsvd_and_not_in_its_jacobi_svd():
     found = refreg.hunt(clients.eigen("BDCSVD"), cases=6000, seed=1)

@@ -10,6 +10,7 @@ from refreg.hunting.trials import Trial
 from refreg.solvers.known import running
 from refreg.tolerances.formats import FORMATS
 from tests.lapack import rig
+from tests.margins import with_margin
 
 pytestmark = pytest.mark.heavy
 
@@ -38,6 +39,7 @@ def test_each_driver_passes_within_a_third_of_each_tolerance(driver, format):
     assert {r.id for r in report.judged if (r.normwise_usage or 0) > 1 / 3} <= capped
 
 
+@with_margin
 @pytest.mark.parametrize("name", rig.ROUTINES)
 def test_one_routine_that_is_wrong_in_its_seventh_digit_fails(name):
     report = refreg.check(rig.corrupted(name), rig.ROUTINES[name].case, size="large")

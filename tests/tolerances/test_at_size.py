@@ -7,6 +7,7 @@ import refreg
 from refreg.suite.families import LARGE_FAMILIES
 from tests import clients
 from tests.large_faults import LARGE_FAULTS, Blocked
+from tests.margins import with_margin
 from tests.peers import Lapack
 from tests.support import need_r
 
@@ -42,6 +43,7 @@ def test_r_uses_at_most_a_third():
     assert_within_a_third(refreg.check("R", size="large"))
 
 
+@with_margin
 @pytest.mark.parametrize(
     ("faulty", "case", "format"),
     [
@@ -58,7 +60,7 @@ def test_each_fault_is_caught_by_the_case_that_claims_it(faulty, case, format):
 
 
 def test_the_blocked_qr_passes_until_its_products_are_shortened():
-    only = [f"{name}/large/dense-1001x299-binary32" for name in ("fit", "qr")]
+    only = ["*/large/dense-1001x299-*", "fit/large/dense-67x35-*", "qr/large/dense-301x171-*"]
     assert_within_a_third(refreg.check(Blocked(np.float32), only, format="binary32", size="large"))
 
 

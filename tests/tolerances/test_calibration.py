@@ -9,7 +9,8 @@ from refreg.solvers.inprocess import InProcess
 from refreg.suite.case import chosen
 from refreg.suite.families import FAMILIES
 from refreg.suite.schema import INPUTS
-from tests.faults import FAULTS
+from tests.faults import FAULTS, rank_without_levelling_the_rows
+from tests.margins import with_margin
 from tests.peers import Lapack
 
 DTYPES = {"binary64": np.float64, "binary32": np.float32}
@@ -53,6 +54,7 @@ def test_householder_qr_through_numpy_passes_strict_at_full_rank():
     assert len(report.judged) == len(report.results) > 250
 
 
+@with_margin
 @pytest.mark.parametrize(
     ("faulty", "family", "format"),
     [
@@ -67,12 +69,23 @@ def test_each_fault_is_caught_by_the_family_that_claims_it(faulty, family, forma
     assert faulty.verdict in verdicts
 
 
+@pytest.mark.parametrize("format", DTYPES)
+def test_the_cut_off_that_loses_the_light_rows_keeps_them_once_they_are_levelled(format):
+    class Levelling(Lapack):
+        def rank(self, a):
+            return rank_without_levelling_the_rows(self, a / np.abs(a).max(axis=1, keepdims=True))
+
+    found = results(Levelling(DTYPES[format]), "fit/weights/two-heavy-rows*", format)
+    assert [result.verdict for result in found] == ["stable", "stable"]
+
+
 def test_every_family_has_a_fault_to_catch():
     claimed = {"/".join(glob.split("/")[:2]) for _, globs in FAULTS for glob in globs}
     assert claimed == {family.path for family in FAMILIES}
     assert len(FAULTS) >= 25
 
 
+@with_margin
 @pytest.mark.parametrize("name", ["normal", "cgs", "mgs"])
 def test_the_classic_methods_are_inaccurate_only_where_conditioning_bites(name):
     assert refreg.check(name, only="fit/scale", strict=True).passed

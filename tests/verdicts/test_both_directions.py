@@ -16,6 +16,7 @@ from refreg.verdicts.fit import why_undecided
 from refreg.verdicts.scale import passes
 from refreg.verifying.claims import read_claims
 from refreg.verifying.findings import judged_entries
+from tests.margins import with_margin
 from tests.support import need_r
 from tests.verdicts.hard_data import SOUND, SPOILS, problem
 
@@ -60,6 +61,7 @@ def judge_of(a, b):
     return partial(judged, Problem(lambda: [read_data(a, b, False)], BINARY64))
 
 
+@with_margin
 @pytest.mark.parametrize(
     "seeds",
     [
@@ -76,6 +78,7 @@ def test_lapack_cut_svds_pivoted_qr_and_refreg(seeds):
             assert_both_directions(name, solve(a, b), a, b, judge)
 
 
+@with_margin
 def test_r():
     need_r()
     verdicts = set()

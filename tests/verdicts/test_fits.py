@@ -5,6 +5,7 @@ import pytest
 from scipy import linalg
 
 import refreg
+from tests.margins import with_margin
 from tests.peers import Lapack
 from tests.verdicts.hard_data import cut_svd, driver, dropping_qr
 
@@ -43,12 +44,14 @@ def test_a_solver_cannot_report_its_own_derived_outputs():
     assert verdicts(lambda a, b: {"excess_residual": 0}, HARD) == set()
 
 
+@with_margin
 def test_multiplying_by_the_pseudoinverse_fails_with_its_cause():
     report = refreg.check(lambda a, b: np.linalg.pinv(a) @ b, only="fit/condition")
     assert report.failures
     assert all("pinv(A) @ y" in result.suspect for result in report.failures)
 
 
+@with_margin
 @pytest.mark.parametrize("rank", [0, 1, lambda p: p - 1])
 @pytest.mark.parametrize("filler", [0, 42])
 def test_a_lower_rank_does_not_excuse_nonsense(rank, filler):
@@ -77,6 +80,7 @@ def test_a_right_cut_is_truncated_and_passes_unless_strict(solve):
     assert not refreg.check(on_arrays(solve), strict=True, **options).passed
 
 
+@with_margin
 def test_a_cut_that_no_cut_off_could_make_is_inaccurate():
     (result,) = refreg.check(
         on_arrays(lambda a, b: cut_svd(0.9, False, a, b)), only="fit/basic/15x2-intercept"
@@ -85,6 +89,7 @@ def test_a_cut_that_no_cut_off_could_make_is_inaccurate():
     assert "no cut-off could" in result.detail
 
 
+@with_margin
 @pytest.mark.parametrize("name", ["rss", "df", "r_squared", "fitted"])
 def test_the_other_outputs_of_a_cut_must_follow_from_its_coefficients(name):
     def solve(factor, a, b):
@@ -104,6 +109,7 @@ def test_a_lower_rank_without_coefficients_is_a_refusal_if_a_cut_off_could_give_
     assert verdicts(lambda a, b: {"rank": 0}, HARD) == {"inaccurate"}
 
 
+@with_margin
 def test_a_silent_cut_fails_and_the_report_asks_for_the_rank():
     report = refreg.check(lambda a, b: np.linalg.lstsq(a, b, rcond=1e-7)[0], only="fit/offset")
     assert not report.passed
@@ -111,6 +117,7 @@ def test_a_silent_cut_fails_and_the_report_asks_for_the_rank():
     assert "return `rank`" not in str(refreg.check("normal", only="fit/condition/cond2p14-*"))
 
 
+@with_margin
 def test_dropped_columns_are_not_shortest_and_their_standard_errors_are_judged():
     def solve(factor, a, b):
         outputs = dropping_qr(1e-12, a, b)
@@ -123,14 +130,22 @@ def test_dropped_columns_are_not_shortest_and_their_standard_errors_are_judged()
     assert verdicts(on_arrays(lambda a, b: solve(1.001, a, b)), TRAP) == {"inaccurate"}
 
 
+@with_margin
 @pytest.mark.parametrize("with_rank", [False, True])
-def test_noise_inverted_to_1e13_fails_on_every_deficient_case(with_rank):
+@pytest.mark.parametrize(
+    ("length", "only", "skip"),
+    [
+        (1e13, "fit/rank", ["*2p30*", "*down36*"]),
+        (1e13 * 2**36, "fit/rank/*down36*", []),  # there a right coefficient could be 1e11
+    ],
+)
+def test_inverted_noise_fails_on_every_deficient_case(length, only, skip, with_rank):
     def solve(a, b):
         outputs = driver("gelsd", 1e-12, a, b)
-        beta = outputs["coefficients"] + 1e13 * linalg.svd(a)[2][-1]
+        beta = outputs["coefficients"] + length * linalg.svd(a)[2][-1]
         return {"coefficients": beta} | ({"rank": outputs["rank"]} if with_rank else {})
 
-    report = refreg.check(on_arrays(solve), only="fit/rank", skip="*2p30*")
+    report = refreg.check(on_arrays(solve), only=only, skip=skip)
     assert {result.verdict for result in report.judged} == {"inaccurate"}
     assert all("noise inverted" in r.suspect for r in report.failures if "zeros" not in r.id)
 
@@ -143,6 +158,13 @@ def test_an_svd_that_keeps_digits_does_not_fail_where_a_cut_passes():
     assert verdicts(spoiled, "fit/offset/hourly-timestamps") == {"inaccurate"}
 
 
+@with_margin
+def test_the_hearing_of_an_svd_does_not_excuse_an_error_in_the_second_digit():
+    spoiled = on_arrays(lambda a, b: 1.02 * uncut_svd(a, b))
+    assert verdicts(spoiled, "fit/offset/hourly-timestamps") == {"inaccurate"}
+
+
+@with_margin
 def test_an_update_may_cut_or_drop_at_a_checkpoint_but_not_invent():
     def updater(factor):
         class Dropping(Lapack):

@@ -8,6 +8,7 @@ from scipy import linalg, stats
 from sklearn.linear_model import LinearRegression, Ridge
 
 import refreg
+from tests.margins import with_margin
 from tests.support import assert_close
 from tests.verifying.summaries import bundled
 
@@ -16,6 +17,7 @@ X, Y = FRAME[["AIRFLOW", "WATERTEMP", "ACIDCONC"]], FRAME.STACKLOSS
 KINDS = "HC0", "HC1", "HC2", "HC3"
 
 
+@with_margin
 @pytest.mark.parametrize("kind", ["nonrobust", *KINDS])
 def test_a_statsmodels_result(kind):
     last = sm.add_constant(X, prepend=False)
@@ -53,6 +55,7 @@ def test_robust_standard_errors_from_the_command_line(cli, write):
     assert refreg.exact([0, 0, 0, 1], [1, 2, 4, 9]).robust_standard_errors("HC3") is None
 
 
+@with_margin
 @pytest.mark.parametrize("intercept", [True, False])
 def test_a_scikit_learn_estimator(intercept):
     estimator = LinearRegression(fit_intercept=intercept).fit(X, Y)
@@ -61,6 +64,7 @@ def test_a_scikit_learn_estimator(intercept):
     assert not refreg.verify(X, Y, claimed=estimator).passed
 
 
+@with_margin
 def test_the_results_of_a_simple_regression():
     line = stats.linregress(X.AIRFLOW, Y)
     assert len(refreg.verify(X.AIRFLOW, Y, line).findings) == 6
@@ -82,6 +86,7 @@ def test_the_order_of_a_selection(cli, write):
     assert (outcome.status, outcome.out.endswith("selected[0]\n")) == (1, True)
 
 
+@with_margin
 @pytest.mark.parametrize("shape", [(7, 4), (3, 5), (60, 30)])
 def test_factors_pass_and_spoiled_ones_fail(shape):
     a = np.random.default_rng(0).normal(size=shape)

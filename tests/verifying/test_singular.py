@@ -10,6 +10,7 @@ import pytest
 from scipy import linalg
 
 import refreg
+from tests.margins import with_margin
 from tests.support import ROOT, shared_file
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -45,6 +46,7 @@ def test_strict_refuses_a_cut_unless_the_typed_data_have_that_rank(verify):
     assert verify("collinear", "collinear-right.json", "--strict").status == 0
 
 
+@with_margin
 @pytest.mark.parametrize("data", ["collinear", "computed"])
 def test_a_right_cut_with_any_coefficient_spoiled_fails(verify, write, data):
     claim = json.loads((INPUTS / f"{data}-right.json").read_text())
@@ -121,18 +123,28 @@ def test_a_number_that_is_bounded_on_one_side_is_judged_on_that_side():
     assert [verdict({"t(x1)": t}) for t in (1e16, 50, -1e16)] == ["unjudged", *["inaccurate"] * 2]
 
 
-def test_longley_solved_in_binary32_fails_with_its_cause():
+def longley():
     data = np.loadtxt(shared_file("nist/Longley.dat"), skiprows=60)
-    y, x = data[:, 0], data[:, 1:]
+    return data[:, 1:], data[:, 0]
+
+
+@with_margin
+def test_longley_solved_in_binary32_fails_with_its_cause():
+    x, y = longley()
     a = np.column_stack([np.ones(len(y)), x])
     q, r = linalg.qr(a.astype(np.float32), mode="economic")
     single = linalg.solve_triangular(r, q.T @ y.astype(np.float32))
     report = refreg.verify(x, y, single.astype(float))
     assert not report.passed
     assert "binary32" in report.suspect
-    assert not refreg.verify(x, y, np.float32(report.fit.coefficients).astype(float)).passed
     for name in "gelsd", "gelss", "gelsy":
         assert refreg.verify(x, y, linalg.lstsq(a, y, lapack_driver=name)[0]).passed
+
+
+def test_longleys_true_coefficients_fail_once_rounded_to_binary32():
+    """The margin is narrow, but no BLAS has a part in these numbers."""
+    x, y = longley()
+    assert not refreg.verify(x, y, np.float32(refreg.exact(x, y).coefficients).astype(float)).passed
 
 
 def test_the_last_line_names_a_number_that_failed():

@@ -10,6 +10,7 @@ import pytest
 import statsmodels.formula.api as smf
 
 import refreg
+from tests.margins import with_margin
 
 # y = 1/2 + 13x/14, with rss = 9/14.
 X, Y, SLOPE = [1, 2, 4], [1, 3, 4], Fraction(13, 14)
@@ -69,6 +70,7 @@ def test_a_true_zero_and_an_infinite_f():
     assert not refreg.verify(X, [2, 4, 8], {"f_value": 1.0}).passed
 
 
+@with_margin
 def test_a_solver_in_place_of_claims():
     x, y = [[1e6 + k] for k in range(9)], [k * k % 7 + 0.1 for k in range(9)]
     assert refreg.verify(x, y, solver="refreg").passed
