@@ -13,7 +13,7 @@ import pytest
 
 import refreg
 from refreg.stored.kinds import CLASSES
-from tests.released.write_pickles import GROUPS, MEANS, X, Y, described, samples
+from tests.released.write_pickles import X, Y, described, samples
 from tests.support import ROOT
 
 FOLDER = ROOT / "tests/released/pickles"
@@ -52,7 +52,12 @@ def test_what_a_release_pickled_opens_whole(release, load):
         if name in ("model", "selector"):  # they hold no results, and work them out anew
             continue
         # What was not yet worked out comes from today's code, and is as near as the old was right.
-        share = {"fit in single": 1e-5, "fit of times": 1e-7, "fit, stiff": 1e-7}.get(name, 1e-12)
+        share = {
+            "fit in single": 1e-5,
+            "fit of times": 1e-7,
+            "fit, stiff": 1e-7,
+            "fit, cut and deficient": 1e-7,
+        }.get(name, 1e-12)
         is_floating = name.startswith(("fit", "selection")) and name != "fit of sums"
         for twin in result, again:
             assert_same(described(twin), said[name], share * is_floating, (name,))
@@ -83,7 +88,6 @@ def todays():
     return samples(refreg) | {
         "fit of a model, dependent to within rounding": model.fit(),
         "fit of another response": model.fit(Y[::-1]),
-        "certified, constrained": refreg.certified(GROUPS, MEANS).constrain([[0, 1, 1, 1]]),
     }
 
 

@@ -48,9 +48,6 @@ class Rounding(Protocol):
 
     def root(self, square: Fraction) -> Number: ...
 
-    def input_error(self, x: Sequence[Number]) -> Fraction:
-        """The share of itself by which each of these inputs may have been rounded."""
-
     def approximation(self, value: Exact) -> Number:
         """The result for a value that is known only to some guard digits."""
 
@@ -160,7 +157,7 @@ class Arithmetic(ABC):
         return list(x) if is_own else self.vector(x)
 
     def input_error(self, x: Sequence[Number]) -> Fraction:
-        """0 if none needs the last bits of the format, as with whole numbers, and otherwise u."""
+        """The share by which inputs may have been rounded: 0 if none needs the last bits, or u."""
         tops = (to_fraction(a).numerator for a in x if a)
         lengths = (top.bit_length() - (top & -top).bit_length() + 1 for top in tops)
         is_rounded = any(length > self.bits - _LAST_BITS for length in lengths)

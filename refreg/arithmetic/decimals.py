@@ -113,9 +113,6 @@ class Rational:
     def is_finite(self, x: Exact) -> bool:
         return True
 
-    def input_error(self, x: Sequence[Exact]) -> Fraction:
-        return Fraction(0)
-
     def root(self, square: Fraction) -> Fraction:
         root = Fraction(math.isqrt(square.numerator), math.isqrt(square.denominator))
         return root if root * root == square else Fraction(decimal_root(square, self.digits))

@@ -46,7 +46,8 @@ class Result:
         return bool(self.outputs) and self.verdict not in ("refused", "unsupported")
 
 
-def grade(case: Case, answer: Answer, strict: bool = False) -> Result:
+def grade(case: Case, answer: Answer, strict: bool = False, retest: bool = True) -> Result:
+    """Without `retest`, a fit that is not the true one is not held against data nearby."""
     number_format = FORMATS[case.format]
     if case.must_refuse and (answer.verdict == "refused" or answer.may_be_refusal):
         judgement = Judgement("stable", "refused, as it must be")
@@ -59,7 +60,7 @@ def grade(case: Case, answer: Answer, strict: bool = False) -> Result:
         question = Question(
             case.operation, case.input, number_format, answers, case.undefined, case.noise
         )
-        judgement = judge_answer(question, dict(answer.outputs))
+        judgement = judge_answer(question, dict(answer.outputs), retest)
     result = Result(
         case.id,
         case.family,

@@ -20,7 +20,7 @@ from refreg.floating.factors import Factors, factor
 from refreg.floating.rank import Dependence, find_basis
 from refreg.floating.rule import Rule, by_the_rule, first_attempt
 from refreg.floating.solution import FloatingSolution
-from refreg.floating.truncation import truncation_if_needed
+from refreg.floating.truncation import Truncation, truncation_if_needed
 from refreg.regression.data import Data, Observation, as_data, read_data
 from refreg.regression.results import Fit, Workings, make_fit
 from refreg.regression.summary import NO_DIGITS
@@ -54,7 +54,8 @@ def read_tol(tol: Any) -> Fraction | None:
 
 def fit_data(data: Data, arithmetic: Arithmetic, tol: Fraction | None = None) -> Fit:
     data = data.rounded(arithmetic)
-    return warned(Task(data.names, data.intercept, data, tol).fit(first_attempt(arithmetic)))
+    task = Task(data.names, data.intercept, data, tol)
+    return warned(task.fit(first_attempt(arithmetic)), arithmetic)
 
 
 @dataclass(frozen=True)
@@ -98,12 +99,13 @@ def solve(
     """`terms` are the positions in [1 X y] of the columns, if those are not all of them."""
     rule, p = dependence.rule, len(factors.r)
     terms = terms or range(p + 1)
-    if tol and (truncation := truncation_if_needed(factors, tol)):
-        truncation = without_noise(truncation, rule)
-        if truncation.rank < p:
-            return TruncatedSolution(factors, truncation, rule)
     conditioning = Conditioning(factors.r, factors.arithmetic)
-    if rule.is_wide and not conditioning.number * rule.cut_off(p) < 1:  # it may lack rank
+    may_be_singular = rule.is_wide and not conditioning.number * rule.cut_off(p) < 1
+    if tol:
+        truncation = (Truncation.of if may_be_singular else truncation_if_needed)(factors, tol)
+        if truncation and (truncation := without_noise(truncation, rule)).rank < p:
+            return TruncatedSolution(factors, truncation, rule)
+    if may_be_singular:
         if tol is not None:
             require_independent(factors, rule)
         elif (basis := find_basis(factors, terms, dependence)).others:
@@ -111,9 +113,12 @@ def solve(
     return FloatingSolution(factors, conditioning, dependence, terms)
 
 
-def warned(result: Fit) -> Fit:
-    """The rule leaves every fit its digits, unless it cuts a column that is not quite dependent."""
-    if result.rank < len(result.names) and (result.correct_digits or 0) < 1:
-        message = NO_DIGITS.format(result._rounding.name)
+def warned(result: Fit, arithmetic: Arithmetic) -> Fit:
+    """The rule leaves a fit its digits, unless a column is cut or a coefficient is out of range."""
+    least = arithmetic.smallest / arithmetic.unit_roundoff
+    is_in_range = all(least < abs(x) < arithmetic.infinity for x in result.coefficients)
+    is_plain = is_in_range and result.rank == len(result.names)
+    if not is_plain and (result.correct_digits or 0) < 1:
+        message = NO_DIGITS.format(arithmetic.name)
         warnings.warn(message, AccuracyWarning, stacklevel=first_outside_level())
     return result

@@ -176,12 +176,13 @@ class Model(Migrated):
         """The fit of the current data or, on the same factors, of another response `y`."""
         check_observations(len(self._rows), self._factors.observations)
         if y is not None:
-            return warned(self._fit_response(working_vector(y, "y", self._arithmetic, len(self))))
+            response = working_vector(y, "y", self._arithmetic, len(self._rows))
+            return warned(self._fit_response(response), self._arithmetic)
         task = self._task(History(self._start, self._edits, len(self._edits)))
         if (result := self._from_factors(task)) is None:
             self._refactor(choose=True)
             result = self._from_factors(task) or task.fit(self._rule)
-        return warned(result)
+        return warned(result, self._arithmetic)
 
     def _from_factors(self, task: Task) -> Fit | None:
         dependence = Dependence(self._worn_rule(), task.data, list(self._known))
@@ -230,7 +231,9 @@ class Model(Migrated):
         def attempt(rule: Rule) -> tuple[Rule, Factors]:
             factors = factor(data, rule.arithmetic)
             if choose:
-                solve(factors, Dependence(rule, lambda: data)).shortest.coefficients()
+                # With tol = 0 a singular design is an error, which only `fit` may raise.
+                solution = solve(factors, Dependence(rule, lambda: data), self._tol or None)
+                solution.shortest.coefficients()
             return rule, factors
 
         self._rule, self._factors = by_the_rule(

@@ -4,6 +4,12 @@ There a column that depends exactly on others leaves nothing outside their span.
 z = a + b that was rounded to the format leaves that rounding, and fitting it would be fitting
 noise. So z also counts as dependent if what it leaves is no more than a few roundings of the terms
 z, a and b. That must hold in each row by itself, or a heavy row would hide the light ones.
+
+For example, let z = a in a row of size 10²⁰, and let the two differ freely in ten rows of size 1.
+Beside the length of z, what is left is only rounding. So the rows are levelled: each is divided by
+the size of its terms, and z is fitted again. Now the ten rows show that it is independent.
+
+To ask about a column, it is put in the place of y: it stands as c in the factors of the others.
 """
 
 from collections.abc import Callable, Sequence

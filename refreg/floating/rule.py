@@ -7,7 +7,7 @@ it again in mpmath. Ziv (1991) rounds the elementary functions in the same way.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -57,6 +57,12 @@ class Rule:
         if not factor * self.error_growth <= 1 << int(QUARTER * self.arithmetic.bits):
             raise InDoubt
 
+    def check_spread(self, numbers: Sequence[Number]) -> None:
+        """Go on only if what these numbers make of a result could not be taken for 0."""
+        sizes = [self.arithmetic.exponent(x) for x in self.arithmetic.widened(numbers) if x]
+        if self.is_wide and sizes and max(sizes) - min(sizes) > QUARTER * self.arithmetic.bits:
+            raise InDoubt
+
     def cut_off(self, columns: int) -> Number:
         """The share of its terms that rounding the data can leave over in a dependence."""
         level = rounding_level(columns, self.asked)
@@ -70,8 +76,9 @@ class Rule:
     def wider(self, numbers: Iterable[Number]) -> "Rule":
         """The next attempt, for data that are made of these numbers.
 
-        What it takes for 0 must be far below any true result. If the data differ in size by 2ˢ,
-        1 - leverage can be 2⁻³ˢ. So it adds 4s bits to three times those that were asked for.
+        What it takes for 0 must be far below any true result. If the data differ in size by 2ˢ, a
+        row times the root of its weight can be 2^1.5s times another, and then 1 - leverage is the
+        square of the reciprocal, 2⁻³ˢ. So it adds 4s bits to three times those that were asked for.
         """
         found = {1, *map(self.asked.exponent, filter(None, numbers))}  # 1 is that of the intercept
         exponents = range(min(found) - _SPARE_EXPONENT, max(found) + _SPARE_EXPONENT + 1)

@@ -70,7 +70,8 @@ class Selector(Migrated):
 
     def path(self) -> Selection:
         """The steps so far, and the fit of the current model."""
-        fit, initial_rss = warned(self._fit()), self._arithmetic.number(self._initial_rss)
+        fit = warned(self._fit(), self._arithmetic)
+        initial_rss = self._arithmetic.number(self._initial_rss)
         selected = fit.names[fit.intercept :]
         return Selection(
             selected, tuple(self._steps), self._stopped, self._rejected, initial_rss, fit

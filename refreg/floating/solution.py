@@ -44,6 +44,12 @@ class FloatingSolution:
     def basic(self) -> TriangularEstimator:
         return self.shortest
 
+    def null_space_for(self, f: Sequence[Number]) -> Sequence[NullVector]:
+        """With room for the rounding of f, whose three thirds need not add up to 1."""
+        self.rule.check_spread(f)
+        share = 4 * self.rule.asked.input_error(f) if self.null_space else Fraction(0)
+        return [vector.blurred(share) for vector in self.null_space]
+
     def fitted(self, f: Sequence[Number]) -> Fraction:
         return self.basic.fitted(f)
 
@@ -67,7 +73,13 @@ class FloatingSolution:
         return [arithmetic.exact(value, exponent) for value in values]
 
     def _relative_error(self) -> Fraction:
-        return self.shortest.largest_relative_error()
+        asked, errors = self.rule.asked, [self.shortest.largest_relative_error()]
+        for value in filter(None, self.shortest.coefficients()):
+            rounded = asked.number(value)  # near the ends of the range that costs more than u
+            errors.append(
+                abs(asked.exact(rounded) / value - 1) if asked.is_finite(rounded) else Fraction(1)
+            )
+        return max(errors)
 
     @cached_property
     def correct_digits(self) -> float | None:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from refreg.hunting.trials import Trial, kinds_of
+from refreg.hunting.shrinking import Given, shape_of
+from refreg.hunting.trials import Trial
 
 T = TypeVar("T")
 Fails = Callable[[Trial], bool | None]  # None if the input could not be judged
@@ -14,7 +15,9 @@ _MOST_TRIED = 72
 _MOST_LISTED = 6
 
 
-def shared_by_failures(trial: Trial, fails: Fails, seconds: float) -> list[str]:
+def shared_by_failures(trial: Trial, smallest: Given, fails: Fails, seconds: float) -> list[str]:
+    """All that it says is true of the `smallest` failing input too."""
+
     def outcomes(choices: Iterable[T], make: Callable[[T], Trial], share: float) -> dict[T, bool]:
         """Whether each choice fails, for as many as this share of the time allows."""
         deadline, found = time.monotonic() + share * seconds, {}
@@ -33,21 +36,24 @@ def shared_by_failures(trial: Trial, fails: Fails, seconds: float) -> list[str]:
     if not all(again.values()):
         again = outcomes(range(400), redrawn, share=0.9)
         size = f"{trial.rows} x {trial.columns}"
-        return [
-            f"{sum(again.values())} of {len(again)} other {trial.kind} inputs of {size} fail too"
-        ]
+        return [f"{sum(again.values())} of {len(again)} like inputs of {size} fail too"]
 
     def with_columns(columns: int) -> Trial:
         return replace(trial, columns=columns, rows=max(trial.rows - trial.columns + columns, 1))
 
-    kinds = outcomes(kinds_of(trial.operation), lambda kind: replace(trial, kind=kind), share=0.2)
-    widths = outcomes(range(1, _MOST_TRIED + 1), with_columns, share=0.5) | {trial.columns: True}
+    if trial.operation == "givens":
+        return []
+    rows, columns = shape_of(smallest)
+    columns += bool(smallest.get("intercept"))
+    notes = []
+    if trial.operation != "simple":
+        widths = outcomes(range(1, _MOST_TRIED + 1), with_columns, share=0.6)
+        notes.append(_among_sizes(widths | {trial.columns: True, columns: True}, "columns"))
     near = range(max(trial.rows - 9, 1), trial.rows + 10)
-    heights = outcomes(near, lambda rows: replace(trial, rows=rows), share=0.2) | {trial.rows: True}
-    notes = [_among_sizes(widths, "columns"), _among_sizes(heights, "rows")]
-    if 0 < 3 * sum(kinds.values()) <= len(kinds):
-        notes.append(f"only on {_either(kind for kind in kinds if kinds[kind])} input")
-    if trial.option and fails(replace(trial, option=False)) is False:
+    heights = outcomes(near, lambda height: replace(trial, rows=height), share=0.3)
+    notes.append(_among_sizes(heights | {trial.rows: True, rows: True}, "rows"))
+    has_option = smallest.get("weights") or smallest.get("pivoting")
+    if has_option and fails(replace(trial, option=False)) is False:
         notes.append("only with pivoting" if trial.operation == "qr" else "only with weights")
     return list(filter(None, notes))
 

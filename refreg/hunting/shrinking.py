@@ -3,7 +3,10 @@
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
+
+from refreg.tolerances.formats import Format
 
 Given = dict[str, Any]
 
@@ -24,14 +27,27 @@ def _matrix_name(given: Given) -> str:
 
 
 def _matrix(given: Given) -> Any:
-    return given[_matrix_name(given)]
+    """A rotation's two numbers, and the x of a line, are one column."""
+    if "f" in given:
+        return [[given["f"]], [given["g"]]]
+    rows = given[_matrix_name(given)]
+    return rows if isinstance(rows[0], list) else [[x] for x in rows]
+
+
+def _with_matrix(given: Given, rows: list[list[float]]) -> Given:
+    if "f" in given:
+        return {"f": rows[0][0], "g": rows[-1][0]}
+    name = _matrix_name(given)
+    return given | {name: rows if isinstance(given[name][0], list) else [x for (x,) in rows]}
 
 
 def _part(given: Given, rows: Sequence[int], columns: Sequence[int]) -> Given:
+    matrix = _matrix(given)
+
     def cut(row: Sequence[float]) -> list[float]:
         return [row[j] for j in columns]
 
-    part = given | {_matrix_name(given): [cut(_matrix(given)[i]) for i in rows]}
+    part = _with_matrix(given, [cut(matrix[i]) for i in rows])
     for name in "y", "weights":
         if given.get(name):
             part[name] = [given[name][i] for i in rows]
@@ -99,36 +115,56 @@ def _plainer(given: Given) -> Iterator[Given]:
         yield given | {"intercept": False}
     if "steps" in given:
         return
-    name, columns = _matrix_name(given), list(zip(*_matrix(given)))
+    columns = list(zip(*_matrix(given)))
     for keep_unit in False, True:
         for digits in 1, 2, 4:
             short = [
                 c if _is_short(c, digits) else _shortened(c, digits, keep_unit) for c in columns
             ]
-            yield given | {name: [list(row) for row in zip(*short)]}
+            yield _with_matrix(given, [list(row) for row in zip(*short)])
             if "y" in given and not _is_short(given["y"], digits):
                 yield given | {"y": _shortened(given["y"], digits, keep_unit)}
+
+
+def _shorter(given: Given, form: Format) -> Iterator[Given]:
+    """Each number with few digits of its own, which keeps dust beside the ordinary entries."""
+
+    def short(x: float, digits: int) -> float:
+        return float(form.rounded(float(f"{x:.{digits}g}")))
+
+    if "steps" in given:
+        return
+    for digits in 1, 2, 4, 7:
+        yield _with_matrix(given, [[short(x, digits) for x in row] for row in _matrix(given)])
+        if "y" in given:
+            yield given | {"y": [short(y, digits) for y in given["y"]]}
 
 
 def _sparser(given: Given) -> Iterator[Given]:
     if "steps" in given:
         return
-    name, rows = _matrix_name(given), _matrix(given)
+    rows = _matrix(given)
     places = [(i, j) for i, row in enumerate(rows) for j, x in enumerate(row) if x]
     for kept in _without_blocks(len(places)) if len(places) <= _MOST_NONZEROS else ():
         stay = {places[k] for k in kept}
-        yield given | {
-            name: [
+        yield _with_matrix(
+            given,
+            [
                 [x if (i, j) in stay else 0.0 for j, x in enumerate(row)]
                 for i, row in enumerate(rows)
-            ]
-        }
+            ],
+        )
 
 
-def shrunk(given: Given, fails: Callable[[Given], bool], deadline: float) -> Given:
+def shrunk(given: Given, fails: Callable[[Given], bool], deadline: float, form: Format) -> Given:
     """Takes the first change that still fails, and starts again."""
     seen = {hash(repr(given))}
-    moves = [_plainer, _smaller, _sparser]
+    moves: list[Callable[[Given], Iterator[Given]]] = [
+        _plainer,
+        _smaller,
+        _sparser,
+        partial(_shorter, form=form),
+    ]
     while True:
         for candidate in (candidate for move in moves for candidate in move(given)):
             if time.monotonic() > deadline:

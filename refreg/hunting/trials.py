@@ -1,13 +1,17 @@
 """The inputs of a hunt. They follow from its seed alone, by integer draws."""
 
+import math
+from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
+from operator import mul
 from typing import Any, TypeVar
 
-from refreg.suite.families.designs import KINDS, SPECTRA, Design
+from refreg.hunting.edits import BASES, EDITS, Columns, Dice
+from refreg.suite.families.designs import SPECTRA
 from refreg.suite.families.draw import Draw
-from refreg.suite.recipes import as_input, matrix
+from refreg.suite.recipes import as_input
 from refreg.tolerances.formats import Format
 
 T = TypeVar("T")
@@ -18,25 +22,46 @@ MOST_COLUMNS = 264
 # For each operation, the widest of each band of widths and how often it is drawn. A band's weight
 # is about the reciprocal of its cost, so that each gets a like share of the time.
 _BANDS = {
-    "fit": {12: 1500, 24: 500, 40: 220, 72: 60, 136: 6, 264: 1},
-    "qr": {12: 200, 24: 200, 40: 150, 72: 80, 136: 25, 264: 6},
-    "svd": {12: 200, 24: 300, 40: 150, 72: 80, 136: 20, 264: 4},
+    "fit": {3: 1200, 12: 1500, 24: 500, 40: 160, 72: 40, 136: 5, 264: 1},
+    "qr": {3: 200, 12: 250, 24: 200, 40: 120, 72: 50, 136: 12, 264: 3},
+    "svd": {3: 200, 12: 250, 24: 300, 40: 120, 72: 50, 136: 10, 264: 2},
     "update": {6: 60, 12: 20, 24: 6, 40: 2},
+    "simple": {1: 1},
+    "givens": {1: 1},
 }
-_OPERATIONS = {"fit": 8, "qr": 5, "svd": 6, "update": 1}
-_KINDS = {
-    "fit": dict.fromkeys(KINDS, 1) | {"dense": 3, "range": 1},
-    "qr": dict.fromkeys(KINDS | SPECTRA, 1) | {"dense": 3, "sparse": 2},
-    "svd": dict.fromkeys(KINDS | SPECTRA, 1) | {"dense": 2, "sparse": 7},
-    "update": dict.fromkeys(["dense", "positive", "half-zeros", "graded"], 1),
+_OPERATIONS = {"fit": 16, "qr": 10, "svd": 12, "update": 2, "simple": 2, "givens": 2}
+_BASES = {"dense": 30, "small-integers": 15, "minus-ones": 5, "indicators": 3, "two-factors": 2}
+_BASES |= dict.fromkeys(SPECTRA, 1)
+_EDIT_COUNTS = {0: 2, 1: 4, 2: 6, 3: 4}
+_EDITS = dict.fromkeys(EDITS, 2) | {"banded": 4, "triangular": 4, "dusty": 4, "symmetric": 3}
+# An update is owed a fresh fit's digits only while no row that leaves held most of the design.
+_EDITS_OF_UPDATES = dict.fromkeys(["positive", "half-zeros", "graded", "scaled"], 1)
+# Edits that often go together, and have a name of their own.
+_COMBINATIONS = {
+    "sparse": ("signs", "positive", "half-zeros"),
+    "sparse-signs": ("signs", "half-zeros"),
 }
+_COMBINED_ONCE_IN = {"fit": 12, "qr": 8, "svd": 4}
+# Only the last step of a fit takes it near overflow or underflow, so that no edit takes it past.
+_RANGE, _RANGE_ONCE_IN = "range", 20
 # State that leaks between calls shows in an input that is like one before it.
-_SEQUELS = {"new": 20, "again": 1, "one entry": 1, "same shape": 2, "near shape": 4}
-FAMILIES = ["fit/rank", *(f"{name}/{kind}" for name, kinds in _KINDS.items() for kind in kinds)]
+_SEQUELS = {
+    "new": 24,
+    "again": 1,
+    "one entry": 1,
+    "same matrix": 1,
+    "same shape": 2,
+    "near shape": 4,
+}
 
 
-def kinds_of(operation: str) -> list[str]:
-    return list(_KINDS[operation])
+def _kinds_of(operation: str) -> list[str]:
+    if operation == "update":
+        return ["dense", *_EDITS_OF_UPDATES]
+    return [*BASES, *EDITS, *_COMBINATIONS, *([_RANGE] if operation == "fit" else [])]
+
+
+FAMILIES = ["fit/rank", *(f"{name}/{kind}" for name in _OPERATIONS for kind in _kinds_of(name))]
 
 
 @dataclass(frozen=True)
@@ -45,44 +70,98 @@ class Trial:
 
     label: str  # seeds its numbers
     operation: str
-    kind: str
+    base: str
+    edits: tuple[str, ...]
     rows: int
     columns: int  # with any intercept
     option: bool  # weights, or pivoting
     intercept: bool = False
-    changed: tuple[int, int] | None = None  # the place of one entry that departs from the kind
+    is_extreme: bool = False  # near overflow or underflow
+    changed: tuple[int, int] | None = None  # the place of one entry that is doubled, or made 1
+    responses: int = 0  # how many others of y and the weights this matrix has had
 
-    def made(self, form: Format) -> tuple[dict[str, Any], dict[str, Any]]:
-        """The input, and what its construction says of the answer."""
-        draw, operation = Draw(self.label), self.operation
-        intercept = self.intercept and self.columns > 1
-        design = Design(form, draw, self.rows, self.columns - intercept)
-        (KINDS | SPECTRA).get(self.kind, KINDS["dense"])(design)
-        if self.changed:
-            i, j = self.changed
-            design.steps.append(["set", i % design.rows, j % design.columns, 2])
-            design.singular_values = None
+    @property
+    def kinds(self) -> list[str]:
+        """All the names that it goes by in `--only` and `--skip`, the most telling first."""
+        combined = [
+            name for name, edits in _COMBINATIONS.items() if self.edits[: len(edits)] == edits
+        ]
+        return [*([_RANGE] if self.is_extreme else []), *combined, *self.edits[::-1], self.base]
+
+    def described(self) -> str:
+        edits = f", then edited: {', '.join(self.edits)}" if self.edits else ""
+        return f"a {self.rows} x {self.columns} matrix, drawn as {self.base}{edits}"
+
+    def made(self, form: Format) -> dict[str, Any]:
+        dice, operation = Dice(Draw(self.label), form), self.operation
+        intercept = self.intercept and (self.columns > 1 or operation == "simple")
+        slides = dice.draw.integer(1, 40) if operation == "update" else 0
+        width = 1 if operation == "simple" else self.columns - intercept
+        a = self._matrix(dice, self.rows + slides, width)
+        if operation == "givens":
+            return dict(zip("fg", a[0]))
         if operation in ("qr", "svd"):
-            recipe = design.recipe(pivoting=self.option)
-            known = {"singular_values": design.singular_values or ()} if operation == "svd" else {}
-            return as_input(operation, recipe, matrix(recipe)), known
-        if self.kind == "range":
-            exponent = draw.integer(*form.pick((480, 900), (55, 85))) * (2 * draw.integer(0, 1) - 1)
-            design.exponents = dict.fromkeys(range(design.columns + 1), exponent)
-            intercept = False
-        recipe = design.regression(draw.integer(0, 5) > 0, intercept, self.option)
-        if operation == "fit":
-            return as_input(operation, recipe, matrix(recipe)), {}
-        slides = draw.integer(1, 40)
-        recipe |= {"rows": self.rows + slides, "window": self.rows, "every": slides // 2 + 1}
-        rows = matrix(recipe)
-        given = as_input(operation, recipe, rows)
-        if design.columns > 1 and draw.integer(0, 1):
-            j = draw.integer(0, design.columns - 1)
-            given["steps"] += [{"action": "drop_variable", "index": j}, {"action": "fit"}]
-            column = [row[j] for row in rows[slides:]]
-            given["steps"] += [{"action": "add_variable", "column": column}, {"action": "fit"}]
-        return given, {}
+            return as_input(operation, {"pivoting": self.option}, _rows(a))
+        dice = Dice(Draw(f"{self.label}/y{self.responses}"), form)
+        a.append(_rounded(_response(a, intercept, dice), form))
+        if self.is_extreme:
+            exponent = dice.draw.integer(*form.pick((480, 900), (55, 85))) * int(dice.among(1, -1))
+            top = math.frexp(max(max(map(abs, column)) for column in a))[1]
+            a = [_rounded([math.ldexp(x, exponent - top) for x in column], form) for column in a]
+        if self.option:
+            a.append([float(dice.draw.integer(1, 50)) for _ in a[0]])
+        recipe = {"weighted": self.option, "intercept": intercept and not self.is_extreme}
+        if operation == "update":
+            return _update(_rows(a), recipe | {"window": self.rows, "every": slides // 2 + 1}, dice)
+        given = as_input("fit", recipe, _rows(a))
+        return given | {"x": a[0]} if operation == "simple" else given
+
+    def _matrix(self, dice: Dice, rows: int, columns: int) -> Columns:
+        a = BASES[self.base](dice, rows, columns)
+        for k, edit in enumerate(self.edits):
+            # Each has draws of its own, so that leaving one out leaves the others as they were.
+            own = Draw(f"{self.label}/{edit}/{self.edits[:k].count(edit)}")
+            a = EDITS[edit](a, Dice(own, dice.form))
+        if self.changed:
+            i, j = self.changed[0] % rows, self.changed[1] % columns
+            a[j] = [*a[j][:i], 2 * a[j][i] or 1.0, *a[j][i + 1 :]]
+        # Whatever the edits have piled up, no square of an entry may leave the range.
+        most = dice.form.pick(400, 48)
+        excess = max(math.frexp(max(max(map(abs, column)) for column in a))[1] - most, 0)
+        least, unit = math.ldexp(1, -most), math.ldexp(1, -excess)
+        kept = ([x * unit if abs(x * unit) >= least else 0.0 for x in column] for column in a)
+        return [_rounded(column, dice.form) for column in kept]
+
+
+def _rounded(values: list[float], form: Format) -> list[float]:
+    return values if form.name == "binary64" else array("f", values).tolist()
+
+
+def _rows(a: Columns) -> list[list[float]]:
+    return [list(row) for row in zip(*a)]
+
+
+def _response(a: Columns, intercept: bool, dice: Dice) -> list[float]:
+    """In the range of the design, or near it, or far."""
+    sizes = [math.ldexp(1, math.frexp(max(map(abs, column)))[1]) for column in a]
+    units = [max(sizes) / size for size in sizes] if dice.index(2) else [1.0] * len(a)
+    beta = [dice.among(1, -1, 2, -3) * unit for unit in units]
+    noise = max(sizes) * dice.among(0, dice.power((-40, -8), (-16, -6)), 1, 1)
+    constant = max(sizes) * dice.among(1, -2) if intercept else 0.0
+    errors = dice.noise(len(a[0]))
+    return [
+        math.fsum([constant, noise * e, *map(mul, row, beta)]) for row, e in zip(zip(*a), errors)
+    ]
+
+
+def _update(rows: list[list[float]], recipe: dict[str, Any], dice: Dice) -> dict[str, Any]:
+    given = as_input("update", recipe, rows)
+    if (width := len(given["x"][0])) > 1 and dice.index(2):
+        j = dice.index(width)
+        given["steps"] += [{"action": "drop_variable", "index": j}, {"action": "fit"}]
+        column = [row[j] for row in rows[-recipe["window"] :]]
+        given["steps"] += [{"action": "add_variable", "column": column}, {"action": "fit"}]
+    return given
 
 
 def _weighted(draw: Draw, weights: dict[T, int]) -> T:
@@ -109,6 +188,10 @@ def _shape(draw: Draw, operation: str, most_rows: int, most_columns: int) -> tup
         draw, {top: weight for top, weight in bands.items() if lows[top] <= most_columns}
     )
     columns = _size(draw, lows[top], min(top, most_columns))
+    if operation == "givens":
+        return 2, 1
+    if operation == "simple":
+        return min(_size(draw, 2, 12 << 2 * draw.integer(0, 3)), most_rows), 1
     if operation == "update":
         return min(draw.integer(2 * columns + 4, 3 * columns + 20), most_rows), columns
     wide = 2 if operation == "fit" else 6
@@ -122,7 +205,7 @@ def _shape(draw: Draw, operation: str, most_rows: int, most_columns: int) -> tup
         case "long" if columns <= 24:
             rows = _size(draw, 100, MOST_ROWS >> draw.integer(0, 3))
         case _:
-            rows = _size(draw, columns, 2 * columns + 50)
+            rows = _size(draw, columns, 2 * columns + min(4 * columns, 50))
     return min(rows, most_rows), columns
 
 
@@ -141,6 +224,21 @@ def _reshaped(draw: Draw, trial: Trial, most_rows: int, most_columns: int) -> Tr
     return replace(trial, rows=rows, columns=columns)
 
 
+def _new(draw: Draw, label: str, operation: str, most_rows: int, most_columns: int) -> Trial:
+    is_update, edits = operation == "update", _weighted(draw, _EDIT_COUNTS)
+    base = "dense" if is_update else _weighted(draw, _BASES)
+    chosen = [_weighted(draw, _EDITS_OF_UPDATES if is_update else _EDITS) for _ in range(edits)]
+    if operation in _COMBINED_ONCE_IN and not draw.integer(0, _COMBINED_ONCE_IN[operation] - 1):
+        name = _weighted(draw, {"sparse": 3, "sparse-signs": 1})
+        base, chosen = "dense", [*_COMBINATIONS[name], *chosen[2:]]
+    has_option = operation not in ("svd", "givens") and draw.integer(0, 3) == 0
+    intercept = operation in ("fit", "update", "simple") and draw.integer(0, 2) == 0
+    is_extreme = operation == "fit" and not draw.integer(0, _RANGE_ONCE_IN - 1)
+    shape = _shape(draw, operation, most_rows, most_columns)
+    intercept = not intercept if operation == "simple" else intercept
+    return Trial(label, operation, base, tuple(chosen), *shape, has_option, intercept, is_extreme)
+
+
 def trials(
     seed: int, operations: Sequence[str], most_rows: int, most_columns: int
 ) -> Iterator[Trial]:
@@ -154,16 +252,13 @@ def trials(
             case "one entry":
                 place = draw.integer(0, most_rows), draw.integer(0, most_columns)
                 trial = replace(recent[-1], changed=place)
+            case "same matrix" if recent[-1].operation == "fit":
+                trial = replace(recent[-1], responses=recent[-1].responses + 1)
             case "same shape":
                 trial = replace(recent[-1], label=label)
-            case "near shape" if recent[-1].operation != "update":
+            case "near shape" if recent[-1].operation in ("fit", "qr", "svd"):
                 trial = _reshaped(draw, replace(recent[-1], label=label), most_rows, most_columns)
             case _:
-                operation = _weighted(draw, weights)
-                kind = _weighted(draw, _KINDS[operation])
-                rows, columns = _shape(draw, operation, most_rows, most_columns)
-                option = operation != "svd" and draw.integer(0, 3) == 0
-                intercept = operation in ("fit", "update") and draw.integer(0, 1) == 0
-                trial = Trial(label, operation, kind, rows, columns, option, intercept)
+                trial = _new(draw, label, _weighted(draw, weights), most_rows, most_columns)
         recent = [*recent[-4:], trial]
         yield trial

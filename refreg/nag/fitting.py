@@ -64,7 +64,7 @@ class NewResponseResult(NamedTuple):
 
 
 def _fit_of_q(
-    factors: Factors, tol: Fraction, rss: Fraction | None = None, rows: Data | None = None
+    factors: Factors, tol: Fraction | None, rss: Fraction | None = None, rows: Data | None = None
 ) -> Fit:
     """By the rule, with R and c in the place of the data. A given `rss` is taken as it is."""
 
@@ -86,7 +86,8 @@ def _fit_of_q(
 def _warn_if_singular(call: Call, factors: Factors, fit: Fit) -> None:
     """The rule cannot give back the digits that were lost when R was rounded into `q`."""
     rule, p = first_attempt(call.arithmetic), len(factors.r)
-    if fit.rank == p and not Conditioning(factors.r, call.arithmetic).number * rule.cut_off(p) < 1:
+    is_regular = Conditioning(factors.r, call.arithmetic).number * rule.cut_off(p) < 1
+    if not is_regular and (fit.rank == p or _fit_of_q(factors, None).rank < fit.rank):
         call.warn(None, NO_DIGITS.format(call.arithmetic.name))
 
 

@@ -259,6 +259,9 @@ class IntegerSolution:
             raise InDoubt
         return self._null_space
 
+    def null_space_for(self, f: Sequence[Number]) -> list[NullVector]:
+        return self.null_space
+
     @cached_property
     def _spectrum(self) -> Spectrum:
         return Spectrum(self.products, self._count)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from refreg.arithmetic import Number, Rounding
 from refreg.arithmetic.decimals import to_fraction
 from refreg.regression.data import Observation
-from refreg.regression.solution import Estimator, Solution, is_estimable, null_space_for
+from refreg.regression.solution import Estimator, Solution, is_estimable
 from refreg.regression.statistics import Influence, influence
 
 
@@ -35,7 +35,7 @@ class Observations:
     def _residual(self, row: DesignRow) -> Fraction:
         solution = self.solution
         if not row.weight:
-            return row.y - predicted(row.f, solution, self._estimator, self._rounding)
+            return row.y - predicted(row.f, solution, self._estimator)
         return row.y - solution.fitted(row.f) if solution.rss else Fraction(0)
 
     @cached_property
@@ -71,9 +71,7 @@ class Observations:
         return list(map(self._influence, weights, self.residuals, self.leverages))
 
 
-def predicted(
-    f: Sequence[Number], solution: Solution, estimator: Estimator, rounding: Rounding
-) -> Fraction:
+def predicted(f: Sequence[Number], solution: Solution, estimator: Estimator) -> Fraction:
     """fᵀβ for the estimator's β, by way of the basic solution wherever all solutions agree."""
-    is_same_for_all = is_estimable(f, null_space_for(f, solution, rounding))
+    is_same_for_all = is_estimable(f, solution.null_space_for(f))
     return (solution.basic if is_same_for_all else estimator).estimate(f)

@@ -24,7 +24,6 @@ from refreg.regression.solution import (
     Rows,
     Solution,
     is_estimable,
-    null_space_for,
 )
 from refreg.regression.statistics import Interval
 from refreg.regression.summary import summary_blocks
@@ -324,7 +323,7 @@ class Fit(Displayed, Migrated):
     # Inference
 
     def _is_estimable(self, f: Sequence[Number]) -> bool:
-        return is_estimable(f, null_space_for(f, self._solution, self._rounding))
+        return is_estimable(f, self._solution.null_space_for(f))
 
     @settled
     def estimate(self, function: Any) -> Estimate:
@@ -352,7 +351,7 @@ class Fit(Displayed, Migrated):
     @settled
     def _constrained(self, constraints: Rows) -> "Fit":
         solution = self._solution
-        null_space = null_space_for(list(leaves(constraints)), solution, self._rounding)
+        null_space = solution.null_space_for(list(leaves(constraints)))
         transform = projector(len(self.names), null_space, constraints)
         workings = self._workings._replace(
             estimator=ProjectedEstimator(solution.basic, transform, constraints),
@@ -374,7 +373,7 @@ class Fit(Displayed, Migrated):
     @settled
     def predict(self, x: Any) -> Numbers:
         """The fitted value at each row of x."""
-        parts = self._solution, self._estimator, self._rounding
+        parts = self._solution, self._estimator
         return tuple(self._rounding.number(predicted(f, *parts)) for f in self._new_rows(x))
 
     @settled

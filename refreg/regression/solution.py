@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
-from refreg.arithmetic import Number, Precision, Rounding
+from refreg.arithmetic import Number, Precision
 from refreg.arithmetic.decimals import to_fraction
 
 Rows = list[list[Fraction]]
@@ -47,15 +47,6 @@ def is_estimable(f: Sequence[Number], null_space: Sequence[NullVector]) -> bool:
     entries = list(map(to_fraction, f))
     products = (vector.product(entries) for vector in null_space)
     return all(abs(value) <= error for value, error in products)
-
-
-def null_space_for(
-    f: Sequence[Number], solution: "Solution", rounding: Rounding
-) -> Sequence[NullVector]:
-    """With room for the rounding of the user's f, whose three thirds need not add up to 1."""
-    null_space = solution.null_space
-    share = 4 * rounding.input_error(f) if null_space else Fraction(0)
-    return [vector.blurred(share) for vector in null_space] if share else null_space
 
 
 class Estimator(Protocol):
@@ -108,6 +99,9 @@ class Solution(Protocol):
 
     @property
     def null_space(self) -> Sequence[NullVector]: ...
+
+    def null_space_for(self, f: Sequence[Number]) -> Sequence[NullVector]:
+        """As it must be seen to answer a question about the user's f."""
 
     def singular_values(self, digits: int) -> list[Fraction]:
         """Of the weighted design, largest first, one a column. `digits` are wanted."""

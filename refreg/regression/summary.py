@@ -11,8 +11,8 @@ from refreg.display import Block, Table, counted
 SPECTRUM_COLUMNS = 40
 
 NO_DIGITS = (
-    "No digit of some coefficients can be trusted in {}: the columns are too nearly dependent. "
-    "`refreg.exact` gives the true fit."
+    "No digit of some coefficients can be trusted in {}: the columns are too nearly dependent, "
+    "or the format cannot hold the answer. `refreg.exact` gives the true fit."
 )
 
 

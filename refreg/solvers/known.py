@@ -1,11 +1,15 @@
 """Turns the name of a solver, or the thing itself, into something that can be asked."""
 
 import importlib
+import platform
+import re
 import shlex
 import shutil
+import subprocess
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import partial
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -87,6 +91,24 @@ def _runner(solver: Any, number_format: Format, timeout: float) -> Runner:
     if isinstance(solver, list | tuple):
         return Process(list(map(str, solver)), timeout)
     return InProcess(imported(solver) if isinstance(solver, str) else solver, timeout)
+
+
+def library_of(solver: Any) -> str:
+    """The library behind a solver, with its version. Empty if that is not known."""
+    if solver == "statistics":
+        return f"Python {platform.python_version()}'s statistics"
+    if solver == "R":
+        asked = ["Rscript", "-e", "cat(format(getRversion()))"]
+        return "R " + subprocess.run(asked, capture_output=True, text=True, check=False).stdout
+    if isinstance(solver, str):
+        module = "refreg" if solver in METHODS else re.split(r"[-.:]", solver)[0]
+    else:
+        module = (getattr(solver, "__module__", None) or "").partition(".")[0]
+    if ".py:" not in str(solver):
+        name = {"sklearn": "scikit-learn"}.get(module, module)
+        with suppress(metadata.PackageNotFoundError, ValueError):
+            return f"{name} {metadata.version(name)}"
+    return ""
 
 
 def solver_name(solver: Any) -> str:

@@ -6,6 +6,7 @@ read as `Remains`, which only keeps attributes, and a migration makes today's re
 
 import struct
 import sys
+from collections import namedtuple
 from collections.abc import Iterator
 from fractions import Fraction
 from types import ModuleType
@@ -17,6 +18,7 @@ from refreg.floating.model import History
 from refreg.floating.rule import first_attempt
 from refreg.floating.truncation import tol_for_rank
 from refreg.pickles import MIGRATIONS, Fields
+from refreg.rational.intervals import Proven
 from refreg.regression.data import Data, Observation
 from refreg.regression.results import Fit
 from refreg.regression.solution import Rows
@@ -52,6 +54,9 @@ _ARRAY_TYPES = {"f8": "d", "f4": "f", "f2": "e", "i8": "q", "i4": "i", "b1": "?"
 _TINY_TOL = Fraction(1, 2**100_000)  # it cuts only the singular values that are 0
 
 
+_Deletion = namedtuple("_Deletion", "slack residual rss")  # protocol 0 needs a real tuple
+
+
 class Remains:
     """An object of a class that is gone, or that must not be run. It may have been a tuple."""
 
@@ -74,6 +79,8 @@ def successor(name: str) -> Any:
     """What stands for a class or function that a released pickle names."""
     others = {
         "CertifiedFit": Fit,
+        "Proven": Proven,
+        "Deletion": _Deletion,
         "with_digits": with_digits,
         "_restore": lambda digits, *parts: read_mpf(digits, parts),
     }
@@ -130,8 +137,9 @@ def _fit(old: Fields) -> Fields:
     transform = getattr(old["_estimator"], "rows", None)
     source = {"rows": rows, "constraints": transform and _constraints(transform)}
     if hasattr(old["_solution"], "products"):
+        is_certified = "_attempts" in old or isinstance(old["_rounding"], Proven)
         source |= {
-            "route": "certified" if "_attempts" in old else "exact",
+            "route": "certified" if is_certified else "exact",
             "digits": old["_rounding"].digits,
             "products": fits.products_record(old["_solution"].products),
         }

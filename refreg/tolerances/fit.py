@@ -164,8 +164,13 @@ def fit_truth(number_format: Format, x: Any, y: Any, weights: Any, intercept: bo
     return [truth_of(faster_fit(x, y, intercept, weights, DIGITS), number_format)]
 
 
-def truth_of(result: Fit, number_format: Format, wanted: Container[str] | None = None) -> Truth:
-    """With `wanted`, only those outputs, beside the coefficients."""
+def truth_of(
+    result: Fit, number_format: Format, wanted: Container[str] | None = None, is_brief: bool = False
+) -> Truth:
+    """With `wanted`, only those outputs, beside the coefficients.
+
+    If it `is_brief`, it has only what is needed to see that an answer is stable.
+    """
     p, left_out = len(result.names), set()
     if solution_of(result).products.rows > ROWS_STORED or is_large(0, p):
         left_out |= set(ROW_OUTPUTS)
@@ -178,10 +183,11 @@ def truth_of(result: Fit, number_format: Format, wanted: Container[str] | None =
         names = [name for name in names if name in wanted or name == "coefficients"]
 
     def balls(normwise: bool) -> Recipes:
-        bounds = graded_bounds(result, number_format, normwise)
+        bounds = None if normwise and is_brief else graded_bounds(result, number_format, normwise)
         return only(fit_recipes(result, bounds, number_format), [*names, EXCESS]) if bounds else {}
 
     values = {name: getattr(result, name) for name in names} | {EXCESS: 0}
     counts = {"rank": result.rank, "df": result.df}
     undefined = () if result.df else ("standard_errors", "covariance", "residual_sd")
-    return Truth(values, balls, counts, near_a_cut_off(result, number_format), undefined)
+    may_refuse = not is_brief and near_a_cut_off(result, number_format)
+    return Truth(values, balls, counts, may_refuse, undefined)

@@ -28,6 +28,10 @@ _SHORT_SUM_ROWS_WITH_REPEATS = 32
 _MOST_BIASED_STEPS_IN_BINARY32 = 4096
 
 
+# No cut-off may drop a singular value that is over this share of the largest, at any size.
+LARGEST_CUT = Fraction(1, 2**10)
+
+
 def is_large(rows: int, columns: int) -> bool:
     """Whether rounding errors are so many that they can be trusted to be nearly independent."""
     return rows > 2_000 or columns > 24

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -27,7 +28,7 @@ from refreg.tolerances.fit import (
     rows_of,
     solution_of,
 )
-from refreg.tolerances.formats import Format
+from refreg.tolerances.formats import LARGEST_CUT, Format
 from refreg.tolerances.inference import p_value_recipes
 from refreg.tolerances.precision import BOUND_DIGITS, TRUE_DIGITS, working_digits
 from refreg.tolerances.truth import Bound, allowed_error
@@ -91,6 +92,7 @@ class Problem:
         self._keep_rows = keep_rows
         self._growth = growth
         self._digits = digits
+        self._largest_cut = LARGEST_CUT
         self._balls: dict[tuple[str, bool], Any] = {}
 
     @cached_property
@@ -131,8 +133,15 @@ class Problem:
 
     @property
     def cut_off(self) -> Decimal:
+        """The largest share of the first singular value that a sound solver may cut."""
         size = max(solution_of(self.fit).products.rows, len(self.fit.names))
-        return real(self.format.cut_off(size))
+        return real(min(self.format.cut_off(size), self._largest_cut))
+
+    def with_any_cut_off(self) -> Self:
+        """The same problem for a solver whose cut-off grows with the rows without end."""
+        lenient = copy(self)
+        lenient._largest_cut = Fraction(1)
+        return lenient
 
     def with_terms(self, kept: Sequence[int]) -> Self:
         """The same data, with only these terms in the model."""

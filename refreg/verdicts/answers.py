@@ -17,6 +17,7 @@ from refreg.operations import Outputs
 from refreg.rational.crossproducts import CHUNK_ROWS
 from refreg.regression.data import read_chunks
 from refreg.tolerances.formats import Format
+from refreg.tolerances.identities import Identities
 from refreg.tolerances.precision import TRUE_DIGITS, working_digits
 from refreg.tolerances.problem import COUNTS, Place, Problem
 from refreg.tolerances.truth import DIGITS, Bound
@@ -34,14 +35,16 @@ from refreg.verdicts.entries import (
     verdict_of,
 )
 from refreg.verdicts.fit import JOINT, Shape, coefficients_of, judge_fit
+from refreg.verdicts.identities import Printing, judge_factors
 from refreg.verdicts.nearby import by_rounding, cutting_views
-from refreg.verdicts.probes import PROBED, probed_qr, probed_svd
 from refreg.verdicts.scale import UNJUDGED, VERDICTS
 
 Expected = Mapping[str, Any]  # by output: a count, or its value with two tolerances
 
 # The main output of an answer is the first of these that it has.
 MAIN_OUTPUTS = "coefficients", "slope", "r", "singular_values", "confidence_intervals", "rss"
+# Singular values that come alone are worked out up to this many, which takes a second or two.
+SPECTRUM_COLUMNS = 72
 _NOT_FACTORS = "the factors are incomplete, of the wrong shape or order, or hold NaN or infinity"
 
 
@@ -55,6 +58,10 @@ class Question:
     answers: Sequence[Expected]  # each is as acceptable as the others
     undefined: Sequence[str] = ()
     noise: Sequence[str] = ()
+    printing: Printing = field(default_factory=dict)  # of factors that were given as text
+    # For singular values that are not known: up to how many to work out. Past that, their vectors
+    # speak for them.
+    spectrum_columns: int = 0
 
 
 @dataclass(frozen=True)
@@ -87,7 +94,24 @@ def judge_invalid(outputs: Outputs) -> Judgement:
     return Judgement("inaccurate", "it answered, but this input must be refused")
 
 
-def judge_answer(question: Question, given: Outputs) -> Judgement:
+def _identities(question: Question, given: Outputs) -> list[Entry]:
+    if question.operation not in ("qr", "svd"):
+        return []
+    has_true_values, most = "singular_values" in question.answers[0], question.spectrum_columns
+    if not {"u", "v"} & set(given):
+        most = max(most, SPECTRUM_COLUMNS)
+    return judge_factors(
+        question.operation,
+        Identities(question.input["a"], question.format),
+        given,
+        bool(question.input.get("pivoting")),
+        0 if has_true_values else most,
+        question.printing,
+        has_true_values,
+    )
+
+
+def judge_answer(question: Question, given: Outputs, retest: bool = True) -> Judgement:
     if not given:
         return Judgement("inaccurate", "it returned no output")
     known = {
@@ -96,25 +120,28 @@ def judge_answer(question: Question, given: Outputs) -> Judgement:
         *question.noise,
         *(name for e in question.answers for name in e),
     }
-    known -= DERIVED | PROBED  # a solver does not get to mark its own work
-    is_probed = bool(PROBED & set(question.answers[0]))
+    known -= DERIVED  # a solver does not get to mark its own work
     known |= {"singular_values"} if question.operation == "svd" else set()
     with working_digits(TRUE_DIGITS):
-        wanted = set(question.answers[0]) & known if is_probed else known
+        identities = _identities(question, given)
+        if any(entry.remark for entry in identities):
+            return Judgement("inaccurate", identities[0].describe(), identities)
+        # A small case also states tolerances of its own for the thin factors.
+        is_whole = question.operation not in ("qr", "svd") or "orthogonality" in question.answers[0]
+        wanted = known if is_whole else known & set(question.answers[0])
         outputs = {name: plain_tree(value) for name, value in given.items() if name in wanted}
         try:
-            if is_probed:
-                outputs |= (probed_qr if question.operation == "qr" else probed_svd)(
-                    question.input, given
-                )
-            else:
+            if is_whole:
                 outputs = canonical(
                     question.operation, question.input, outputs, question.answers[0]
                 )
         except (ValueError, TypeError, LookupError, ArithmeticError):
             return Judgement("inaccurate", _NOT_FACTORS)
         best = min(
-            (_against(question, expected, outputs) for expected in question.answers),
+            (
+                _against(question, expected, outputs, identities, retest)
+                for expected in question.answers
+            ),
             key=lambda found: (VERDICTS.index(found.verdict), any(e.remark for e in found.entries)),
         )
     if best.verdict == "unsupported":
@@ -123,29 +150,23 @@ def judge_answer(question: Question, given: Outputs) -> Judgement:
     return replace(best, ignored=tuple(str(name) for name in given if name not in known))
 
 
-def backward_errors(
-    operation: str, given: Mapping[str, Any], outputs: Mapping[str, Any], number_format: Format
-) -> dict[str, Decimal]:
-    """For a report, each relative to the size of the data. Empty if the answer is malformed."""
+def backward_error(
+    given: Mapping[str, Any], outputs: Mapping[str, Any], number_format: Format
+) -> Decimal | None:
+    """Of a fit, for a report: the share of its length by which each column would have to move."""
     with working_digits(TRUE_DIGITS), suppress(ValueError, TypeError, LookupError, ArithmeticError):
-        if operation in ("qr", "svd"):
-            found = (probed_qr if operation == "qr" else probed_svd)(given, outputs)
-            return {
-                f"in the {name.removeprefix('probed_').replace('_', ' ')}": x
-                for name, x in found.items()
-            }
-        if operation == "fit":
-            question = Question(operation, given, number_format, ())
-            problem = _problem(question, given["x"], given["y"], given["weights"], Decimal(1))
-            beta = plain_tree(outputs["coefficients"])
-            if len(beta) == len(problem.fit.names):
-                share = by_rounding(problem, beta, [ZERO] * len(beta)).share
-                return {"of each column": share * problem.epsilon}
-    return {}
+        question = Question("fit", given, number_format, ())
+        problem = _problem(question, given["x"], given["y"], given["weights"], Decimal(1))
+        beta = plain_tree(outputs["coefficients"])
+        if len(beta) == len(problem.fit.names):
+            return by_rounding(problem, beta, [ZERO] * len(beta)).share * problem.epsilon
+    return None
 
 
-def _against(question: Question, expected: Expected, outputs: Outputs) -> Judgement:
-    entries = [
+def _against(
+    question: Question, expected: Expected, outputs: Outputs, identities: list[Entry], retest: bool
+) -> Judgement:
+    entries = identities + [
         entry
         for name, stored in expected.items()
         if name in outputs
@@ -157,7 +178,7 @@ def _against(question: Question, expected: Expected, outputs: Outputs) -> Judgem
         numbers = (x for x in leaves(outputs.get(name, ())) if isinstance(x, Decimal))
         entries += [replace(measure(name, (), x, bound), share=None) for x in numbers]
     cause = None
-    if verdict_of(entries) == "inaccurate":
+    if retest and verdict_of(entries) == "inaccurate":
         entries, cause = _retested(question, expected, entries)
     verdict = verdict_of(entries)
     compared = {entry.name for entry in entries if entry.verdict != UNJUDGED}
@@ -237,9 +258,9 @@ def _retested(
     entries = judge_fit(entries, problem, shape)
     # Where whole coefficients are wrong they speak for themselves, and the family need not guess.
     joint = [entry for entry in entries if entry.name in JOINT]
-    if coefficients_of(entries, shape.terms) and verdict_of(joint) == "inaccurate":
-        return entries, cause_of(entries, problem, shape)
-    return entries, None
+    cause = cause_of(entries, problem, shape)
+    is_wrong = coefficients_of(entries, shape.terms) and verdict_of(joint) == "inaccurate"
+    return entries, cause if cause or is_wrong else None
 
 
 def _is_misshapen(entry: Entry) -> bool:

@@ -8,13 +8,14 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
+from refreg.arithmetic.decimals import show
 from refreg.tolerances.backward import Vector, dot
 from refreg.tolerances.balls import real
 from refreg.tolerances.formats import FORMATS
 from refreg.tolerances.problem import COUNTS, Problem
 from refreg.verdicts.entries import Entry, verdict_of
-from refreg.verdicts.fit import JOINT, Shape, coefficients_of
-from refreg.verdicts.nearby import by_cutting, by_rounding
+from refreg.verdicts.fit import JOINT, Shape, coefficients_of, stated_rank
+from refreg.verdicts.nearby import by_cutting, by_rounding, cutting_views
 
 SILENT_CUT = (
     "a rank that was cut and not reported: return `rank`, and it is judged as a cut. "
@@ -37,6 +38,9 @@ _LEAST_BINARY32_SHARE = Fraction(1, 3000)
 def cause_of(entries: list[Entry], problem: Problem, shape: Shape) -> str:
     given = coefficients_of(entries, shape.terms)
     joint = [entry for entry in entries if entry.name in JOINT]
+    rank = stated_rank({entry.name: entry.got for entry in entries}, shape)
+    if rank is not None and 0 < rank < shape.rank and not cutting_views(problem, rank):
+        return _eager_cut_off(problem, rank)
     if given is None or verdict_of(joint) != "inaccurate":
         return ""
     beta, printing_errors = [e.got for e in given], [e.printing_error for e in given]
@@ -47,10 +51,12 @@ def cause_of(entries: list[Entry], problem: Problem, shape: Shape) -> str:
     size = equations.response + dot(equations.lengths, list(map(abs, beta)))
     if shape.rank < shape.terms and size > _NOISE_GROWTH * problem.bounds.s:
         return _NOISE
-    if not any(entry.name in COUNTS for entry in entries) and is_silent_cut(
-        problem, beta, printing_errors
-    ):
-        return SILENT_CUT
+    if not any(entry.name in COUNTS for entry in entries):
+        if is_silent_cut(problem, beta, printing_errors):
+            return SILENT_CUT
+        lenient = problem.with_any_cut_off()
+        if lenient.cut_off > problem.cut_off and is_silent_cut(lenient, beta, printing_errors):
+            return _eager_cut_off(problem, shape.rank - 1)
     if verdict_of(given) != "stable" and _is_solved_in_binary32(given, problem):
         return _BINARY32
     if verdict_of(given) != "inaccurate":
@@ -63,6 +69,17 @@ def cause_of(entries: list[Entry], problem: Problem, shape: Shape) -> str:
     ):
         return _NORMAL
     return ""
+
+
+def _eager_cut_off(problem: Problem, rank: int) -> str:
+    share = min(
+        view.singular_value(rank + 1) / view.largest for view in problem.views if view.largest
+    )
+    return (
+        f"a cut-off for the rank that is too large: it drops a singular value of about "
+        f"{show(min(share, Decimal(1)), 1)} of the largest, where at most "
+        f"{show(problem.cut_off, 2)} may go"
+    )
 
 
 def is_silent_cut(problem: Problem, beta: Vector, printing_errors: Vector) -> bool:

@@ -19,7 +19,8 @@ from refreg.trees import leaves, map_leaves
 
 # The outputs that are judged through derived ones, and those that are derived. All are truly 0.
 FACTORS = "q", "r", "u", "v", "c", "s", "permutation", "series"
-DERIVED = frozenset({"orthogonality", "reconstruction", "drift", EXCESS})
+_PROBED = "probed_orthogonality", "probed_reconstruction", "probed_cross_products", "pivot_excess"
+DERIVED = frozenset({"orthogonality", "reconstruction", "drift", EXCESS, *_PROBED})
 
 _DIGITS = 150
 Rows = list[list[Decimal]]
@@ -108,7 +109,7 @@ def _signed(r: Rows) -> Rows:
 
 
 def _svd(given: Mapping[str, Any], outputs: Mapping[str, Any]) -> dict[str, Any]:
-    if "u" not in outputs or "v" not in outputs:
+    if not {"u", "singular_values", "v"} <= set(outputs):
         return {}
     a = _decimals(given["a"])
     m, n = len(a), len(a[0])

@@ -30,6 +30,7 @@ class Entry:
     share: Decimal | None = None  # its error over the tolerance of its verdict
     by_backward_error: bool = False  # the share is of that, and not of a tolerance
     remark: str = ""  # what is wrong, where that is more than its distance from the truth
+    fault: str = ""  # for the error of an identity: what it shows of the factors, in a sentence
 
     @property
     def label(self) -> str:
@@ -53,6 +54,8 @@ class Entry:
 
     def describe(self, label: str = "") -> str:
         label, bound = label or self.label, self.bound
+        if self.fault:
+            return self.fault
         if self.remark:
             return f"{label} {self.remark}"
         start = f"{label} is {show_number(self.got)}, but"

@@ -5,20 +5,22 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from refreg import limits
 from refreg.arithmetic.inputs import iterate, read_columns, read_integer
-from refreg.errors import InputError
-from refreg.suite.large import answer_fields, truth_for
+from refreg.errors import InputError, LimitError
+from refreg.suite.large import answer_fields
 from refreg.suite.making import TRUTHS
 from refreg.tolerances.formats import Format, format_named, is_large
 from refreg.tolerances.precision import BOUND_DIGITS, TRUE_DIGITS, working_digits
-from refreg.tolerances.probed import true_singular_values
 from refreg.trees import leaves
-from refreg.verdicts.answers import Question, judge_answer, plain_tree
+from refreg.verdicts.answers import SPECTRUM_COLUMNS, Question, judge_answer, plain_tree
 from refreg.verdicts.entries import ZERO, Entry, measure
-from refreg.verdicts.probes import PROBED
 from refreg.verifying.findings import plain_finding
 from refreg.verifying.report import Verification
 from refreg.verifying.statement import half_unit
+
+# Columns that differ in size by over this factor are graded.
+_GRADED = 16
 
 
 def verify_qr(
@@ -51,13 +53,11 @@ def verify_svd(
     format: str = "binary64",
     strict: bool = False,
 ) -> Verification:
-    """Judge the singular values, alone or with U and V. `v` may be V or, as in NumPy, Vᵀ.
+    """Judge any of U, the singular values and V. `v` may be V or, as in NumPy, Vᵀ.
 
     >>> verify_svd([[3, 0], [0, 4]], singular_values=[4, 3]).passed
     True
     """
-    if singular_values is None or (u is None) != (v is None):
-        raise InputError("give the singular values, with both U and V or with neither")
     given = {"a": _rows(a, format_named(format))}
     factors = {"u": u, "singular_values": singular_values, "v": v}
     report = _verified("svd", given, factors, format, strict)
@@ -91,26 +91,38 @@ def _verified(
     if not trees:
         raise InputError("give a factor to verify")
     long, short = sorted([len(a), len(a[0])], reverse=True)
+    expected: Mapping[str, Any] = {}
     if not is_large(long, short):
         with working_digits(BOUND_DIGITS):
-            truth = TRUTHS[operation](form, **given)[0]
-    elif operation == "svd" and "u" not in trees:
-        truth = truth_for(operation, given, form, singular_values=true_singular_values(a))
-    else:
-        truth = truth_for(operation, given, form)
-    question = Question(operation, given, form, [answer_fields(truth, form)["expected"]])
+            expected = answer_fields(TRUTHS[operation](form, **given)[0], form)["expected"]
+    printed = {name: _Printing(factors[name], trees[name]) for name in trees}
+    printing = {name: factor.of for name, factor in printed.items()}
+    is_alone = not {"u", "v"} & set(trees)
+    if operation == "svd" and is_alone and short > limits.SPECTRUM_COLUMNS:
+        raise LimitError(
+            f"{short:,} singular values are past the limit of {limits.SPECTRUM_COLUMNS} for those "
+            "that come alone: give U or V too"
+        )
+    # Vectors show only that the values are right beside the largest. A graded matrix owes more.
+    most = short if is_alone or _is_graded(a) else SPECTRUM_COLUMNS
+    question = Question(operation, given, form, [expected], (), (), printing, most)
     judgement = judge_answer(question, trees)
     blank = Verification((), None, format, strict=strict, format=format)
-    if not judgement.entries:
-        if judgement.verdict == "inaccurate":
-            return replace(blank, refusal=judgement.detail)
-        return replace(blank, undecided="R alone is not unique for this matrix: give Q too")
+    if all(entry.remark for entry in judgement.entries):
+        return replace(blank, refusal=judgement.detail)
     with working_digits(TRUE_DIGITS):
-        printed = {name: _Printing(factors[name], trees[name]) for name in trees}
         entries = [
-            _allowing_for_printing(entry, printed, long, short) for entry in judgement.entries
+            _allowing_for_printing(entry, printed, long, short) if entry.name in expected else entry
+            for entry in judgement.entries
         ]
         return replace(blank, findings=tuple(plain_finding(entry, form) for entry in entries))
+
+
+def _is_graded(a: list[list[float]]) -> bool:
+    """In its columns or, if it is not tall, in its rows."""
+    sides = [zip(*a)] if len(a) > len(a[0]) else [zip(*a), a]
+    sizes = ([max(map(abs, line)) for line in side if any(line)] or [0] for side in sides)
+    return any(max(found) > _GRADED * min(found) for found in sizes)
 
 
 class _Printing:
@@ -154,6 +166,4 @@ def _error_in_identity(
     else:
         middle = printed["r"] if "r" in printed else printed["singular_values"]
         error = short * (middle.largest * sum(vectors) + middle.of(middle.largest))
-        if name in PROBED:  # a probe's measures are relative
-            error /= middle.largest or 1
-    return error * short if name in PROBED else error  # a probe adds up the columns
+    return error

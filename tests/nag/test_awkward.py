@@ -29,6 +29,13 @@ def test_with_a_tol_of_zero_there_is_no_svd_and_no_silence():
         nag.g02da("M", [[k, 0] for k in range(6)], [1, 1], 3, Y, tol=0)
 
 
+def test_a_tol_under_the_rounding_of_q_brings_a_warning():
+    x = [[0, 1, 0, 0], [0, 0, 0, 1], [0, 1, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0]]
+    fit = nag.g02da("M", x, [1] * 4, 5, [2.4, -0.28, -0.43, 2.39, 0.85], tol=1e-20)
+    with pytest.warns(nag.NagWarning, match="No digit"):
+        assert nag.g02dd(5, 5, fit.q, fit.rss, tol=1e-20).irank > fit.irank == 3
+
+
 def test_g02dn_owns_to_its_cancellation():
     fit = nag.g02da("M", [[T + 47], [T + 13], [T + 58], [T + 38]], [1], 2, [16, 4, 15, 4], tol=0)
     with pytest.warns(nag.NagWarning, match="cancelled"):

@@ -103,6 +103,40 @@ def test_a_fit_that_is_perfect_but_for_the_rounding_of_its_data():
     assert refreg.fit([1, 2, 3, 4], far).rss == float(refreg.exact([1, 2, 3, 4], far).rss)
 
 
+@pytest.mark.parametrize("far", [1e30, 1e63, 1e300, 1e-300])
+def test_a_new_row_far_outside_the_data_is_not_lost_in_the_rounding(far):
+    flat = refreg.fit([0, 1, 2, 3], [5, 5, 5, 5])
+    assert (flat.predict([far]), flat.estimate([1, far]).t_value) == ((5,), math.inf)
+    plane = refreg.fit([[0, 1], [1, 0], [2, 2], [5, 3]], [6, 6, 9, 13])
+    assert plane.estimate([far, 1, -1]).value == 5 * far
+    assert plane.predict([[far, -far]]) == (5,)
+
+
+@pytest.mark.parametrize("tol", [1e-6, 1e-60, 1e-100, "1e-4000"])
+def test_any_positive_tol_cuts_an_exact_dependence(tol):
+    x, y = [[1, 0], [0, 1], [1, 0], [0, 1], [0, 1]], [1, 2, 3, 5, 4]
+    assert_close(refreg.fit(x, y, tol=tol).coefficients, refreg.exact(x, y).coefficients, 1e-14)
+
+
+def test_a_model_with_a_tol_keeps_the_factors_that_its_fit_needs():
+    x = [[1e6 * (i % 4), i % 3, 1e-4 * (i * i % 7)] for i in range(50)]
+    model = refreg.Model(x, [i % 5 for i in range(50)], tol=1e-8)
+    assert ([model.fit().rank for _ in range(3)], model.refactorizations) == ([3] * 3, 0)
+
+
+def test_the_digits_of_a_coefficient_at_the_ends_of_the_range():
+    x, y = [1000, 2000, 4000], [0.001, 0.003, 0.002]
+    with pytest.warns(refreg.AccuracyWarning, match="cannot hold"):
+        fit = refreg.fit(x, y, precision="half")
+    assert (
+        fit.correct_digits
+        <= -math.log10(abs(float(fit.coefficients[1]) / refreg.exact(x, y).coefficients[1] - 1))
+        + 0.01
+    )
+    with pytest.warns(refreg.AccuracyWarning):
+        assert refreg.fit([1e-200, 2e-200, 4e-200], [1e200, 3e200, 2e200]).correct_digits == 0
+
+
 def test_a_function_that_was_rounded_is_still_estimable():
     fit = refreg.fit([[1, 0, 0], [0, 1, 0], [0, 0, 1]] * 2, [1, 5, 12, 3, 7, 14])
     assert fit.estimate([1, 1 / 3, 1 / 3, 1 / 3]).value == pytest.approx(7)

@@ -61,6 +61,9 @@ def samples(refreg):
         "fit, deficient": looked_at(refreg.fit(GROUPS, MEANS)),
         "fit, constrained": refreg.fit(GROUPS, MEANS).constrain([[0, 1, 1, 1]]),
         "fit, cut": refreg.fit([[a, b * 1e-9] for a, b in X], Y, tol=1e-6),
+        "fit, cut and deficient": refreg.fit(
+            [[*g, t] for g, (t, _) in zip(GROUPS, TIMES)], MEANS, tol=1e-6
+        ),
         "fit of a model": updated(refreg).fit(),
         "exact": refreg.exact(X, Y, weights=WEIGHTS, digits=25),
         "exact, looked at": looked_at(refreg.exact(GROUPS, MEANS)),
@@ -88,6 +91,9 @@ def samples(refreg):
             "fit of sums": refreg.Sums(X, Y).fit(),
             "certified": refreg.certified(X, Y, digits=12),
             "certified, looked at": looked_at(refreg.certified(GROUPS, MEANS, digits=12)),
+            "certified, constrained": refreg.certified(GROUPS, MEANS, digits=6).constrain(
+                [[0, 1, 0, 0]]
+            ),
             "hunt": refreg.hunt("normal", only="fit/ill-conditioned", max_columns=3, cases=200),
             "hunt of arrays": refreg.hunt(Spoilt, only="svd", max_rows=3, max_columns=2, cases=9),
             "large case": refreg.cases("svd/large/spread-17x17", size="large")[0],

@@ -1,4 +1,4 @@
-"""Kinds of matrix, as recipes of any shape. The large cases and the hunt both draw on them.
+"""Kinds of matrix, as recipes. The large cases are of these, and a hunt starts from some.
 
 Every entry stays below 2^bits, so that it is exact in the format.
 """
@@ -77,29 +77,9 @@ def positive(design: Design) -> Design:
     return design.fill(1, design.top)
 
 
-def small_integers(design: Design) -> Design:
-    return design.fill(-3, 3)
-
-
 def sparse(design: Design) -> Design:
     """Zeros and ones."""
     return design.fill(1, 1, design.draw.integer(2, 8))
-
-
-def sparse_signs(design: Design) -> Design:
-    """A few entries of 1 and -1, as in contrasts and graphs."""
-    return design.fill(-1, 1, design.draw.integer(2, 12))
-
-
-def half_zeros(design: Design) -> Design:
-    return design.fill(-design.top, design.top, 2)
-
-
-def signs(design: Design) -> Design:
-    """Twice a column of zeros and ones, less a column of ones, which stays as the first."""
-    design.fill(2, 2, 2).steps.append(["fill", 0, 1, 1, 1, 1])
-    design.steps += [["add", j, 0, -1] for j in range(1, design.columns)]
-    return design
 
 
 def indicators(design: Design) -> Design:
@@ -116,40 +96,6 @@ def two_factors(design: Design) -> Design:
     design.steps.append(["levels", 0, middle])
     if middle < design.columns:
         design.steps.append(["levels", middle, design.columns])
-    return design
-
-
-def triangular(design: Design) -> Design:
-    """Upper, with a diagonal that dominates."""
-    design.fill(-9, 9)
-    for j in range(min(design.rows, design.columns)):
-        design.steps.append(["set", j, j, 20 * design.columns])
-        design.steps += [["set", i, j, 0] for i in range(j + 1, design.rows)]
-    return design
-
-
-def banded(design: Design) -> Design:
-    """A few diagonals on either side, or none, and perhaps a few stray entries."""
-    draw, rows, columns = design.draw, design.rows, design.columns
-    below, above, strays = draw.integer(0, 3), draw.integer(0, 3), draw.integer(0, 3)
-    places = [
-        (i, j) for j in range(columns) for i in range(max(j - above, 0), min(j + below + 1, rows))
-    ]
-    places += [(draw.integer(0, rows - 1), draw.integer(0, columns - 1)) for _ in range(strays)]
-    for i, j in places:
-        design.steps.append(["set", i, j, draw.integer(1, 99) * (-1) ** draw.integer(0, 1)])
-    return design
-
-
-def symmetric(design: Design) -> Design:
-    """In its leading square. Half of them have a positive diagonal."""
-    least = 1 if design.draw.integer(0, 1) else -99
-    design.fill(-99, 99)
-    for j in range(min(design.rows, design.columns)):
-        design.steps.append(["set", j, j, design.draw.integer(least, 99)])
-        for i in range(j):
-            value = design.draw.integer(-99, 99)
-            design.steps += ["set", i, j, value], ["set", j, i, value]
     return design
 
 
@@ -210,16 +156,9 @@ SPECTRA: dict[str, Kind] = {
 KINDS: dict[str, Kind] = {
     "dense": dense,
     "positive": positive,
-    "small-integers": small_integers,
     "sparse": sparse,
-    "sparse-signs": sparse_signs,
-    "half-zeros": half_zeros,
-    "signs": signs,
     "indicators": indicators,
     "two-factors": two_factors,
-    "triangular": triangular,
-    "banded": banded,
-    "symmetric": symmetric,
     "graded": graded,
     "ill-conditioned": ill_conditioned,
     "dependent": dependent,
