@@ -46,8 +46,7 @@ class Result:
         return bool(self.outputs) and self.verdict not in ("refused", "unsupported")
 
 
-def grade(case: Case, answer: Answer, strict: bool = False, retest: bool = True) -> Result:
-    """Without `retest`, a fit that is not the true one is not held against data nearby."""
+def grade(case: Case, answer: Answer, strict: bool = False) -> Result:
     number_format = FORMATS[case.format]
     if case.must_refuse and (answer.verdict == "refused" or answer.may_be_refusal):
         judgement = Judgement("stable", "refused, as it must be")
@@ -60,7 +59,7 @@ def grade(case: Case, answer: Answer, strict: bool = False, retest: bool = True)
         question = Question(
             case.operation, case.input, number_format, answers, case.undefined, case.noise
         )
-        judgement = judge_answer(question, dict(answer.outputs), retest)
+        judgement = judge_answer(question, dict(answer.outputs))
     result = Result(
         case.id,
         case.family,

@@ -36,7 +36,7 @@ class Dice:
 
     def noise(self, count: int) -> list[float]:
         """Between -1 and 1."""
-        return [self.draw.integer(-(2**20), 2**20) / 2**20 for _ in range(count)]
+        return [n / 2**19 - 1 for n in self.draw.integers(20, count)]
 
 
 def _largest(a: Columns) -> float:

@@ -58,7 +58,7 @@ def investigated(
 
         def fails(given: dict[str, Any]) -> bool:
             nonlocal smallest
-            attempt = judge.attempt(runner, last.case_id, given, usage=1)
+            attempt = judge.attempt(runner, last.case_id, given)
             if attempt and attempt.failed and _symptoms(attempt) == _symptoms(failure):
                 smallest = attempt
                 return True
@@ -66,7 +66,7 @@ def investigated(
 
         def trial_fails(trial: Trial) -> bool | None:
             case_id = f"{last.case_id.rpartition('/')[0]}/neighbour"
-            attempt = judge.attempt(runner, case_id, trial.made(judge.form), usage=1)
+            attempt = judge.attempt(runner, case_id, trial.made(judge.form))
             return None if attempt is None or attempt.result.passed is None else attempt.failed
 
         shrunk(failure.case.input, fails, time.monotonic() + seconds * 2 / 3, judge.form)

@@ -133,7 +133,7 @@ def _outcome(failure: Attempt) -> Iterator[Block]:
     if answer.verdict:
         yield f"No answer came back, though the input is valid: {result.detail}."
     elif result.number == EXCESS:
-        yield "Each coefficient is nearly right, but together they fit worse than rounding explains."
+        yield "Each coefficient is nearly right, but together they fit far worse than they should."
     else:
         yield _in_plain_words(result.detail) + "."
     blamed = result.number.partition("[")[0]

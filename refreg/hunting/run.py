@@ -130,7 +130,7 @@ class _Search:
             if is_given_up or kind is None or _seconds_to_judge(trial) > max(left, 0) + 1:
                 continue
             case_id = f"{trial.operation}/{kind}/hunt{self.seed}-{k}{suffix}"
-            if attempt := judge.attempt(runner, case_id, trial.made(judge.form), self.usage):
+            if attempt := judge.attempt(runner, case_id, trial.made(judge.form)):
                 self.sent.append(Sent(case_id, trial))
                 if attempt.result.passed is None:
                     unsupported[sort] += 1

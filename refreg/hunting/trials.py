@@ -22,7 +22,7 @@ MOST_COLUMNS = 264
 # For each operation, the widest of each band of widths and how often it is drawn. A band's weight
 # is about the reciprocal of its cost, so that each gets a like share of the time.
 _BANDS = {
-    "fit": {3: 1200, 12: 1500, 24: 500, 40: 160, 72: 40, 136: 5, 264: 1},
+    "fit": {3: 4000, 12: 2500, 24: 650, 40: 220, 72: 60, 136: 8, 264: 1},
     "qr": {3: 200, 12: 250, 24: 200, 40: 120, 72: 50, 136: 12, 264: 3},
     "svd": {3: 200, 12: 250, 24: 300, 40: 120, 72: 50, 136: 10, 264: 2},
     "update": {6: 60, 12: 20, 24: 6, 40: 2},

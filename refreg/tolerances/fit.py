@@ -165,11 +165,14 @@ def fit_truth(number_format: Format, x: Any, y: Any, weights: Any, intercept: bo
 
 
 def truth_of(
-    result: Fit, number_format: Format, wanted: Container[str] | None = None, is_brief: bool = False
+    result: Fit,
+    number_format: Format,
+    wanted: Container[str] | None = None,
+    is_refused: bool = True,
 ) -> Truth:
     """With `wanted`, only those outputs, beside the coefficients.
 
-    If it `is_brief`, it has only what is needed to see that an answer is stable.
+    Whether it may be refused is worked out only if it `is_refused`, or may yet be.
     """
     p, left_out = len(result.names), set()
     if solution_of(result).products.rows > ROWS_STORED or is_large(0, p):
@@ -183,11 +186,11 @@ def truth_of(
         names = [name for name in names if name in wanted or name == "coefficients"]
 
     def balls(normwise: bool) -> Recipes:
-        bounds = None if normwise and is_brief else graded_bounds(result, number_format, normwise)
+        bounds = graded_bounds(result, number_format, normwise)
         return only(fit_recipes(result, bounds, number_format), [*names, EXCESS]) if bounds else {}
 
     values = {name: getattr(result, name) for name in names} | {EXCESS: 0}
     counts = {"rank": result.rank, "df": result.df}
     undefined = () if result.df else ("standard_errors", "covariance", "residual_sd")
-    may_refuse = not is_brief and near_a_cut_off(result, number_format)
+    may_refuse = is_refused and near_a_cut_off(result, number_format)
     return Truth(values, balls, counts, may_refuse, undefined)

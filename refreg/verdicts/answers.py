@@ -111,7 +111,7 @@ def _identities(question: Question, given: Outputs) -> list[Entry]:
     )
 
 
-def judge_answer(question: Question, given: Outputs, retest: bool = True) -> Judgement:
+def judge_answer(question: Question, given: Outputs) -> Judgement:
     if not given:
         return Judgement("inaccurate", "it returned no output")
     known = {
@@ -138,10 +138,7 @@ def judge_answer(question: Question, given: Outputs, retest: bool = True) -> Jud
         except (ValueError, TypeError, LookupError, ArithmeticError):
             return Judgement("inaccurate", _NOT_FACTORS)
         best = min(
-            (
-                _against(question, expected, outputs, identities, retest)
-                for expected in question.answers
-            ),
+            (_against(question, expected, outputs, identities) for expected in question.answers),
             key=lambda found: (VERDICTS.index(found.verdict), any(e.remark for e in found.entries)),
         )
     if best.verdict == "unsupported":
@@ -164,7 +161,7 @@ def backward_error(
 
 
 def _against(
-    question: Question, expected: Expected, outputs: Outputs, identities: list[Entry], retest: bool
+    question: Question, expected: Expected, outputs: Outputs, identities: list[Entry]
 ) -> Judgement:
     entries = identities + [
         entry
@@ -178,7 +175,7 @@ def _against(
         numbers = (x for x in leaves(outputs.get(name, ())) if isinstance(x, Decimal))
         entries += [replace(measure(name, (), x, bound), share=None) for x in numbers]
     cause = None
-    if retest and verdict_of(entries) == "inaccurate":
+    if verdict_of(entries) == "inaccurate":
         entries, cause = _retested(question, expected, entries)
     verdict = verdict_of(entries)
     compared = {entry.name for entry in entries if entry.verdict != UNJUDGED}

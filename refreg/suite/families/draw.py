@@ -71,6 +71,9 @@ class Draw:
     def integer(self, low: int, high: int) -> int:
         return low + self._bits(64) % (high - low + 1)
 
+    def integers(self, bits: int, count: int) -> list[int]:
+        return [self._bits(bits) for _ in range(count)]
+
     def number(self) -> Fraction:
         """Between -10 and 10, with three decimals, so that it fills every bit of a float."""
         return Fraction(self.integer(-9999, 9999), 1000)
