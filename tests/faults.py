@@ -78,12 +78,25 @@ def solved(q, r, b):
     return back_substituted(r, summed(q * b[:, None]))
 
 
-def by_normal_equations(a, b):
-    both = np.column_stack([a, b])
-    system = np.array([summed(both * column[:, None]) for column in a.T])
+def eliminated_cross_products(a, columns):
+    """Aᵀ times the columns, made triangular by Gaussian elimination."""
+    system = np.array([summed(columns * column[:, None]) for column in a.T])
     for k in range(len(system)):
         system[k + 1 :] -= np.outer(system[k + 1 :, k] / system[k, k], system[k])
+    return np.triu(system)
+
+
+def by_normal_equations(a, b):
+    system = eliminated_cross_products(a, np.column_stack([a, b]))
     return back_substituted(system, system[:, -1].copy())
+
+
+def cholesky_factor(a):
+    """Of AᵀA. Like LAPACK, it refuses where rounding has left that indefinite."""
+    upper = eliminated_cross_products(a, a)
+    if not (upper.diagonal() > 0).all():
+        raise linalg.LinAlgError("not positive definite")
+    return upper / np.sqrt(upper.diagonal())[:, None]
 
 
 # fit
@@ -259,7 +272,7 @@ def q_by_gram_schmidt(self, a, pivoting):
 
 @fault("qr/condition", replaces="qr")
 def r_by_cholesky(self, a, pivoting):
-    return {"r": linalg.cholesky(self.array(a).T @ self.array(a))}
+    return {"r": cholesky_factor(self.array(a))}
 
 
 @fault("qr/structure", replaces="qr")
@@ -465,7 +478,7 @@ def internal_for_external(self, **case):
 @fault("inference/condition", replaces="fit")
 def spread_from_the_cross_products(self, x, y, weights, intercept):
     a, fit = self.design(x, intercept), Lapack.fit(self, x, y, weights, intercept)
-    half = linalg.inv(linalg.cholesky(a.T @ a))
+    half = linalg.inv(cholesky_factor(a))
     return fit | {
         "leverages": ((a @ half) ** 2).sum(axis=1),
         "half_covariance": fit["residual_sd"] * half,
