@@ -114,7 +114,6 @@ SOUND = {
 }
 
 SPOILS = {
-    "scaled": lambda beta: beta * 1.01,
     "permuted": lambda beta: np.roll(beta, 1),
     "zeros": lambda beta: beta * 0,
 }

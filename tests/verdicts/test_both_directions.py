@@ -16,7 +16,7 @@ from refreg.verdicts.fit import why_undecided
 from refreg.verdicts.scale import passes
 from refreg.verifying.claims import read_claims
 from refreg.verifying.findings import judged_entries
-from tests.margins import with_margin
+from tests.margins import MARGIN, with_margin
 from tests.support import need_r
 from tests.verdicts.hard_data import SOUND, SPOILS, problem
 
@@ -42,12 +42,14 @@ def assert_both_directions(name, outputs, a, b, judge):
     )
     beta = np.array(outputs["coefficients"], float)
     counts = {key: outputs[key] for key in ("rank", "df") if key in outputs}
-    for kind, spoil in SPOILS.items():
-        # Where a stable solver's own rounding moves the fit by that much, 1% is no fault.
-        rounding = 300 * 2.0**-53 * np.linalg.norm(a, 2) * np.abs(beta).sum()
-        if kind == "scaled" and rounding > 0.01 * np.linalg.norm(a @ beta):
-            continue
-        entries, _ = judge(counts | {"coefficients": spoil(beta)})
+    spoiled = {kind: spoil(beta) for kind, spoil in SPOILS.items()}
+    # Where a stable solver's own rounding moves the fit by 1%, that much is no fault. Where it
+    # comes near that, the error must be larger to have its margin.
+    rounding = 300 * 2.0**-53 * np.linalg.norm(a, 2) * np.abs(beta).sum() / np.linalg.norm(a @ beta)
+    if rounding <= 0.01:
+        spoiled["scaled"] = beta * (1 + max(0.01, MARGIN * rounding))
+    for kind, wrong in spoiled.items():
+        entries, _ = judge(counts | {"coefficients": wrong})
         assert verdict_of(entries) == "inaccurate", (name, kind)
 
 
