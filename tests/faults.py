@@ -241,6 +241,46 @@ def takes_nan_for_zero(self, values):
     return np.nan_to_num(Lapack.array(self, values))
 
 
+@fault("fit/magnitude", replaces="coefficients")
+def absolute_cut_off(self, a, b, q, solve):
+    u, sigma, vt = linalg.svd(a, full_matrices=False)
+    return vt.T @ np.where(sigma > 5 * self.eps, u.T @ b / sigma, 0)
+
+
+@fault("fit/hidden", replaces="coefficients")
+def normal_equations_if_the_diagonal_looks_benign(self, a, b, q, solve):
+    diagonal = np.abs(np.diag(linalg.qr(a)[1]))
+    return by_normal_equations(a, b) if diagonal.min() > diagonal.max() / 10 else solve(q.T @ b)
+
+
+def is_close(a, b):
+    """As `allclose` has it in doubles, and as loose beside the rounding of singles."""
+    return np.allclose(a, b) if a.dtype == np.float64 else np.allclose(a, b, 1e-2, 1e-2)
+
+
+@fault("fit/special", replaces="coefficients")
+def nearly_triangular_is_triangular(self, a, b, q, solve):
+    is_triangular = len(a) == a.shape[1] and is_close(a, np.triu(a))
+    return linalg.solve_triangular(a, b) if is_triangular else solve(q.T @ b)
+
+
+@fault("fit/special", replaces="coefficients")
+def nearly_symmetric_is_symmetric(self, a, b, q, solve):
+    is_symmetric = len(a) == a.shape[1] and is_close(a, a.T)
+    return linalg.solve(a, b, assume_a="sym") if is_symmetric else solve(q.T @ b)
+
+
+@fault("fit/rank/diagonal-*", replaces="coefficients")
+def divides_by_the_diagonal(self, a, b, q, solve):
+    is_diagonal = len(a) == a.shape[1] and np.array_equal(a, np.diag(np.diag(a)))
+    return b / np.diag(a) if is_diagonal else solve(q.T @ b)
+
+
+@fault("fit/rank/wide-*-cond*", replaces="coefficients")
+def normal_equations_of_a_wide_system(self, a, b, q, solve):
+    return a.T @ np.linalg.solve(a @ a.T, b) if len(a) < a.shape[1] else solve(q.T @ b)
+
+
 # simple
 
 
@@ -305,6 +345,38 @@ def downdated_norms(self, a, pivoting):
         order.append(max(set(range(a.shape[1])) - set(order), key=squares.__getitem__))
         squares -= (householder(a[:, order])[0][:, k] @ a) ** 2
     return dict(zip("qr", householder(a[:, order]))) | {"permutation": order}
+
+
+@fault("qr/magnitude", replaces="qr")
+def skips_a_column_under_an_absolute_threshold(self, a, pivoting):
+    a = self.array(a)
+    if linalg.norm(a[1:, 0]) < 5 * self.eps:
+        return {"q": np.eye(*a.shape), "r": np.triu(a[: a.shape[1]])}
+    return Lapack.qr(self, a, pivoting)
+
+
+@fault("qr/special/dusty-*", replaces="qr")
+def negates_the_diagonal_of_a_column_that_it_skips(self, a, pivoting):
+    factors, a = Lapack.qr(self, a, pivoting), self.array(a)
+    if 0 < linalg.norm(a[1:, 0]) < self.eps * abs(a[0, 0]):
+        factors["q"][:, 0] = np.eye(len(a))[0]
+    return factors
+
+
+@fault("svd/magnitude", replaces="svd")
+def zeroes_values_under_an_absolute_threshold(self, a):
+    sigma = linalg.svdvals(self.array(a))
+    return {"singular_values": np.where(sigma > 5 * self.eps, sigma, 0)}
+
+
+@fault("svd/special", replaces="svd")
+def forgets_the_signs_of_a_diagonal(self, a):
+    a = self.array(a)
+    if len(a) != a.shape[1] or not np.array_equal(a, np.diag(np.diag(a))):
+        return Lapack.svd(self, a)
+    order = np.argsort(-np.abs(np.diag(a)))
+    basis = np.eye(len(a))[:, order]
+    return {"u": basis, "singular_values": np.abs(np.diag(a))[order], "v": basis}
 
 
 @fault("svd/basic", replaces="svd")

@@ -105,6 +105,24 @@ class SwitchesToTheNormalEquations(Lapack):
         return by_normal_equations(a, b) if len(a) > 4096 else solve(q.T @ b)
 
 
+@large_fault("fit/large/ill-conditioned-263x203-zero-residual")
+class SeminormalPast200Columns(Lapack):
+    def coefficients(self, a, b, q, solve):
+        if a.shape[1] <= 200:
+            return solve(q.T @ b)
+        return linalg.cho_solve((linalg.qr(a, mode="economic")[1], False), a.T @ b)
+
+
+@large_fault("fit/large/line-100000x1", formats=["binary32"])
+class CutsAtTheRowsTimesEpsilon(Lapack):
+    """As JAX does by default."""
+
+    def fit(self, x, y, weights, intercept):
+        a = self.design(x, intercept)
+        beta, _, rank, _ = linalg.lstsq(a, self.array(y), cond=self.eps * max(a.shape))
+        return {"coefficients": beta, "rank": rank}
+
+
 @large_fault("fit/rank/large-dependent-301x199", "fit/rank/large-two-factors-1201x131")
 class FindsNoDependencePast64Columns(Lapack):
     def rank(self, a):

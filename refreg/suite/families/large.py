@@ -52,6 +52,12 @@ def fit(form: Format, draws: Draws) -> Inputs:
     shapes = {"dense": [(49, 49), (259, 161)], "ill-conditioned": [(141, 67), (9001, 23)]}
     for name, design in _designs(form, draws, shapes):
         yield f"{name}-zero-residual", design.regression(noise=False)
+    for name, design in _designs(form, draws, {"ill-conditioned": [(263, 203)]}):
+        yield f"{name}-zero-residual", design.regression(noise=False)
+    # y = 5 - 2x. The condition number is 125, but a cut-off of rows·u in binary32 is over 1/125.
+    line = Design(form, draws("line"), 100_000, 1).fill(9, 11)
+    line.steps += [["fill", 1, 2, 5, 5, 1], ["add", 1, 0, -2]]
+    yield "line-100000x1", line.recipe(1, intercept=True, weighted=False)
     for name, design in _designs(form, draws, {"dense": [(97, 34), (523, 143), (33_001, 7)]}):
         yield f"{name}-weighted", design.regression(intercept=True, weighted=True)
     # The tolerances grow with the size, so these are only just past a crossover.
