@@ -10,6 +10,7 @@ import pytest
 from scipy import linalg
 
 import refreg
+from tests.faults import back_substituted, gram_schmidt
 from tests.margins import with_margin
 from tests.support import ROOT, shared_file
 
@@ -128,12 +129,13 @@ def longley():
     return data[:, 1:], data[:, 0]
 
 
-@with_margin
 def test_longley_solved_in_binary32_fails_with_its_cause():
     x, y = longley()
     a = np.column_stack([np.ones(len(y)), x])
-    q, r = linalg.qr(a.astype(np.float32), mode="economic")
-    single = linalg.solve_triangular(r, q.T @ y.astype(np.float32))
+    # The margin is narrow on these data, so no BLAS may have a part in the answer.
+    # Gram-Schmidt with y as a column is stable.
+    _, r = gram_schmidt(np.column_stack([a, y]).astype(np.float32), modified=True)
+    single = back_substituted(r, r[:-1, -1].copy())
     report = refreg.verify(x, y, single.astype(float))
     assert not report.passed
     assert "binary32" in report.suspect
