@@ -11,7 +11,7 @@ from tests import clients
 from tests.hunting.narrow_faults import NARROW_FAULTS, KeepsItsWorkspace
 from tests.hunting.unseen_faults import UNSEEN_FAULTS, CacheIgnoresWeights
 from tests.lapack import rig
-from tests.margins import with_margin
+from tests.margins import MARGIN, tolerances_times, with_margin
 from tests.peers import Lapack
 
 FAULTS = [*NARROW_FAULTS, *UNSEEN_FAULTS]
@@ -115,13 +115,13 @@ def test_bad_usage(cli, words, message):
     assert (outcome.status, message in outcome.err) == (2, True), outcome.err
 
 
-@with_margin
 @pytest.mark.heavy
 @pytest.mark.parametrize("faulty", FOUND, ids=lambda faulty: faulty.__name__)
 def test_it_finds_each_narrow_fault(faulty, tmp_path, monkeypatch):
     """The benchmark times them, without telling the hunt where to look."""
     monkeypatch.setattr("refreg.hunting.run._PATTERN_SECONDS", 0)
-    assert not refreg.hunt(faulty, cases=3000, only=operation_of(faulty), out=tmp_path).passed
+    with tolerances_times(MARGIN):  # a hunt is slow, and what fails these fails the real ones
+        assert not refreg.hunt(faulty, cases=3000, only=operation_of(faulty), out=tmp_path).passed
     assert not refreg.check(faulty, vectors=tmp_path).passed
     assert refreg.check(Lapack, vectors=tmp_path).passed
 
