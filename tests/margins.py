@@ -31,6 +31,7 @@ def tolerances_times(factor):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(run, "grade", lambda case, *rest: grade(_wider_case(case, factor), *rest))
         patch.setattr(Format, "backward_error", wider(backward_error))
+        patch.setattr(Format, "identity_error", wider(Format.identity_error))
         patch.setattr(Format, "biased_sums", wider(biased_sums))
         patch.setattr(Format, "stopping", property(wider(stopping)))
         yield

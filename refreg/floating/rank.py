@@ -30,6 +30,8 @@ from refreg.regression.solution import HALF, QUARTER, InDoubt
 
 # Levelling the rows can bring out a term that was hidden, which then changes their sizes once more.
 _LEVELLINGS = 2
+# Rounding leaves under the cut-off divided by this only once in thousands of times.
+_FAINTEST = 2**16
 
 
 @dataclass(frozen=True)
@@ -69,12 +71,19 @@ class Dependence:
             raise InDoubt
         if not self.rule.checked(leftover, size, HALF):
             return Relation(terms[-1])
+        if leftover * self._quarter > part.arithmetic.norm(part.c):
+            return None  # beside nearly dependent columns the terms are huge, whatever the column
         for relation in self.known:
             if relation.term == terms[-1] and set(relation.errors) == set(terms[:-1]):
                 return relation
         if found := self._within_rounding(part, terms):
             self.known.append(found)
         return found
+
+    @property
+    def _quarter(self) -> int:
+        """The factor that is a quarter of the format's digits."""
+        return 1 << int(QUARTER * self.rule.asked.bits)
 
     def _within_rounding(self, part: Factors, terms: Sequence[int]) -> Relation | None:
         arithmetic, cut_off = part.arithmetic, self.rule.cut_off(len(terms))
@@ -85,25 +94,23 @@ class Dependence:
         if not any(map(self.rule.asked.input_error, involved)):
             return None  # no number was rounded, so what is left over is real
         columns = {j: arithmetic.widened(self._columns[j]) for j in terms}
-        is_weighted = bool(self.data().weights)  # the weights must have no say in the multiples
-        for _ in range(_LEVELLINGS):
-            leftovers, sizes = _row_by_row(relation, columns, arithmetic)
+        leftovers, sizes = _row_by_row(relation, columns, arithmetic)
+        for attempt in range(_LEVELLINGS):
+            is_weighted = attempt == 0 and self.data().weights  # they must have no say in this
             if not is_weighted and all(abs(x) <= cut_off * s for x, s in zip(leftovers, sizes)):
                 break
-            is_weighted = False
             part = _levelled(list(columns.values()), sizes, arithmetic)
             if part.residual_length > cut_off * combination_size(part.r, part.c, arithmetic):
                 return None
             relation = _inexact_relation(part, terms, cut_off)
-            # Heavy rows with z = a, and one light row with z = a + 1, also obey z = a + 1 to within
-            # rounding. A term that the heavy rows would swallow whole is no sign of dependence.
-            swallowed = arithmetic.exact(cut_off * arithmetic.norm(sizes))
-            lengths = {j: arithmetic.exact(arithmetic.norm(columns[j])) for j in relation.multiples}
-            if any(abs(x) * lengths[j] <= swallowed for j, x in relation.multiples.items()):
+            leftovers, sizes = _row_by_row(relation, columns, arithmetic)
+            if _swallows_a_term(relation, columns, cut_off * arithmetic.norm(sizes), arithmetic):
                 return None
+        if all(abs(x) * _FAINTEST <= cut_off * s for x, s in zip(leftovers, sizes)):
+            return None  # rounding would have left more, so this is a real and tiny difference
         is_centred = self.data().intercept and terms[0] == 0
         variation = arithmetic.norm(part.c[1:] if is_centred else part.c)
-        allowed = cut_off * variation * (1 << int(QUARTER * self.rule.asked.bits))
+        allowed = cut_off * variation * self._quarter
         return replace(relation, is_coarse=bool(part.residual_length > allowed))
 
     @cached_property
@@ -164,6 +171,21 @@ def _row_by_row(
         leftovers = arithmetic.axpy(-x, columns[j], leftovers)
         sizes = arithmetic.axpy(abs(x), list(map(abs, columns[j])), sizes)
     return leftovers, sizes
+
+
+def _swallows_a_term(
+    relation: Relation, columns: dict[int, Vector], rounding: Number, arithmetic: Arithmetic
+) -> bool:
+    """Whether the rounding of the heavy rows is larger than all of some term.
+
+    Heavy rows with z = a, and one light row with z = a + 1, obey z = a + 1 to within rounding. That
+    is no sign of dependence.
+    """
+    sizes = (
+        abs(arithmetic.number(x)) * arithmetic.norm(columns[j])
+        for j, x in relation.multiples.items()
+    )
+    return any(size <= rounding for size in sizes)
 
 
 def _levelled(columns: Columns, sizes: Vector, arithmetic: Arithmetic) -> Factors:

@@ -37,6 +37,11 @@ def is_large(rows: int, columns: int) -> bool:
     return rows > 2_000 or columns > 24
 
 
+def _random_walk(rows: int, columns: int) -> Decimal:
+    """K, and three standard deviations of a walk with a step for each row and column."""
+    return Decimal(K * K + 9 * (rows + columns)).sqrt()
+
+
 def residual_share(rows: int, columns: int) -> Decimal:
     """The part of ε that acts on the residual, for a large problem.
 
@@ -59,9 +64,12 @@ class Format:
     def backward_error(self, rows: int, columns: int = 0) -> Decimal:
         """ε = K·u, where K grows with the size. `docs/tolerances.md` says why."""
         if is_large(rows, columns):
-            # Three standard deviations of a random walk, with a step for each row and column.
-            return Decimal(K * K + 9 * (rows + columns)).sqrt() / (1 << self.bits)
+            return _random_walk(rows, columns) / (1 << self.bits)
         return K * max(Decimal(rows) / SHORT_SUM_ROWS, Decimal(1)).sqrt() / (1 << self.bits)
+
+    def identity_error(self, rows: int, columns: int) -> Decimal:
+        """The ε of a factorization's identities, which has one formula at every size."""
+        return _random_walk(rows, columns) / (1 << self.bits)
 
     def biased_sums(self, rows: int, has_repeats: bool) -> Decimal:
         """What the normwise grade adds to ε, since a long plain sum may always round one way.

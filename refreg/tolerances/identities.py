@@ -57,8 +57,8 @@ class Identities:
 
     @cached_property
     def epsilon(self) -> Allowed:
-        """Of a column, over its length: K roundings, and three deviations of a random walk."""
-        epsilon = math.sqrt(K * K + 9 * (len(self.a) + len(self.a[0]))) * self.u
+        """Of a column, over its length."""
+        epsilon = float(self.format.identity_error(len(self.a), len(self.a[0])))
         return Allowed(epsilon, epsilon + self._bias)
 
     @cached_property

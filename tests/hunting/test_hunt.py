@@ -82,7 +82,7 @@ def test_a_failure_is_shrunk_described_and_saved(cli, tmp_path):
     assert cli(*shlex.split(found["command"])[1:]).status == 1
     assert cli("check", "numpy", "--vectors", tmp_path).status == 0
     (note,) = tmp_path.glob("*.md")
-    for part in "The input", "true", "backward error", found["command"]:
+    for part in "The input", "came back", "would have to move", found["command"]:
         assert part in note.read_text()
 
 
@@ -103,10 +103,10 @@ def test_a_crash_is_a_failure(cli, tmp_path):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        (["numpy", "--only", "givens"], "matches none"),
+        (["numpy", "--only", "select"], "matches none"),
         (["numpy", "--cases", "0"], "at least 1"),
         (["numpy", "--seconds", "-1"], "seconds"),
-        (["statistics", "--cases", "5"], "no answer was compared"),
+        (["statistics", "--only", "qr", "--cases", "5"], "no answer was compared"),
         ([], "give a solver"),
     ],
 )
@@ -119,7 +119,7 @@ def test_bad_usage(cli, words, message):
 @pytest.mark.parametrize("faulty", FOUND, ids=lambda faulty: faulty.__name__)
 def test_it_finds_each_narrow_fault(faulty, tmp_path, monkeypatch):
     """The benchmark times them, without telling the hunt where to look."""
-    monkeypatch.setattr("refreg.hunting.run._PATTERN_SECONDS", 0)
+    monkeypatch.setattr("refreg.hunting.run._MOST_SECONDS_TO_SHRINK", 2)
     with tolerances_times(MARGIN):  # a hunt is slow, and what fails these fails the real ones
         assert not refreg.hunt(faulty, cases=3000, only=operation_of(faulty), out=tmp_path).passed
     assert not refreg.check(faulty, vectors=tmp_path).passed

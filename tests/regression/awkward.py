@@ -182,12 +182,6 @@ def _warned(call):
     return result, any(issubclass(w.category, refreg.AccuracyWarning) for w in caught)
 
 
-def _is_perfect_but_for_rounding(true, problem):
-    """Then the residuals count as 0, by the documented rule."""
-    rows = zip(true.residuals, problem["y"])
-    return true.rss and all(abs(residual) <= abs(y) / 10**15 for residual, y in rows)
-
-
 def compare_fit(tally, make, problem, true, new_rows):
     fit, warned = _warned(make)
     if warned:
@@ -198,11 +192,7 @@ def compare_fit(tally, make, problem, true, new_rows):
         if error > 10.0**-fit.correct_digits:
             is_slight = error <= 10.0 ** (1 - fit.correct_digits)
             tally.note("digits overstated by under 1" if is_slight else "wrong", "correct_digits")
-    for name in "rank", "coefficients", "singular_values":
-        tally.compare(name, getattr(fit, name), getattr(true, name))
-    if not fit.rss and _is_perfect_but_for_rounding(true, problem):
-        return tally.note("perfect to within the rounding of each y")
-    for name in "rss", "standard_errors":
+    for name in "rank", "coefficients", "rss", "standard_errors", "singular_values":
         tally.compare(name, getattr(fit, name), getattr(true, name))
     for kind in "HC0", "HC3":
         tally.compare(kind, fit.robust_standard_errors(kind), true.robust_standard_errors(kind))
@@ -269,10 +259,6 @@ def compare_selection(tally, problem, true):
         subset = next(s for s in refreg.all_subsets(**problem) if s.variables == ("x1",))
         one = refreg.exact(**problem | {"x": [row[:1] for row in problem["x"]]})
         cp = one.rss * true.df / true.rss - one.observations + 2 * one.rank if true.rss else None
-        if not subset.rss and _is_perfect_but_for_rounding(one, problem):
-            return tally.note("perfect to within the rounding of each y")
-        if subset.cp is None and _is_perfect_but_for_rounding(true, problem):
-            return tally.note("perfect to within the rounding of each y")
         tally.compare("subset", [subset.rss, subset.cp], [one.rss, cp], [0, 1])
 
 

@@ -44,6 +44,7 @@ def test_each_output_is_that_of_the_exact_route(seeds):
         (stiff_weights, [6365, 8061, 10045, 10677, 12077, 14357, 15157]),  # dependent heavy rows
         (far_outliers, [33894, 48702, 78294]),  # along which the others have a slope of exactly 0
         (far_outliers, [1990, 3966, 7262, 8606]),  # beside which another has a leverage near 1
+        (far_rows_of_full_length, [132, 2301, 15261]),  # a residual that is far under rounding
         (start_end_duration, [48460]),  # the dependence leaves noise in R
         (far_rows_of_full_length, [309, 837, 1053]),  # heavy rows that would swallow a whole term
     ],

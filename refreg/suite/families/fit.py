@@ -330,11 +330,11 @@ def rank(form: Format, draws: Draws) -> Inputs:
         x = [[Fraction(1, 10), value] for value in draw.vector(n)]
         yield name, problem(x, draw.response(x))
     # The normal equations of a wide system, AAᵀz = y, square the condition number too.
-    for k, (n, p) in product(form.pick((12, 20), (8,)), ((2, 3), (4, 9))):
+    for k, (n, p) in product(form.pick((12, 20), (10,)), ((2, 3), (4, 9))):
         draw = draws(name := f"wide-{n}x{p}-cond2p{k}")
         tall = draw.with_singular_values(p, spectrum("graded", n, k))[0]
         x = [list(row) for row in zip(*tall)]
-        yield name, problem(x, [sum(map(mul, row, x[0])) for row in x], intercept=False)
+        yield name, problem(x, draw.vector(n), intercept=False)
     diagonal = [[value * (i == j) for j in range(4)] for i, value in enumerate((2, 0, -5, 3))]
     yield "diagonal-with-a-zero", problem(diagonal, [3, 1, 4, 1], intercept=False)
     draw = draws("repeated-rows")

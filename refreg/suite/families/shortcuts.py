@@ -65,7 +65,7 @@ def _structures(draw: Draw, m: int, n: int) -> Matrices:
 
 def _special(form: Format, draws: Draws) -> Matrices:
     """Exactly special; off by what a loose test lets through; off by what cos(π/2) leaves."""
-    sizes = {"nearly": form.pick(-31, -13), "dusty": -form.bits - 4}
+    sizes = {"nearly": form.pick(-31, -10), "dusty": -form.bits - 4}
     for m, n in (2, 2), (5, 5), (6, 3):
         for kind, a in _structures(draws(f"{m}x{n}"), m, n):
             yield f"{kind}-{m}x{n}", a
@@ -115,7 +115,7 @@ def hidden(form: Format, draws: Draws) -> Inputs:
     half = Fraction(1, 2)
     designs = form.pick(
         [(24, 12, 2), (40, 20, 1), (200, 20, 1), (30, 24, half), (16, 16, 2)],
-        [(24, 7, 2), (40, 10, 1), (200, 10, 1)],
+        [(24, 8, 2), (40, 11, 1), (12, 12, 1)],
     )
     for m, n, entry in designs:
         draw = draws(name := f"kahan-{m}x{n}-{'half' if entry == half else entry}")
