@@ -38,13 +38,18 @@ def commons_math():
     return java(EXAMPLES / "CommonsMathClient.java")
 
 
-def need_ml_matrix():
+def need_npm(package):
     asked = shutil.which("node") and subprocess.run(
-        ["node", "-e", "require('ml-matrix')"], capture_output=True
+        ["node", "-e", f"require.resolve('{package}')"], capture_output=True
     )
-    need(asked and not asked.returncode, "Node.js, with the package ml-matrix on NODE_PATH")
+    need(asked and not asked.returncode, f"Node.js, with the package {package} on NODE_PATH")
 
 
 def ml_matrix():
-    need_ml_matrix()
+    need_npm("ml-matrix")
     return ["node", EXAMPLES / "ml_matrix_client.cjs"]
+
+
+def npm(package):
+    need_npm(package)
+    return ["node", ROOT / "tests/npm_client.cjs", package]

@@ -276,7 +276,8 @@ def divides_by_the_diagonal(self, a, b, q, solve):
     return b / np.diag(a) if is_diagonal else solve(q.T @ b)
 
 
-@fault("fit/rank/wide-*-cond*", replaces="coefficients")
+# In binary32 no condition number that leaves a digit owed makes this fault ten times too large.
+@fault("fit/rank/wide-*-cond*", replaces="coefficients", formats=["binary64"])
 def normal_equations_of_a_wide_system(self, a, b, q, solve):
     return a.T @ np.linalg.solve(a @ a.T, b) if len(a) < a.shape[1] else solve(q.T @ b)
 

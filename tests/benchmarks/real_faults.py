@@ -51,8 +51,8 @@ def commons_math(body):
     return run
 
 
-def ml_matrix(expression):
-    return lambda: output_of("node", "-p", f"const m = require('ml-matrix'); String({expression})")
+def npm(package, expression):
+    return lambda: output_of("node", "-p", f"const m = require('{package}'); String({expression})")
 
 
 def r(expression):
@@ -137,12 +137,29 @@ FAULTS = [
         "ml-matrix, solve",
         "A has the rows (1, 3), (2, 6), (3, 9), and b = (1, 0, 0)",
         "the first fitted value",
-        ml_matrix(
+        npm(
+            "ml-matrix",
             "(a => a.mmul(m.solve(a, m.Matrix.columnVector([1, 0, 0]))).get(0, 0))"
-            "(new m.Matrix([[1, 3], [2, 6], [3, 9]]))"
+            "(new m.Matrix([[1, 3], [2, 6], [3, 9]]))",
         ),
         1 / 14,
         "Only a pivot of exactly 0 counts as singular, so rounding noise is inverted",
+    ),
+    Fault(
+        "svd-js, SVD",
+        "A is the column (3·10⁻²⁵, 4·10⁻²⁵)",
+        "the singular value",
+        npm("svd-js", "m.SVD([[3e-25], [4e-25]]).q[0]"),
+        5e-25,
+        "A column whose squares add up to under 4.5·10⁻⁴⁹ counts as 0",
+    ),
+    Fault(
+        "mathjs, qr",
+        "A is the column (3·10⁻¹⁶, 4·10⁻¹⁶)",
+        "the size of R's entry",
+        npm("mathjs", "Math.abs(m.qr([[3e-16], [4e-16]]).R[0][0])"),
+        5e-16,
+        "A column under 10⁻¹⁵ counts as 0",
     ),
     Fault(
         "R, lm",

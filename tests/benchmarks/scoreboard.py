@@ -141,6 +141,14 @@ CAUSES = {
         (["simple/tight"], "The rss is a difference of sums of squares, which cancels."),
     ],
     "ml-matrix": [(["fit/rank"], NOISE)],
+    "svd-js": [
+        (["svd/range"], NORMS[1]),
+        (["svd/*"], "A column whose squares add up to under 4.5e-49 counts as 0."),
+    ],
+    "mathjs": [
+        (["qr/range"], NORMS[1]),
+        (["qr/*"], "A pivot or a column under 1e-15 counts as 0, whatever the size of the matrix."),
+    ],
 }
 # Each of these programs is itself a direct call of its library.
 CLIENTS = {
@@ -149,8 +157,10 @@ CLIENTS = {
     "Eigen COD": lambda: clients.eigen("CompleteOrthogonalDecomposition"),
     "Commons Math": clients.commons_math,
     "ml-matrix": clients.ml_matrix,
+    "svd-js": partial(clients.npm, "svd-js"),
+    "mathjs": partial(clients.npm, "mathjs"),
 }
-SMALL_ONLY = ("svd", "refreg")  # pure Python is too slow for the others
+SMALL_ONLY = ("mathjs", "svd", "refreg")  # the others would take them too long
 DIRECT = {
     "scipy": direct.scipy_outputs,
     "scipy-gelss": partial(direct.scipy_outputs, driver="gelss"),
@@ -175,6 +185,8 @@ SOLVERS = {
     "Eigen COD": "CompleteOrthogonalDecomposition",
     "Commons Math": "OLS, SimpleRegression, QR, RRQR, SVD",
     "ml-matrix": "solve, QR, SVD",
+    "svd-js": "SVD",
+    "mathjs": "qr",
     "svd": "refreg's plain Jacobi SVD, in doubles",
     "refreg": "with more digits where its rule asks for them",
 }
@@ -202,7 +214,7 @@ the processor and the BLAS.
   cut-off is 1e-6, both passes the suite and misses most of NIST's sets.
 - With `--format binary32`, SciPy and scikit-learn compute in single precision. `numpy.linalg`
   computes in doubles and rounds the result, and so does the pseudoinverse of statsmodels. R,
-  `statistics` and the three example clients have only doubles. A pass by those says little."""
+  `statistics` and the clients in other languages have only doubles. A pass by those says little."""
 COLOURS = {
     "stable": "#2b7a4b",
     "normwise": "#7fbf8f",
@@ -222,8 +234,8 @@ def version_of(name):
         name.split()[0]
     ):
         return subprocess.getoutput(f"dpkg-query -W -f '${{Version}}' {package}").split("-")[0]
-    if name == "ml-matrix":
-        return subprocess.getoutput("npm ls --prefix $NODE_PATH/.. -pl ml-matrix").split("@")[-1]
+    if name in ("ml-matrix", "svd-js", "mathjs"):
+        return subprocess.getoutput(f"npm ls --prefix $NODE_PATH/.. -pl {name}").split("@")[-1]
     if name == "statistics":
         return f"Python {platform.python_version()}"
     return version({"sklearn": "scikit-learn", "svd": "refreg"}.get(name, name.partition("-")[0]))

@@ -2,21 +2,25 @@
 
 import shlex
 import sys
+from itertools import islice
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import refreg
+from refreg import progress
+from refreg.hunting.trials import trials
+from refreg.tolerances.formats import FORMATS
+from refreg.trees import leaves
 from tests import clients
 from tests.hunting.narrow_faults import NARROW_FAULTS, KeepsItsWorkspace
-from tests.hunting.unseen_faults import UNSEEN_FAULTS, CacheIgnoresWeights
+from tests.hunting.unseen_faults import UNSEEN_FAULTS
 from tests.lapack import rig
 from tests.margins import MARGIN, tolerances_times, with_margin
 from tests.peers import Lapack
 
 FAULTS = [*NARROW_FAULTS, *UNSEEN_FAULTS]
-# A hunt misses this one, as docs/hunting.md says.
-FOUND = [faulty for faulty in FAULTS if faulty is not CacheIgnoresWeights]
 
 
 class Recording(Lapack):
@@ -55,7 +59,7 @@ def test_it_keeps_to_the_sizes_and_to_the_promises_of_the_families():
     def solve(a, b):
         a = np.array(a)
         shapes.append((*a.shape, refreg.exact(a, b, intercept=False).rank))
-        assert 1e-100 < np.abs(a).max(initial=0) < 1e100 or not a.any()
+        assert 1e-130 < np.abs(a).max(initial=0) < 1e130 or not a.any()
         return np.linalg.lstsq(a, b)[0]
 
     options = {"cases": 40, "max_rows": 20, "max_columns": 6}
@@ -84,6 +88,124 @@ def test_a_failure_is_shrunk_described_and_saved(cli, tmp_path):
     (note,) = tmp_path.glob("*.md")
     for part in "The input", "came back", "would have to move", found["command"]:
         assert part in note.read_text()
+
+
+RELEASED_KINDS = (
+    "dense positive small-integers sparse sparse-signs half-zeros signs indicators two-factors "
+    "triangular banded symmetric graded ill-conditioned dependent"
+)
+SPECTRA = "spread falling repeated clustered zero-values"
+
+
+@pytest.mark.parametrize(
+    "family",
+    [
+        *(f"fit/{kind}" for kind in [*RELEASED_KINDS.split(), "range", "rank"]),
+        *(
+            f"{name}/{kind}"
+            for name in ("qr", "svd")
+            for kind in f"{RELEASED_KINDS} {SPECTRA}".split()
+        ),
+        *(f"update/{kind}" for kind in ("dense", "positive", "half-zeros", "graded")),
+        "simple",
+        "givens",
+    ],
+)
+def test_each_released_kind_can_be_asked_for_and_skipped(family):
+    ids, options = [], {"cases": 2, "max_columns": 4, "max_rows": 14}
+    refreg.hunt(
+        Lapack,
+        only=family,
+        skip="fit/rank" * (family != "fit/rank") or (),
+        progress=ids.append,
+        **options,
+    )
+    assert [f"{family}/" in line for line in ids] == [True] * 2
+    ids.clear()
+    refreg.hunt(Lapack, skip=family, progress=ids.append, **options)
+    assert not any(f"{family}/" in line for line in ids)
+
+
+def test_skipping_an_edit_leaves_out_every_input_that_has_it():
+    def is_tiny(a):
+        return 0 < np.abs(a).max() < 2.0**-100
+
+    for skip, is_seen in ((), True), ("*/scaled", False):
+        solver = Recording()
+        refreg.hunt(solver, only="qr", skip=skip, cases=600, max_columns=2, max_rows=3)
+        assert any(map(is_tiny, solver.seen)) == is_seen
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_every_input_is_exact_in_its_format(format):
+    operations = ["fit", "qr", "svd", "update", "simple", "givens"]
+    inputs = [trial.made(FORMATS[format]) for trial in islice(trials(0, operations, 40, 12), 600)]
+    numbers = [x for given in inputs for x in leaves(list(given.values())) if type(x) is float]
+    assert FORMATS[format].holds_exactly(numbers)
+    assert np.isfinite(numbers).all()
+
+
+class WrongLine(Lapack):
+    def simple(self, x, y, weights, intercept):
+        line = super().simple(x, y, weights, intercept)
+        return line | {"slope": abs(line["slope"])}
+
+    def givens(self, f, g):
+        return super().givens(f, g) if abs(g) > 1e-8 * abs(f) else {"c": 1, "s": 0, "r": abs(f)}
+
+
+@pytest.mark.parametrize("operation", ["simple", "givens"])
+def test_it_hunts_lines_and_rotations(operation, tmp_path):
+    found = refreg.hunt(WrongLine, only=operation, cases=2000, seconds=20, out=tmp_path)
+    assert (found.passed, found.case.operation) == (False, operation)
+    assert not refreg.check(WrongLine, vectors=tmp_path).passed
+    assert refreg.check(Lapack, vectors=tmp_path).passed
+
+
+def test_the_note_has_the_version_and_input_that_runs_as_it_stands(tmp_path):
+    found = refreg.hunt("numpy-qr", only="fit/rank", max_columns=4, seconds=4, out=tmp_path)
+    note, names = Path(found.note).read_text(), {}
+    assert f"numpy {np.__version__}" in note.splitlines()[0]
+    exec(note.split("```")[1], names)
+    assert np.linalg.matrix_rank(names["a"]) < len(names["a"][0])
+    assert not {"excess_residual", "normwise", "stable"} & set(note.split())
+
+
+def test_shrinking_keeps_the_kind_of_failure():
+    def inverts_noise(a, b):
+        """It gives NaN on a matrix of zeros, which is another fault."""
+        u, sigma, vt = np.linalg.svd(a, full_matrices=False)
+        return vt.T @ (u.T @ b / np.maximum(sigma, 1e-17 * sigma[0]))
+
+    for seed in range(3):
+        found = refreg.hunt(
+            inverts_noise, only="fit/rank", skip=["*/banded", "*/one-column"], seed=seed, seconds=4
+        )
+        if found.first_seen and np.isfinite(found.failure.answer.outputs["coefficients"]).all():
+            assert np.any(found.case.input["x"]) or found.case.input["intercept"]
+            return
+    pytest.fail("no seed began with garbage that is finite")
+
+
+def test_the_pattern_is_true_of_the_shrunk_input():
+    def wrong_when_square(a, b):
+        return np.linalg.lstsq(a, b)[0] * (1.01 if len(a) == len(a[0]) > 4 else 1)
+
+    found = refreg.hunt(wrong_when_square, only="fit/dense", skip="fit/rank", seconds=12, seed=1)
+    rows = len(found.case.input["x"])
+    (claim,) = (text for text in found.shared if " rows" in text)
+    assert rows == 5
+    assert "5" in claim.partition(" rows")[0].replace(",", "").split()
+
+
+def test_a_long_run_reports_now_and_then_when_redirected(cli, monkeypatch):
+    assert cli("hunt", "numpy", "--cases", 3, "--max-columns", 3).err == ""
+    monkeypatch.setattr(progress, "_SECONDS_IN_A_LOG", 0)
+    assert cli("hunt", "numpy", "--cases", 3, "--max-columns", 3).err.count(" inputs: ") == 3
+
+
+def test_a_hunt_of_no_seconds_compares_one_answer():
+    assert refreg.hunt("numpy", seconds=0).trials == 1
 
 
 @with_margin
@@ -116,12 +238,12 @@ def test_bad_usage(cli, words, message):
 
 
 @pytest.mark.heavy
-@pytest.mark.parametrize("faulty", FOUND, ids=lambda faulty: faulty.__name__)
+@pytest.mark.parametrize("faulty", FAULTS, ids=lambda faulty: faulty.__name__)
 def test_it_finds_each_narrow_fault(faulty, tmp_path, monkeypatch):
     """The benchmark times them, without telling the hunt where to look."""
     monkeypatch.setattr("refreg.hunting.run._MOST_SECONDS_TO_SHRINK", 2)
     with tolerances_times(MARGIN):  # a hunt is slow, and what fails these fails the real ones
-        assert not refreg.hunt(faulty, cases=3000, only=operation_of(faulty), out=tmp_path).passed
+        assert not refreg.hunt(faulty, cases=12_000, only=operation_of(faulty), out=tmp_path).passed
     assert not refreg.check(faulty, vectors=tmp_path).passed
     assert refreg.check(Lapack, vectors=tmp_path).passed
 

@@ -182,3 +182,10 @@ def test_each_example_client_passes_the_ordinary_cases(client):
     )
     assert report.passed, report
     assert {result.id.partition("/")[0] for result in report.judged} >= {"fit", "svd"}
+
+
+@pytest.mark.parametrize(("package", "operation"), [("svd-js", "svd"), ("mathjs", "qr")])
+def test_an_absolute_threshold_fails_though_range_is_skipped(package, operation):
+    assert refreg.check(clients.npm(package), f"{operation}/basic").passed
+    report = refreg.check(clients.npm(package), operation, skip="*/range")
+    assert f"{operation}/magnitude" in {result.family for result in report.failures}

@@ -184,3 +184,15 @@ def test_a_column_of_zeros_in_a_perfect_fit_may_have_the_square_of_rounding_for_
     x, y = [[1, 0], [2, 0], [4, 0]], [3, 5, 9]
     assert refreg.verify(x, y, {"standard_errors": {"x2": 6e-32}}).passed
     assert not refreg.verify(x, y, {"standard_errors": {"x2": 1e-20}}).passed
+
+
+@pytest.mark.parametrize("states_its_rank", [True, False])
+def test_a_cut_of_a_singular_value_that_is_not_small_is_wrong(states_its_rank):
+    """A cut-off of rows·ε is 0.012 here, and the condition number is 125."""
+    x = np.resize([9, 10, 11], 100_000)
+    a = np.column_stack([np.ones(len(x)), x])
+    beta, _, rank, _ = np.linalg.lstsq(a, 5 - 2.0 * x, rcond=len(x) * 2.0**-23)
+    assert (beta.round(2).tolist(), rank) == ([-0.15, -1.49], 1)
+    claim = {"coefficients": beta.astype(np.float32)} | ({"rank": 1} if states_its_rank else {})
+    report = refreg.verify(x, 5 - 2 * x, claim, format="binary32")
+    assert (report.grade, "cut-off" in report.suspect) == ("inaccurate", True)
