@@ -423,6 +423,12 @@ def sine_from_the_cosine(self, f, g):
     return rotation | {"s": np.copysign(np.sqrt(1 - self.dtype(rotation["c"]) ** 2), rotation["s"])}
 
 
+@fault("givens/graded", replaces="givens")
+def nearly_unit_pair_taken_as_it_is(self, f, g):
+    is_unit = abs(np.hypot(f, g) - 1) < np.sqrt(self.eps)
+    return {"c": f, "s": g, "r": 1} if is_unit else Lapack.givens(self, f, g)
+
+
 @fault("givens/range", replaces="givens")
 def hypotenuse_that_overflows(self, f, g):
     r = naive_norm(self.array([f, g]))

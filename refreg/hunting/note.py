@@ -190,6 +190,5 @@ def _beside(name: str, got: Any, true: Any, operation: str) -> Table:
 def _circumstances(found: Hunt) -> Iterator[Block]:
     if found.before:
         yield f"It must come after the {counted(len(found.before), 'input')} saved with it."
-    if found.first_seen:
-        yield f"It was first seen on {found.first_seen}. The input above is that one, made smaller."
-    yield from (f"{text[0].upper()}{text[1:]}." for text in found.shared)
+    for text in found.shared or ["no pattern in the failures was established"]:
+        yield f"{text[0].upper()}{text[1:]}."

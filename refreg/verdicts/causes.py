@@ -49,7 +49,9 @@ def cause_of(entries: list[Entry], problem: Problem, shape: Shape) -> str:
         return order
     equations = problem.equations
     size = equations.response + dot(equations.lengths, list(map(abs, beta)))
-    if shape.rank < shape.terms and size > _NOISE_GROWTH * problem.bounds.s:
+    # The coefficient of a column of zeros adds nothing to that size.
+    is_long = max(map(abs, beta)) > _NOISE_GROWTH * max(map(abs, true))
+    if shape.rank < shape.terms and (is_long or size > _NOISE_GROWTH * problem.bounds.s):
         return _NOISE
     if not any(entry.name in COUNTS for entry in entries):
         if is_silent_cut(problem, beta, printing_errors):

@@ -1,13 +1,19 @@
-"""Measures a hunt:  python -m tests.benchmarks.hunting faults | eigen | alarms FORMAT TRIALS"""
+"""Measures a hunt:  python -m tests.benchmarks.hunting WHAT
 
+WHAT is faults, blind, eigen, rate FOLDER, or alarms FORMAT TRIALS.
+"""
+
+import subprocess
 import sys
 import tempfile
 
 import refreg
 from tests import clients
+from tests.hunting.blind_faults import BLIND_FAULTS, Sound
 from tests.hunting.test_hunt import FAULTS, operation_of
 from tests.lapack import rig
 from tests.peers import Lapack
+from tests.support import ROOT
 
 
 def outcome(solver, sound, **options):
@@ -25,6 +31,23 @@ def faults():
         print(
             faulty.__name__, f"missed by check: {is_missed};", outcome(faulty, Lapack), flush=True
         )
+
+
+def blind():
+    shared = {result.id for result in refreg.check(Sound).failures}
+    for faulty in BLIND_FAULTS:
+        failed = {result.id for result in refreg.check(faulty).failures} - shared
+        found = min(failed) if failed else outcome(faulty, Sound, seconds=30)
+        print(f"{faulty.__name__}: {found}", flush=True)
+
+
+def rate(release):
+    """Inputs a second, here and in the checkout of a release, by turns."""
+    program = "import refreg; print(refreg.hunt('numpy', 15, seed={}, only='fit').trials / 15)"
+    for seed in range(3):
+        command = [sys.executable, "-c", program.format(seed)]
+        ours, theirs = (float(subprocess.check_output(command, cwd=at)) for at in (ROOT, release))
+        print(f"seed {seed}: {ours:.0f} against {theirs:.0f}, {ours / theirs:.1f} times as many")
 
 
 def eigen():
@@ -46,4 +69,5 @@ def alarms(format, trials, first_seed=0):
 
 
 if __name__ == "__main__":
-    {"faults": faults, "eigen": eigen, "alarms": alarms}[sys.argv[1]](*sys.argv[2:])
+    measures = {measure.__name__: measure for measure in (faults, blind, rate, eigen, alarms)}
+    measures[sys.argv[1]](*sys.argv[2:])

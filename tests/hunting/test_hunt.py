@@ -14,6 +14,7 @@ from refreg.hunting.trials import trials
 from refreg.tolerances.formats import FORMATS
 from refreg.trees import leaves
 from tests import clients
+from tests.hunting import blind_faults
 from tests.hunting.narrow_faults import NARROW_FAULTS, KeepsItsWorkspace
 from tests.hunting.unseen_faults import UNSEEN_FAULTS
 from tests.lapack import rig
@@ -246,6 +247,29 @@ def test_it_finds_each_narrow_fault(faulty, tmp_path, monkeypatch):
         assert not refreg.hunt(faulty, cases=12_000, only=operation_of(faulty), out=tmp_path).passed
     assert not refreg.check(faulty, vectors=tmp_path).passed
     assert refreg.check(Lapack, vectors=tmp_path).passed
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "StaleChunkBuffer",
+        "NearlyEqualWeightsIgnored",
+        "RepeatedRowsLoseWeights",
+        "ReflectorSkippedOnEqualNorm",
+        "PivotingStopsEarly",
+        "UnitPairNotNormalised",
+    ],
+)
+@pytest.mark.heavy
+def test_the_small_suite_catches_faults_written_without_sight_of_it(name):
+    """The benchmark has the rest, which need a hunt or depend on how LAPACK rounds."""
+    faulty = getattr(blind_faults, name)
+    options = {"only": faulty.witness()[0], "skip": ["*/range", "*/invalid"]}
+    if name == "NearlyEqualWeightsIgnored":
+        options = {"only": "fit/range/weights*"}
+    with tolerances_times(MARGIN):
+        assert not refreg.check(faulty, **options).passed
+    assert refreg.check(blind_faults.Sound, **options).passed
 
 
 @with_margin

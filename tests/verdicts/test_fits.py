@@ -147,7 +147,7 @@ def test_inverted_noise_fails_on_every_deficient_case(length, only, skip, with_r
 
     report = refreg.check(on_arrays(solve), only=only, skip=skip)
     assert {result.verdict for result in report.judged} == {"inaccurate"}
-    assert all("noise inverted" in r.suspect for r in report.failures if "zeros" not in r.id)
+    assert all("noise inverted" in r.suspect for r in report.failures)
 
 
 def test_an_svd_that_keeps_digits_does_not_fail_where_a_cut_passes():

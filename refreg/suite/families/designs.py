@@ -106,9 +106,9 @@ def graded(design: Design) -> Design:
     return dense(design)
 
 
-def ill_conditioned(design: Design) -> Design:
+def ill_conditioned(design: Design, least: int = 15) -> Design:
     """Every column is the first, plus a little of its own."""
-    own = design.form.pick(2**14, max(15, isqrt(design.rows) // 6))
+    own = design.form.pick(2**14, max(least, isqrt(design.rows) // 6))
     design.steps.append(["fill", 0, 1, -design.top, design.top, 1])
     design.steps.append(["fill", 1, design.columns, -own, own, 1])
     design.steps += [["add", j, 0, 1] for j in range(1, design.columns)]

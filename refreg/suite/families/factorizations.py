@@ -231,6 +231,9 @@ def givens_graded(form: Format, draws: Draws) -> Inputs:
     for e, small in product(form.pick((10, 20, 27, 54, 200), (6, 12, 25, 60)), "fg"):
         f, g = draws(name := f"{small}-down{e}").slopes(2)
         yield name, {"f": f * power(-e * (small == "f")), "g": g * power(-e * (small == "g"))}
+    # These are nearly rotations as they stand, and must be normalized all the same.
+    for e in form.pick((15, 20), (6, 8)):
+        yield f"nearly-unit-down{e}", {"f": Fraction(1), "g": power(-e)}
 
 
 @family("givens/range", "f squared plus g squared that overflows or underflows, or subnormal input")

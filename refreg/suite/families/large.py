@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from refreg.suite.families.designs import KINDS, SPECTRA, Design
+from refreg.suite.families.designs import KINDS, SPECTRA, Design, ill_conditioned
 from refreg.suite.families.draw import Draws
 from refreg.suite.families.registry import Inputs, family
 from refreg.tolerances.formats import Format
@@ -52,8 +52,10 @@ def fit(form: Format, draws: Draws) -> Inputs:
     shapes = {"dense": [(49, 49), (259, 161)], "ill-conditioned": [(141, 67), (9001, 23)]}
     for name, design in _designs(form, draws, shapes):
         yield f"{name}-zero-residual", design.regression(noise=False)
-    for name, design in _designs(form, draws, {"ill-conditioned": [(263, 203)]}):
-        yield f"{name}-zero-residual", design.regression(noise=False)
+    # Columns any nearer, or a y that cancels, would hide a squared condition number.
+    broad = ill_conditioned(Design(form, draws("ill-conditioned-263x203"), 263, 203), least=150)
+    broad.steps += [["add", 203, j, 1] for j in range(0, 203, 6)]
+    yield "ill-conditioned-263x203-zero-residual", broad.recipe(1, intercept=False, weighted=False)
     # y = 5 - 2x. The condition number is 125, but a cut-off of rows·u in binary32 is over 1/125.
     line = Design(form, draws("line"), 100_000, 1).fill(9, 11)
     line.steps += [["fill", 1, 2, 5, 5, 1], ["add", 1, 0, -2]]

@@ -58,7 +58,8 @@ def _structures(draw: Draw, m: int, n: int) -> Matrices:
     yield "diagonal", where(lambda i, j: i == j)
     yield "upper", where(lambda i, j: i <= j)
     yield "lower", where(lambda i, j: i >= j)
-    yield "bidiagonal", where(lambda i, j: j - i in (0, 1))
+    if n > 2:
+        yield "bidiagonal", where(lambda i, j: j - i in (0, 1))
     if m == n:
         yield "symmetric", [[entries[min(i, j)][max(i, j)] for j in range(n)] for i in range(n)]
 
