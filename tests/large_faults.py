@@ -105,7 +105,7 @@ class SwitchesToTheNormalEquations(Lapack):
         return by_normal_equations(a, b) if len(a) > 4096 else solve(q.T @ b)
 
 
-@large_fault("fit/large/ill-conditioned-263x203-zero-residual")
+@large_fault("fit/large/ill-conditioned-263x203-zero-residual", formats=["binary64"])
 class SeminormalPast200Columns(Lapack):
     def coefficients(self, a, b, q, solve):
         if a.shape[1] <= 200:

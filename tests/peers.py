@@ -58,7 +58,9 @@ class Lapack:
         lengths = self.lengths(a)
         u, sigma, vt = linalg.svd(a / lengths, full_matrices=len(a) < a.shape[1])
         t = (vt[:rank] / lengths).T / sigma[:rank]
-        null = linalg.qr((self.without_noise(vt[rank:]) / lengths).T, mode="economic")[0]
+        null = (self.without_noise(vt[rank:]) / lengths).T
+        rows = np.argsort(-np.abs(null).max(axis=1, initial=0))  # or a small entry is lost
+        null = linalg.qr(null[rows], mode="economic", pivoting=True)[0][np.argsort(rows)]
         return u[:, :rank], lambda c: (beta := t @ c) - null @ (null.T @ beta)
 
     def without_noise(self, null):
