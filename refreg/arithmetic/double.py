@@ -30,8 +30,7 @@ class Double(Arithmetic):
     def exponent(self, x: Number) -> int:
         return math.frexp(x)[1]
 
-    def ldexp(self, x: Number, exponent: int) -> Number:
-        return saturating_ldexp(x, exponent)
+    ldexp = staticmethod(saturating_ldexp)
 
     def sqrt(self, x: Number) -> Number:
         return math.sqrt(x)

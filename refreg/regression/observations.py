@@ -55,12 +55,12 @@ class Observations:
 
     def _influence(self, weight: Fraction, residual: Fraction, leverage: Fraction) -> Influence:
         rss, rank = self.solution.rss, self.solution.rank
-        if not weight or not rss or leverage == 1:
+        if not weight or not rss or not (rest := 1 - leverage):
             return Influence()
         # The rss of the other rows cancels if this one is an outlier.
-        others = rss - weight * residual**2 / (1 - leverage)
+        others = rss - weight * residual**2 / rest
         if self._df > 1:
-            others = self.solution.checked(others, rss / (1 - leverage))
+            others = self.solution.checked(others, rss / rest)
         sums = rss / weight, others / weight
         return influence(residual, leverage, sums, self._df, rank, self._rounding)
 

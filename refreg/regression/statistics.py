@@ -67,13 +67,14 @@ def influence(
     rounding: Rounding,
 ) -> Influence:
     """`rss` is that with the observation and that without it, both over its weight."""
-    odds = leverage / (1 - leverage) / rank if rank else None
-    square = residual * residual * df / (rss[0] * (1 - leverage))
+    rest = 1 - leverage
+    odds = leverage / rest / rank if rank else None
+    square = residual * residual * df / (rss[0] * rest)
     standardized = signed_root(square, residual, rounding)
     cooks_distance = None if odds is None else rounding.number(square * odds)
     if df < 2:
         return Influence(standardized, None, cooks_distance, None)
-    deleted = rss[1] / (df - 1) * (1 - leverage)
+    deleted = rss[1] / (df - 1) * rest
     atkinson_t = t_value(residual, deleted / (df * odds), rounding) if odds else None
     if odds == 0 and deleted:
         atkinson_t = rounding.number(0)

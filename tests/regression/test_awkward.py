@@ -27,7 +27,7 @@ START_END = [[T, T + 4, 4], [T + 10, T + 18, 8], [T + 30, T + 36, 6], [T + 50, T
     "seeds",
     [
         range(120),
-        range(120, 240),
+        pytest.param(range(120, 240), marks=pytest.mark.heavy),
         *(pytest.param(range(k, k + 880), marks=pytest.mark.heavy) for k in (240, 1120)),
     ],
     ids=str,

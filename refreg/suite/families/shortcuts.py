@@ -114,7 +114,7 @@ def svd_special(form: Format, draws: Draws) -> Inputs:
 def hidden(form: Format, draws: Draws) -> Inputs:
     """Orthonormal columns times a unit triangle. R is that triangle, so its diagonal is all 1."""
     half = Fraction(1, 2)
-    designs = form.pick(
+    designs: list[tuple[int, int, int | Fraction]] = form.pick(
         [(24, 12, 2), (40, 20, 1), (200, 20, 1), (30, 24, half), (16, 16, 2)],
         [(24, 8, 2), (40, 11, 1), (12, 12, 1)],
     )
