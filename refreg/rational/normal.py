@@ -90,12 +90,8 @@ class IntegerEstimator:
         """βᵀAᵀb."""
         return self._along(self._right, self._y_scale**2 * self._weight_scale)
 
-    @cached_property
-    def _coefficients(self) -> list[Fraction]:
-        return [self.estimate(f) for f in self._units()]
-
     def coefficients(self) -> list[Fraction]:
-        return list(self._coefficients)
+        return [self.estimate(f) for f in self._units()]
 
     def estimate(self, f: Sequence[Number]) -> Any:
         integers, denominator = self._integers(f)
