@@ -285,7 +285,7 @@ def test_it_finds_the_fault_in_eigens_bdcsvd_and_not_in_its_jacobi_svd():
 
 @pytest.mark.heavy
 def test_it_finds_that_eigens_default_cut_off_overstates_the_rank():
-    found = refreg.hunt(clients.eigen("JacobiSVD"), cases=500)
+    found = refreg.hunt(clients.eigen("JacobiSVD"), cases=500, only="fit/rank", max_columns=8)
     given = found.case.input
     a = np.array([[1] * given["intercept"] + row for row in given["x"]])
     assert found.failure.answer.outputs["rank"] > np.linalg.matrix_rank(a)
