@@ -61,11 +61,11 @@ def test_no_small_case_reaches_those_routines(driver, tmp_path):
 def test_long_sums_of_like_terms_raise_no_false_alarm(format):
     """They round one way, so their error grows with the rows and not with the root."""
     judge = Judge(FORMATS[format], (), ())
+    kinds = ["two-factors"], ["indicators"], ["dense", "signs"], ["dense", "triangular"]
     with running(rig.command("gelsy", format), judge.form, 30) as runner:
         for operation, rows, columns in product(["fit", "qr", "svd"], [670, 1666, 3965], [2, 16]):
-            for kind in "two-factors", "indicators", "signs", "triangular":
-                trial = Trial(
-                    f"{rows}/{columns}", operation, kind, rows, columns, False, rows > 999
-                )
-                attempt = judge.attempt(runner, f"{operation}/long/x", *trial.made(judge.form))
+            for base, *edits in kinds:
+                label = f"{rows}/{columns}"
+                trial = Trial(label, operation, base, (*edits,), rows, columns, False, rows > 999)
+                attempt = judge.attempt(runner, f"{operation}/long/x", trial.made(judge.form))
                 assert not attempt.failed, (trial, attempt.result.detail)

@@ -57,8 +57,11 @@ def fit(form: Format, draws: Draws) -> Inputs:
     broad.steps += [["add", 203, j, 1] for j in range(0, 203, 6)]
     yield "ill-conditioned-263x203-zero-residual", broad.recipe(1, intercept=False, weighted=False)
     # y = 5 - 2x. The condition number is 125, but a cut-off of rows·u in binary32 is over 1/125.
-    line = Design(form, draws("line"), 100_000, 1).fill(9, 11)
-    line.steps += [["fill", 1, 2, 5, 5, 1], ["add", 1, 0, -2]]
+    # There x takes many values, since a plain sum of a few repeated ones rounds all one way.
+    bits = form.pick(0, 16)
+    line = Design(form, draws("line"), 100_000, 1).fill(9 << bits, 11 << bits)
+    line.steps += [["fill", 1, 2, 5 << bits, 5 << bits, 1], ["add", 1, 0, -2]]
+    line.exponents = {0: -bits, 1: -bits}
     yield "line-100000x1", line.recipe(1, intercept=True, weighted=False)
     for name, design in _designs(form, draws, {"dense": [(97, 34), (523, 143), (33_001, 7)]}):
         yield f"{name}-weighted", design.regression(intercept=True, weighted=True)
