@@ -141,6 +141,7 @@ CAUSES = {
         (["simple/tight"], "The rss is a difference of sums of squares, which cancels."),
     ],
     "ml-matrix": [(["fit/rank"], NOISE)],
+    "svd": [(["fit/range/opposite*"], "The ratio of two columns' lengths is out of range.")],
     "svd-js": [
         (["svd/range"], NORMS[1]),
         (["svd/*"], "A column whose squares add up to under 4.5e-49 counts as 0."),
@@ -249,7 +250,8 @@ def findings(name, report, suite):
         )
         case = suite[result.id]
         if cause is None or not (
-            name in CLIENTS or direct.is_wrong(DIRECT[name](case.operation, case.input), case)
+            name in (*CLIENTS, "svd")
+            or direct.is_wrong(DIRECT[name](case.operation, case.input), case)
         ):
             sys.exit(f"{name}, {result.id}: no stated cause, or not reproduced: {result.detail}")
         counts[cause[1], result.family] += 1
