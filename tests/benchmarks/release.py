@@ -95,7 +95,7 @@ def measure():
     print(json.dumps(times))
 
 
-def main(other, rounds=5):
+def main(other, rounds=3):
     from refreg.display import Table, render
 
     def run(folder):
