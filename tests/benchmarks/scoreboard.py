@@ -69,7 +69,14 @@ CAUSES = {
     "scipy-gelsy": [(["fit/rank"], CUT_OFF)],
     "statsmodels": [
         (
-            [f"fit/{name}" for name in "condition polynomial structure hidden rank large".split()],
+            [
+                "fit/condition",
+                "fit/polynomial",
+                "fit/structure",
+                "fit/hidden",
+                "fit/rank",
+                "fit/large",
+            ],
             "It forms the pseudoinverse and multiplies y by it. That is not backward stable: the "
             "residuals err by the condition number times epsilon, and the rss, standard errors "
             "and F inherit that.",
