@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from refreg.checking.results import Result, grade
-from refreg.hunting.screen import Screen, has_its_spectrum
+from refreg.hunting.screen import Screen
 from refreg.rational.fitting import faster_fit
 from refreg.solvers.runner import Answer, Request, Runner
 from refreg.suite.case import Case, is_wanted, matches
@@ -58,16 +58,15 @@ class Judge:
         operation, kind, name = case_id.split("/")
         if operation == "simple" and len(set(given["x"])) < 2:
             return None
-        # A fit at the ends of the range may have outputs that doubles cannot hold.
-        screen = Screen.of(given, self.form) if operation == "fit" and kind != "range" else None
-        true_fit = cache(
-            lambda: faster_fit(given["x"], given["y"], given["intercept"], given["weights"], DIGITS)
-        )
-        if operation == "fit" and not screen and true_fit().rank < len(true_fit().names):
-            # It would belong under both fit/range and fit/rank, and an id has one family.
-            if kind == "range":
-                return None
-            case_id = f"fit/rank/{name}"
+        screen, true_fit = None, cache(partial(faster_fit, **given, digits=DIGITS))
+        if operation == "fit":
+            columns = len(given["x"][0]) + given["intercept"]
+            screen = Screen(given, self.form) if len(given["y"]) >= columns else None
+            if not (screen and screen.has_full_rank):
+                if kind == "range":  # it might belong under fit/rank too, and an id has one family
+                    return None
+                if true_fit().rank < columns:
+                    case_id = f"fit/rank/{name}"
         if not self.wants(case_id):
             return None
         answer = runner.ask(Request(case_id, operation, self.form.name, given))
@@ -79,7 +78,7 @@ class Judge:
             if operation != "fit":
                 truth = truth_for(operation, given, self.form)
             else:
-                wanted = self._still_to_judge(given, answer)
+                wanted = _still_to_judge(answer, screen)
                 usage = screen.usage(answer.outputs) if screen else None
                 if usage is not None and "singular_values" not in wanted:
                     result = Result(
@@ -93,12 +92,14 @@ class Judge:
             return None
         return Attempt(case, answer, grade(case, answer))
 
-    def _still_to_judge(self, given: dict[str, Any], answer: Answer) -> set[str]:
-        """The outputs of a fit, less its singular values if they are plainly right or too dear."""
-        wanted, columns = set(answer.outputs), len(given["x"][0]) + given["intercept"]
-        if "singular_values" in wanted and (
-            columns > min(_SPECTRUM_COLUMNS, len(given["y"]))
-            or has_its_spectrum(given, answer.outputs["singular_values"], self.form)
-        ):
-            wanted.remove("singular_values")
-        return wanted
+
+def _still_to_judge(answer: Answer, screen: Screen | None) -> set[str]:
+    """The outputs of a fit, less its singular values if they are plainly right or too dear."""
+    wanted = set(answer.outputs)
+    if "singular_values" in wanted and (
+        screen is None
+        or len(screen.factors.r) > _SPECTRUM_COLUMNS
+        or screen.has_spectrum(answer.outputs["singular_values"])
+    ):
+        wanted.remove("singular_values")
+    return wanted

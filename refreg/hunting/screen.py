@@ -6,14 +6,13 @@ are within a lower bound on each tolerance. Any other answer goes to the exact j
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from operator import mul
 from typing import Any
 
 from refreg.arithmetic import arithmetic_for
 from refreg.arithmetic.inputs import iterate
 from refreg.floating.estimator import Conditioning
-from refreg.floating.factors import Factors, factor
+from refreg.floating.factors import factor
 from refreg.linalg.graded import graded_singular_values
 from refreg.linalg.triangular import back_substitute
 from refreg.linalg.updates import combination_size
@@ -28,31 +27,24 @@ _SAFE_CONDITION = 1e-3
 _PLAIN_SHARE = 1 / 3
 
 
-@dataclass(frozen=True)
 class Screen:
-    factors: Factors
-    conditioning: Conditioning
-    epsilon: float
+    """For a design with at least as many rows as columns."""
 
-    @staticmethod
-    def of(given: Mapping[str, Any], form: Format) -> "Screen | None":
-        """None unless the design is plainly of full rank."""
+    def __init__(self, given: Mapping[str, Any], form: Format) -> None:
         columns = list(zip(*given["x"]))
         data = Data(("",) * len(columns), columns, given["y"], given["weights"], given["intercept"])
-        if len(data.y) < len(data.terms):
-            return None
-        factors = factor(data, _DOUBLE)
-        conditioning = Conditioning(factors.r, _DOUBLE)
-        epsilon = float(form.backward_error(factors.observations, len(factors.r)))
-        is_safe = conditioning.number * epsilon < _SAFE_CONDITION
-        return Screen(factors, conditioning, epsilon) if is_safe else None
+        self.form = form
+        self.factors = factor(data, _DOUBLE)
+        self.conditioning = Conditioning(self.factors.r, _DOUBLE)
+        self.epsilon = float(form.backward_error(self.factors.observations, len(self.factors.r)))
+        self.has_full_rank = self.conditioning.number * self.epsilon < _SAFE_CONDITION
 
     def usage(self, outputs: Mapping[str, Any]) -> float | None:
         """Of the tolerances, by all but the singular values. None unless it is plainly stable."""
         p, rows = len(self.factors.r), self.factors.observations
         try:
             counts = outputs.get("rank", p), outputs.get("df", rows - p)
-            if not set(outputs) <= _SCREENED or counts != (p, rows - p):
+            if not self.has_full_rank or not set(outputs) <= _SCREENED or counts != (p, rows - p):
                 return None
             shares, own = self._shares(outputs)
         except (ValueError, TypeError, LookupError, ArithmeticError):
@@ -72,21 +64,22 @@ class Screen:
         moves = [abs(e) / s for e, s in zip(errors, self.conditioning.sensitivities)]
         moves.append(math.hypot(*(math.fsum(map(mul, row, errors)) for row in zip(*factors.r))))
         if "rss" in outputs:
-            moves.append(abs(math.ldexp(math.sqrt(outputs["rss"]), -y_exponent) - rho))
+            roots = math.sqrt(outputs["rss"]), math.ldexp(rho, y_exponent)
+            # An rss that is out of the format's range need only be out of it on the same side.
+            low, high = math.sqrt(self.form.smallest), math.sqrt(self.form.largest)
+            got, own_root = (min(max(root, low), high) for root in roots)
+            moves.append(abs(math.ldexp(got - own_root, -y_exponent)))
         return [move / allowed for move in moves], own
 
-
-def has_its_spectrum(given: Mapping[str, Any], values: Any, form: Format) -> bool:
-    """Whether the singular values of a fit are stable, with room to spare for Jacobi's rounding."""
-    weights = given["weights"] or [1.0] * len(given["y"])
-    ones = [1.0] if given["intercept"] else []
-    a = [[math.sqrt(w) * x for x in (*ones, *row)] for row, w in zip(given["x"], weights)]
-    try:
-        got = list(map(float, iterate(values, "singular_values")))
-        exponent = math.frexp(max(max(map(abs, row)) for row in a))[1]
-        columns = [[math.ldexp(x, -exponent) for x in column] for column in zip(*a)]
-        true = [math.ldexp(x, exponent) for x in graded_singular_values(columns, _DOUBLE)]
-        allowed = float(form.backward_error(len(a))) * math.hypot(*true) / 2
-        return all(abs(x - y) <= allowed for x, y in zip(got, true, strict=True))
-    except (ValueError, TypeError, ArithmeticError):
-        return False
+    def has_spectrum(self, values: Any) -> bool:
+        """Whether these singular values are stable, with room to spare for our own rounding."""
+        exponents = self.factors.exponents[:-1]
+        top = max(exponents)
+        r = [_DOUBLE.shift(column, e - top) for column, e in zip(self.factors.r, exponents)]
+        true = graded_singular_values(r, _DOUBLE)
+        allowed = self.epsilon * math.hypot(*true) / 2
+        try:
+            got = (math.ldexp(x, -top) for x in iterate(values, "singular_values"))
+            return all(abs(x - y) <= allowed for x, y in zip(got, true, strict=True))
+        except (ValueError, TypeError, ArithmeticError):
+            return False

@@ -16,11 +16,11 @@ Use it all inside `working_digits(BOUND_DIGITS)`.
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from refreg.arithmetic import Number
 from refreg.rational.normal import IntegerSolution
-from refreg.tolerances.backward import NormalEquations
+from refreg.tolerances.backward import Matrix, NormalEquations
 from refreg.tolerances.balls import Ball, real, total
 from refreg.tolerances.formats import is_large, residual_share
 
@@ -49,6 +49,14 @@ def _quotients(rows: Sequence[Sequence[int]], factor: Fraction) -> list[list[Dec
     return [[Decimal(x * top) / bottom for x in row] for row in rows]
 
 
+@lru_cache(maxsize=1)  # the bounds of both grades are made one after the other
+def _in_decimals(solution: IntegerSolution) -> tuple[list[Fraction], list[Decimal], Matrix]:
+    """β as it is, β in decimals, and C."""
+    beta, (rows, bottom) = solution.shortest.coefficients(), solution.shortest.inverse
+    c = _quotients(rows, Fraction(solution.products.weight_scale, bottom))
+    return beta, list(map(real, beta)), c
+
+
 class FitBounds:
     def __init__(
         self,
@@ -65,11 +73,8 @@ class FitBounds:
         self.df = solution.observations - solution.rank
 
         # The true solution
-        self._exact_beta = solution.shortest.coefficients()
-        self._beta = list(map(real, self._exact_beta))
+        self._exact_beta, self._beta, self._c = _in_decimals(solution)
         p = len(self._beta)
-        rows, bottom = solution.shortest.inverse
-        self._c = _quotients(rows, Fraction(solution.products.weight_scale, bottom))
         self._c_norm = total(x * x for row in self._c for x in row).sqrt()
         self._roots = [self._c[j][j].sqrt() for j in range(p)]  # √Cⱼⱼ
         *self.lengths, self._response = (real(solution.products[j, j]).sqrt() for j in range(p + 1))

@@ -3,6 +3,7 @@
 WHAT is faults, blind, eigen, rate FOLDER, or alarms FORMAT TRIALS.
 """
 
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -41,13 +42,20 @@ def blind():
         print(f"{faulty.__name__}: {found}", flush=True)
 
 
-def rate(release):
-    """Inputs a second, here and in the checkout of a release, by turns."""
+def rate(release, seeds=10):
+    """Inputs a second, here and in the checkout of a release, by turns.
+
+    One wide input can take seconds, so a single seed says little.
+    """
     program = "import refreg; print(refreg.hunt('numpy', 15, seed={}, only='fit').trials / 15)"
-    for seed in range(3):
+    rates = []
+    for seed in range(int(seeds)):
         command = [sys.executable, "-c", program.format(seed)]
         ours, theirs = (float(subprocess.check_output(command, cwd=at)) for at in (ROOT, release))
         print(f"seed {seed}: {ours:.0f} against {theirs:.0f}, {ours / theirs:.1f} times as many")
+        rates.append((ours, theirs))
+    ours, theirs = map(statistics.fmean, zip(*rates))
+    print(f"in all: {ours:.0f} against {theirs:.0f}, {ours / theirs:.1f} times as many")
 
 
 def eigen():

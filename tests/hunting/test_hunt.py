@@ -2,6 +2,9 @@
 
 import shlex
 import sys
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -10,8 +13,13 @@ import pytest
 
 import refreg
 from refreg import progress
+from refreg.checking.results import grade
+from refreg.hunting.screen import Screen
 from refreg.hunting.trials import trials
+from refreg.solvers.runner import Answer
+from refreg.suite.large import answer_fields, truth_for
 from refreg.tolerances.formats import FORMATS
+from refreg.tolerances.truth import Untestable
 from refreg.trees import leaves
 from tests import clients
 from tests.hunting import blind_faults
@@ -47,6 +55,27 @@ def test_a_sound_solver_passes(dtype):
     format = f"binary{np.finfo(dtype).bits}"
     found = refreg.hunt(Lapack(dtype), cases=150, format=format, max_columns=30)
     assert (found.passed, found.trials, found.case) == (True, 150, None), found
+
+
+@pytest.mark.parametrize("format", ["binary64", "binary32"])
+def test_the_quick_look_passes_nothing_that_the_exact_judge_does_not(format):
+    form, outcomes = FORMATS[format], Counter()
+    for k, trial in zip(range(240), trials(5, ["fit"], 30, 6)):
+        given = replace(trial, is_extreme=k % 3 == 0).made(form)
+        if trial.rows < trial.columns or not (screen := Screen(given, form)).has_full_rank:
+            continue
+        # One output is spoiled, by anything from a rounding to a thousand of them.
+        fit, names = refreg.fit(**given), ["coefficients", "rss", "singular_values"]
+        outputs = {name: np.array(getattr(fit, name)) for name in names}
+        outputs[names[k // 3 % 3]] *= 1 + 2.0 ** (k % 11 - form.bits)
+        is_plain = screen.usage(outputs) is not None
+        is_plain = is_plain and screen.has_spectrum(outputs["singular_values"])
+        with suppress(Untestable):
+            answer = answer_fields(truth_for("fit", given, form), form)
+            case = refreg.Case("fit/a/b", "fit", "fit/a", "", format, input=given, **answer)
+            outcomes[is_plain, grade(case, Answer(outputs)).verdict == "stable"] += 1
+    assert not outcomes[True, False]
+    assert min(outcomes[True, True], outcomes[False, False]) > 15
 
 
 def test_the_seed_alone_decides_the_inputs():
