@@ -81,6 +81,12 @@ class IntegerEstimator:
     def _units(self) -> list[list[int]]:
         return [[int(i == j) for i in range(len(self._scales))] for j in range(len(self._scales))]
 
+    @cached_property
+    def _unit_integers(self) -> list[list[int]]:
+        """`_integers` of each unit vector, without multiplying its zeros."""
+        basis = self._units() if self._basis is None else self._basis
+        return [[z[j] * scale for z in basis] for j, scale in enumerate(self._scales)]
+
     def _along(self, vector: Sequence[int], denominator: int) -> Any:
         error = self._error and self._error * self.system.length(vector) * self._denominator
         return self._number(dot(vector, self._solution), denominator * self._denominator, error)
@@ -91,7 +97,7 @@ class IntegerEstimator:
         return self._along(self._right, self._y_scale**2 * self._weight_scale)
 
     def coefficients(self) -> list[Fraction]:
-        return [self.estimate(f) for f in self._units()]
+        return [self._along(unit, self._y_scale) for unit in self._unit_integers]
 
     def estimate(self, f: Sequence[Number]) -> Any:
         integers, denominator = self._integers(f)
@@ -106,7 +112,7 @@ class IntegerEstimator:
     def _unit_lengths(self) -> list[Fraction]:
         if not self.system.inverse_error:
             return [Fraction(0)] * len(self._scales)
-        return [self.system.length(self._integers(f)[0]) for f in self._units()]
+        return list(map(self.system.length, self._unit_integers))
 
     @cached_property
     def inverse(self) -> tuple[list[list[int]], int]:

@@ -25,7 +25,7 @@ class View:
         self._left_out = int(centred)
         self.units = [Decimal(0)] * self._left_out + list(units)
         self.gram = [[x / (a * b) for x, b in zip(row, units)] for row, a in zip(gram, units)]
-        self._values: dict[int, Decimal] = {}
+        self._ranks: dict[Decimal, int] = {}
 
     @cached_property
     def largest(self) -> Decimal:
@@ -39,18 +39,18 @@ class View:
 
     def rank_at(self, level: Decimal) -> int:
         """How many singular values exceed the level: the inertia of AᵀA - level²·I."""
-        matrix = shifted(self.gram, [-level * level] * len(self.gram))
-        return self._left_out + sum(row[0] > 0 for row in eliminated(matrix))
+        if level not in self._ranks:
+            matrix = shifted(self.gram, [-level * level] * len(self.gram))
+            self._ranks[level] = self._left_out + sum(row[0] > 0 for row in eliminated(matrix))
+        return self._ranks[level]
 
     def singular_value(self, k: int) -> Decimal:
         """The k-th, from 1, and from above within a factor of 1.6."""
-        if k not in self._values:
-            low, high = _NEGLIGIBLE, Decimal(len(self.gram)).sqrt()
-            for _ in range(_BISECTIONS):
-                middle = (low * high).sqrt()
-                low, high = (middle, high) if self.rank_at(middle) >= k else (low, middle)
-            self._values[k] = high
-        return self._values[k]
+        low, high = _NEGLIGIBLE, Decimal(len(self.gram)).sqrt()
+        for _ in range(_BISECTIONS):
+            middle = (low * high).sqrt()
+            low, high = (middle, high) if self.rank_at(middle) >= k else (low, middle)
+        return high
 
     def size(self, beta: Vector) -> Decimal:
         scaled = [x * unit for x, unit in zip(beta, self.units)]
