@@ -1,10 +1,15 @@
-"""The operations that a solver may offer, and the names of their outputs."""
+"""The operations that a solver may offer, the names of their outputs, and their input in JSON."""
 
+import cmath
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-OPERATIONS = "fit", "simple", "qr", "svd", "givens", "update", "select", "inference"
+from refreg.trees import leaves
+
+SYSTEMS = "lstsq", "pinv"  # several fits of one matrix
+OPERATIONS = "fit", "simple", "qr", "svd", "givens", "update", "select", "inference", *SYSTEMS
+COMPLEX_OPERATIONS = "qr", "svd", *SYSTEMS
 
 Outputs = dict[str, Any]
 
@@ -47,17 +52,41 @@ INFERENCE_OUTPUTS = (
     "constrained_standard_errors",
 )
 
-# JSON has no NaN. One invalid case has it in y, and there it is written as this string.
-NAN_TEXT = "NaN"
+# JSON has no NaN or infinity. Some invalid cases do, and there they are written as these strings.
+NON_FINITE = {"nan": "NaN", "inf": "Infinity", "-inf": "-Infinity"}
+# The inputs that may hold them. In a complex format, each entry of the first two is [re, im].
+ARRAYS = "a", "b", "x", "y"
 
 
-def with_nan_as_text(given: Mapping[str, Any]) -> dict[str, Any]:
-    if "y" not in given:
-        return dict(given)
-    return {**given, "y": [NAN_TEXT if value != value else value for value in given["y"]]}
+def spelled_input(given: Mapping[str, Any]) -> dict[str, Any]:
+    """As JSON can hold it."""
+    return {name: _spelled(value) if name in ARRAYS else value for name, value in given.items()}
 
 
-def with_nan_as_number(given: Mapping[str, Any]) -> dict[str, Any]:
-    if "y" not in given:
-        return dict(given)
-    return {**given, "y": [math.nan if value == NAN_TEXT else value for value in given["y"]]}
+def _spelled(value: Any) -> Any:
+    if isinstance(value, complex):
+        value = [value.real, value.imag]
+    if isinstance(value, list):
+        is_plain = set(map(type, value)) == {float} and math.isfinite(sum(value))
+        return value if is_plain else list(map(_spelled, value))
+    return NON_FINITE.get(repr(value), value)
+
+
+def parsed_input(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The input that `spelled_input` was given."""
+    parsed = {name: _parsed(value) if name in ARRAYS else value for name, value in given.items()}
+    for name in "ab":
+        if any(isinstance(z, list) for row in parsed.get(name, ())[:1] for z in row):
+            parsed[name] = [[complex(*pair) for pair in row] for row in parsed[name]]
+    return parsed
+
+
+def _parsed(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_parsed, value)) if {list, str} & set(map(type, value)) else value
+    return float(value) if isinstance(value, str) else value
+
+
+def is_finite(given: Mapping[str, Any], names: Iterable[str] = ARRAYS) -> bool:
+    """Whether all the numbers of these inputs are."""
+    return all(cmath.isfinite(z) for name in names for z in leaves(given.get(name, ())))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from refreg.checking.report import Report
 from refreg.checking.results import Result
 from refreg.display import Heading, Table, plain, render
-from refreg.tolerances.formats import FORMATS
+from refreg.tolerances.formats import ALL_FORMATS
 from refreg.verdicts.digits import most_digits, show_digits
 
 _STYLE = """
@@ -89,7 +89,7 @@ def html_page(report: Report) -> str:
             ],
             "html",
         ),
-        _chart(report.results, most_digits(FORMATS[report.format].bits)),
+        _chart(report.results, most_digits(ALL_FORMATS[report.format].bits)),
         render([Heading("Families"), report.family_table()], "html"),
     ]
     if report.failures:

@@ -1,7 +1,7 @@
 """The outcome of a check, for people and as JSON."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
@@ -9,6 +9,7 @@ from refreg.checking.results import Result
 from refreg.display import Block, Displayed, Heading, Marked, Table, counted
 from refreg.operations import FIT_OUTPUTS, INFERENCE_OUTPUTS, ROW_OUTPUTS, SELECT_OUTPUTS
 from refreg.regression.line import Simple
+from refreg.solvers.forms import FORMS
 from refreg.verdicts.causes import SILENT_CUT
 from refreg.verdicts.digits import show_digits
 from refreg.verdicts.scale import VERDICTS, worst
@@ -152,6 +153,13 @@ class Report(Displayed):
         return words
 
     def family_table(self) -> Table:
+        return self._table("family", self.families)
+
+    def form_table(self) -> Table:
+        groups = {form: [r for r in self.judged if r.form == form] for form in ("", *FORMS)}
+        return self._table("form", {form or "plain": rs for form, rs in groups.items() if rs})
+
+    def _table(self, heading: str, groups: Mapping[str, list[Result]]) -> Table:
         shown = [verdict for verdict in VERDICTS if any(r.verdict == verdict for r in self.judged)]
 
         def cell(results: list[Result], verdict: str) -> str:
@@ -161,16 +169,18 @@ class Report(Displayed):
 
         rows = [
             [
-                family,
+                name,
                 *(cell(results, verdict) for verdict in shown),
                 *map(show_digits, fewest_digits(results)),
             ]
-            for family, results in self.families.items()
+            for name, results in groups.items()
         ]
-        return Table(["family", *shown, "fewest digits", "owed there"], rows)
+        return Table([heading, *shown, "fewest digits", "owed there"], rows)
 
     def failure_table(self, result: Result) -> Table:
         rows = [[result.verdict, result.id], ["what", result.detail]]
+        if result.form:
+            rows.append(["form", FORMS[result.form]])
         if result.suspect:
             rows.append(["suspect", result.suspect])
         # Some languages put the error first and some last.
@@ -185,6 +195,8 @@ class Report(Displayed):
         yield f"Solver {self.solver.removeprefix('-- ')}, {self.format}{strictness}"
         if self.judged:
             yield self.family_table()
+        if any(result.form for result in self.judged):
+            yield self.form_table()
         if outputs := dict.fromkeys(name for result in self.judged for name in result.outputs):
             yield "Outputs judged: " + ", ".join(outputs)
         if unknown := self.unknown_outputs:

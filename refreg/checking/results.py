@@ -4,14 +4,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from refreg.solvers.forms import FORMS, form_of, plain_id
 from refreg.solvers.runner import Answer
 from refreg.suite.case import Case
 from refreg.tolerances.fit import EXCESS
-from refreg.tolerances.formats import FORMATS, Format
+from refreg.tolerances.formats import ALL_FORMATS, Format
 from refreg.tolerances.precision import TRUE_DIGITS, working_digits
 from refreg.tolerances.problem import COUNTS
 from refreg.tolerances.truth import fixes_a_digit
-from refreg.verdicts.answers import MAIN_OUTPUTS, Judgement, Question, judge_answer, judge_invalid
+from refreg.verdicts.answers import (
+    MAIN_OUTPUTS,
+    Judgement,
+    Question,
+    judge_answer,
+    judge_call,
+    judge_invalid,
+)
 from refreg.verdicts.digits import most_digits
 from refreg.verdicts.entries import ZERO, Entry, culprit, share_of
 from refreg.verdicts.scale import UNJUDGED, passes
@@ -39,6 +47,7 @@ class Result:
     number: str = ""  # the one that decided a verdict other than stable
     suspect: str = ""  # a cause that fits the evidence
     invalid: bool = False  # the input has no answer
+    form: str = ""  # in which an array library was handed the case; empty for the plain call
 
     @property
     def compared(self) -> bool:
@@ -47,13 +56,15 @@ class Result:
 
 
 def grade(case: Case, answer: Answer, strict: bool = False) -> Result:
-    number_format = FORMATS[case.format]
+    number_format = ALL_FORMATS[case.format]
     if case.must_refuse and (answer.verdict == "refused" or answer.may_be_refusal):
         judgement = Judgement("stable", "refused, as it must be")
     elif answer.verdict:
         judgement = Judgement(answer.verdict, answer.detail)
+    elif answer.changed or (answer.shapes and not answer.outputs):
+        judgement = judge_call(answer.shapes, answer.changed)
     elif case.must_refuse:
-        judgement = judge_invalid(dict(answer.outputs))
+        judgement = judge_invalid(case.input, dict(answer.outputs))
     else:
         answers = [case.expected, *case.alternatives]
         question = Question(
@@ -69,6 +80,7 @@ def grade(case: Case, answer: Answer, strict: bool = False) -> Result:
         ignored=judgement.ignored,
         catches=case.catches,
         invalid=case.must_refuse,
+        form=form_of(case.id),
     )
     with working_digits(TRUE_DIGITS):
         result = _with_figures(result, judgement.entries, number_format)
@@ -143,7 +155,10 @@ def _suspect(result: Result, judgement: Judgement) -> str:
 
 
 def with_fitting_suspects(results: Sequence[Result]) -> list[Result]:
-    """An output that is wrong on easy cases too is not wrong for what a hard case is after."""
+    """An output that is wrong on easy cases too is not wrong for what a hard case is after.
+
+    Nor is one that is wrong only in some form.
+    """
 
     def subject(result: Result) -> tuple[str, str]:
         return result.id.partition("/")[0], result.number.partition("[")[0]
@@ -155,4 +170,11 @@ def with_fitting_suspects(results: Sequence[Result]) -> list[Result]:
         is_general = subject(result) in always_wrong and not result.family.endswith("/basic")
         return is_general and result.suspect == result.catches
 
-    return [replace(result, suspect="") if is_misplaced(result) else result for result in results]
+    plain_passes = {result.id for result in results if result.passed}
+
+    def suspect(result: Result) -> str:
+        if result.passed is False and plain_id(result.id) in plain_passes:
+            return f"the plain call passes, so the fault comes with {FORMS[result.form]}"
+        return "" if is_misplaced(result) else result.suspect
+
+    return [replace(result, suspect=suspect(result)) for result in results]

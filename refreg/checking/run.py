@@ -12,11 +12,12 @@ from refreg.display import render
 from refreg.errors import InputError
 from refreg.files import PathLike
 from refreg.progress import Progress, silent
+from refreg.solvers.forms import takes_forms
 from refreg.solvers.known import DEFAULT_TIMEOUT, running, solver_name
 from refreg.solvers.runner import Answer, Request, Runner
-from refreg.suite.case import Case, LargeCase, chosen
-from refreg.suite.store import cases, default_size
-from refreg.tolerances.formats import format_named
+from refreg.suite.case import Case, LargeCase, chosen, in_each_form
+from refreg.suite.store import bundled_cases, default_size, read_cases
+from refreg.tolerances.formats import ALL_FORMATS, format_named
 
 
 def check(
@@ -31,7 +32,7 @@ def check(
     progress: Progress = silent,
     size: str | None = None,
 ) -> Report:
-    """Grade a solver: a known name, "module:function", a function, an object or a command list.
+    """Grade a solver: a name as on the command line, a function, an object or a command list.
 
     `timeout` is in seconds a case, and more for a large one. `size` is "small", "large" or "all";
     by default it is small for the suite, and all for a folder of `vectors`.
@@ -39,10 +40,12 @@ def check(
     >>> check("refreg", only="fit/offset", strict=True).passed
     True
     """
-    number_format = format_named(format)
-    suite = cases(format=None, vectors=vectors, size="all")
+    number_format = format_named(format, ALL_FORMATS)
+    suite = bundled_cases() if vectors is None else read_cases(vectors)
     if not suite:
         raise InputError(f"there are no vectors in {vectors}")
+    if takes_forms(solver):
+        suite = [variant for case in suite for variant in in_each_form(case)]
     entries = [] if known_failures is None else read_known(known_failures)
     size = size or default_size(vectors)
     selected = chosen(suite, only, skip, format, size)
@@ -92,7 +95,7 @@ def _answer(runner: Runner, case: Case) -> Answer:
 def assert_case(solver: Any, case: Case, strict: bool = False) -> None:
     """For a test runner: AssertionError if the case fails, and a skip if it is unsupported."""
     __tracebackhide__ = True  # pytest then shows the caller's line, not this one
-    with running(solver, format_named(case.format)) as runner:
+    with running(solver, format_named(case.format, ALL_FORMATS)) as runner:
         result = run_case(runner, case, strict)
     if result.passed is None:
         from unittest import SkipTest

@@ -10,12 +10,13 @@ from refreg.cli import loading, options
 from refreg.cli.output import print_json
 from refreg.files import write_atomically
 from refreg.progress import progress_line
+from refreg.tolerances.formats import ALL_FORMATS
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_solver(parser)
     options.add_case_filters(parser)
-    options.add_format(parser)
+    options.add_format(parser, among=ALL_FORMATS)
     options.add_strict(parser)
     options.add_timeout(parser)
     parser.add_argument(

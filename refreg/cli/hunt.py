@@ -7,6 +7,7 @@ from refreg.cli.output import print_json
 from refreg.hunting.run import DEFAULT_SECONDS, hunt
 from refreg.hunting.trials import MOST_COLUMNS, MOST_ROWS
 from refreg.progress import progress_line
+from refreg.tolerances.formats import ALL_FORMATS
 
 _PASSED_ON = (
     "seconds",
@@ -32,7 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--cases", type=int, metavar="N", help="stop after so many inputs")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
-    options.add_format(parser)
+    options.add_format(parser, among=ALL_FORMATS)
     options.add_globs(parser)
     for name, most in ("rows", MOST_ROWS), ("columns", MOST_COLUMNS):
         parser.add_argument(

@@ -56,7 +56,7 @@ def chosen_solver(name: str | None, arguments: Namespace) -> Any:
 def required_solver(arguments: Namespace) -> Any:
     if (solver := chosen_solver(arguments.solver, arguments)) is None:
         known = ", ".join(KNOWN)
-        raise InputError(f"give a solver: one of {known}; or module:function; or -- COMMAND")
+        raise InputError(f"give a solver: {known}; array:MODULE; module:function; or -- COMMAND")
     return solver
 
 

@@ -1,6 +1,7 @@
 """The options that several commands share."""
 
 from argparse import ArgumentParser
+from collections.abc import Iterable
 
 from refreg.arithmetic import Precision
 from refreg.regression.robust import KINDS
@@ -26,10 +27,11 @@ def add_json(parser: ArgumentParser) -> None:
     )
 
 
-def add_format(parser: ArgumentParser, default: str | None = "binary64") -> None:
-    parser.add_argument(
-        "--format", choices=FORMATS, default=default, help=f"(default: {default or 'both'})"
-    )
+def add_format(
+    parser: ArgumentParser, default: str | None = "binary64", among: Iterable[str] = FORMATS
+) -> None:
+    meaning = f"(default: {default or 'both real ones'})"
+    parser.add_argument("--format", choices=list(among), default=default, help=meaning)
 
 
 def add_solver(parser: ArgumentParser) -> None:
@@ -37,7 +39,7 @@ def add_solver(parser: ArgumentParser) -> None:
         "solver",
         nargs="?",
         metavar="SOLVER",
-        help=f"{', '.join(KNOWN)}; or module:function; or end the line with -- COMMAND",
+        help=f"{', '.join(KNOWN)}; array:MODULE; module:function; or end the line with -- COMMAND",
     )
 
 

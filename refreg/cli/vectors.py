@@ -19,7 +19,8 @@ from refreg.suite.build import build, differences
 from refreg.suite.case import Case, LargeCase
 from refreg.suite.export import EXPORTS, export, flat_entries
 from refreg.suite.golden import vector_from
-from refreg.suite.store import bundled, cases, spelled
+from refreg.suite.store import bundled, cases, read_cases, spelled
+from refreg.tolerances.formats import ALL_FORMATS
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -38,7 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     listing, showing, exporting = action(_list), action(_show), action(_export)
     for selecting in listing, exporting:
         options.add_case_filters(selecting)
-        options.add_format(selecting, default=None)
+        options.add_format(selecting, None, ALL_FORMATS)
     listing.add_argument(
         "--families", action="store_true", help="one line a family, with the fault that it catches"
     )
@@ -95,7 +96,7 @@ def _list(arguments: Namespace) -> None:
 
 def _show(arguments: Namespace) -> None:
     """Print one case: its input, true values and tolerances."""
-    suite = {case.id: case for case in cases(format=None, vectors=arguments.vectors, size="all")}
+    suite = {case.id: case for case in read_cases(arguments.vectors)}
     if arguments.id not in suite:
         near = difflib.get_close_matches(arguments.id[:200], suite, 3)
         advice = f"; the nearest are {', '.join(near)}" if near else ""

@@ -137,7 +137,7 @@ def _outcome(failure: Attempt) -> Iterator[Block]:
     else:
         yield _in_plain_words(result.detail) + "."
     blamed = result.number.partition("[")[0]
-    for name in dict.fromkeys([blamed, *MAIN_OUTPUTS[:4]]):
+    for name in dict.fromkeys([blamed, *MAIN_OUTPUTS[:5]]):
         stored = case.expected.get(name)
         if (
             isinstance(stored, dict)

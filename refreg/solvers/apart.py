@@ -1,14 +1,15 @@
 """Runs a Python solver, given by name, in a process of its own.
 
 There it can hang in compiled code, crash, start children or write to descriptor 1, and the run goes
-on. The command line does so for `module:function`. `serve` is the child's side.
+on. The command line does so for `module:function`, and `array:MODULE` always runs so.
+`serve` is the child's side.
 """
 
 import faulthandler
 import json
-import math
 import os
 import sys
+from numbers import Complex, Real
 from typing import Any
 
 from refreg.arithmetic.decimals import to_decimal
@@ -16,8 +17,10 @@ from refreg.arithmetic.inputs import is_sequence, iterate
 from refreg.arithmetic.values import exact_value
 from refreg.display import quoted
 from refreg.errors import InputError
-from refreg.operations import with_nan_as_number
+from refreg.operations import parsed_input
+from refreg.solvers.array_calls import ArrayModule
 from refreg.solvers.child import Child
+from refreg.solvers.forms import PREFIX, takes_forms
 from refreg.solvers.inprocess import InProcess, imported
 from refreg.solvers.process import Process
 from refreg.solvers.runner import Answer, Request
@@ -61,6 +64,8 @@ def _plain(output: Any, depth: int = 0) -> Any:
     """For JSON, with no loss. What is no number becomes text that describes it."""
     if isinstance(output, float) or output is None:
         return output
+    if isinstance(output, Complex) and not isinstance(output, Real):
+        return [float(output.real), float(output.imag)]
     if is_sequence(output) and depth < 4 and hasattr(output, "__len__"):
         return [_plain(entry, depth + 1) for entry in iterate(output, "output")]
     try:
@@ -78,13 +83,14 @@ def serve() -> None:
     name = sys.argv[1]
     del sys.argv[1:]
     try:
-        runner = InProcess(imported(name), math.inf)
+        is_array = takes_forms(name)
+        runner = ArrayModule(name.removeprefix(PREFIX)) if is_array else InProcess(imported(name))
     except InputError as error:
         print(json.dumps(str(error)), file=replies, flush=True)
         return
     print('""', file=replies, flush=True)
     for line in requests:
         fields = json.loads(line)
-        answer = runner.ask(Request(**fields | {"input": with_nan_as_number(fields["input"])}))
+        answer = runner.ask(Request(**fields | {"input": parsed_input(fields["input"])}))
         outputs = {str(key): _plain(value) for key, value in answer.outputs.items()}
         print(json.dumps(vars(answer) | {"outputs": outputs}), file=replies, flush=True)

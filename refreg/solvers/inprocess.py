@@ -18,7 +18,8 @@ from typing import Any
 
 from refreg.display import quoted
 from refreg.errors import InputError
-from refreg.operations import OPERATIONS
+from refreg.operations import OPERATIONS, SYSTEMS, is_finite
+from refreg.solvers.forked import MATRICES, answer_in_a_copy
 from refreg.solvers.runner import Answer, Hang, Request, Runner
 
 # No program raises these on purpose. Any other exception is a refusal.
@@ -67,10 +68,10 @@ def imported(name: str) -> Any:
         with redirect_stdout(sys.stderr):
             return reduce(getattr, attribute.split("."), importlib.import_module(module))
     except (Exception, SystemExit) as error:
-        raise InputError(f"cannot load the solver {name}: {_described(error)}") from None
+        raise InputError(f"cannot load the solver {name}: {described(error)}") from None
 
 
-def _described(error: BaseException) -> str:
+def described(error: BaseException) -> str:
     text = f"{type(error).__name__}: {error}"[:300]
     if isinstance(error, ModuleNotFoundError):
         return f"{text}. A library must be installed beside refreg, for {sys.executable}"
@@ -121,7 +122,7 @@ class InProcess(Runner):
                 raise InputError(
                     f"cannot make a {solver.__name__} with no arguments: {error}"
                 ) from None
-        if not any(callable(getattr(solver, operation, None)) for operation in OPERATIONS):
+        if not any(_offered(solver, operation) for operation in OPERATIONS):
             if not callable(solver):
                 raise InputError(
                     f"the solver {quoted(solver)} is not a function, and has none of the methods "
@@ -129,9 +130,22 @@ class InProcess(Runner):
                 )
             solver = _PlainFunction(solver)
         self._solver = solver
+        self._works_in_a_copy = timeout < math.inf  # with no limit, a copy would add nothing
+
+    def _method(self, request: Request) -> Callable[..., Any] | None:
+        return _offered(self._solver, request.operation)
 
     def _answer(self, request: Request, seconds: float) -> Answer:
-        method = getattr(self._solver, request.operation, None)
+        # The id spares a look at every entry of a large matrix.
+        is_invalid = "/invalid/" in request.id and not is_finite(request.input, MATRICES)
+        if is_invalid and self._works_in_a_copy and self._method(request):
+            if answer := answer_in_a_copy(self._answer_here, request, seconds):
+                return answer
+            self._works_in_a_copy = False
+        return self._answer_here(request, seconds)
+
+    def _answer_here(self, request: Request, seconds: float = math.inf) -> Answer:
+        method = self._method(request)
         if method is None:
             return Answer(
                 verdict="unsupported", detail=f"the operation {request.operation} is not offered"
@@ -152,15 +166,32 @@ class InProcess(Runner):
         except _BUGS + _BUGS_IF_VALID as error:
             return Answer(
                 verdict="crashed",
-                detail=_described(error),
+                detail=described(error),
                 traceback=_traceback(error),
                 may_be_refusal=isinstance(error, _BUGS_IF_VALID),
             )
         except Exception as error:
-            return Answer(verdict="refused", detail=_described(error))
+            return Answer(verdict="refused", detail=described(error))
         except SystemExit as error:
             return Answer(verdict="crashed", detail=f"it called sys.exit({quoted(error.code)})")
-        return Answer(result if isinstance(result, Mapping) else {"coefficients": result})
+        if isinstance(result, Answer):
+            return result
+        main = "x" if request.operation in SYSTEMS else "coefficients"
+        return Answer(result if isinstance(result, Mapping) else {main: result})
+
+
+def _offered(solver: Any, operation: str) -> Callable[..., Any] | None:
+    """A method named `lstsq` or `pinv` may be a helper. It is one if it does not take our input."""
+    method = getattr(solver, operation, None)
+    if not callable(method):
+        return None
+    if operation in SYSTEMS:
+        given = dict.fromkeys(["a", "b", "rcond"] if operation == "lstsq" else ["a", "rcond"])
+        try:
+            inspect.signature(method).bind(**given)
+        except (TypeError, ValueError):
+            return None
+    return method  # type: ignore[no-any-return]
 
 
 def _traceback(error: BaseException) -> str:

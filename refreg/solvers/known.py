@@ -18,6 +18,7 @@ from refreg.display import quoted
 from refreg.errors import InputError, install_advice
 from refreg.solvers.apart import Apart, PythonProcess
 from refreg.solvers.classic import METHODS, Classic
+from refreg.solvers.forms import PREFIX, takes_forms
 from refreg.solvers.inprocess import InProcess, imported
 from refreg.solvers.process import Process
 from refreg.solvers.reference import Reference
@@ -33,10 +34,21 @@ def _library(module: str, name: str, number_format: Format, **options: str) -> A
     except ImportError as error:
         package = (error.name or module).partition(".")[0].replace("sklearn", "scikit-learn")
         raise InputError(f"this solver needs {package}. {install_advice(package)}") from None
-    return adapter(number_format.pick("float64", "float32"), **options)
+    return adapter(number_format.dtype, **options)
+
+
+def _real(number_format: Format) -> Format:
+    if number_format.is_complex:
+        raise InputError(f"this solver works in real numbers, and so not in {number_format.name}")
+    return number_format
+
+
+def _classic(method: str, number_format: Format) -> Classic:
+    return Classic.for_format(method, _real(number_format))
 
 
 def _r(number_format: Format) -> list[str]:
+    _real(number_format)
     if not shutil.which("Rscript"):
         raise InputError(
             "this solver needs R and its package jsonlite, but Rscript is not on the PATH"
@@ -64,13 +76,13 @@ KNOWN: dict[str, Callable[[Format], Any]] = {
     "sklearn": partial(_library, "for_sklearn", "ScikitLearn"),
     "statistics": partial(_library, "for_statistics", "Statistics"),
     "R": _r,
-    **{method: partial(Classic.for_format, method) for method in METHODS},
+    **{method: partial(_classic, method) for method in METHODS},
 }
 
 
 @contextmanager
 def running(solver: Any, number_format: Format, timeout: Any = DEFAULT_TIMEOUT) -> Iterator[Runner]:
-    """`solver` is a known name, "module:function", a function, an object or a command list."""
+    """`solver` is a name, as on the command line, or a function, an object or a command list."""
     seconds = read_number(timeout, "timeout")
     if not 0 < seconds <= 10**6:
         raise InputError("the timeout must be above 0 and at most 1,000,000 seconds")
@@ -84,9 +96,9 @@ def _runner(solver: Any, number_format: Format, timeout: float) -> Runner:
     elif isinstance(solver, str) and not all(solver.rpartition(":")):
         raise InputError(
             f"the solver {quoted(solver)} is unknown: give one of {', '.join(KNOWN)}; "
-            "or module:function; or -- COMMAND"
+            "or array:MODULE; or module:function; or -- COMMAND"
         )
-    if isinstance(solver, Apart):
+    if isinstance(solver, Apart) or takes_forms(solver):
         return PythonProcess(solver, timeout)
     if isinstance(solver, list | tuple):
         return Process(list(map(str, solver)), timeout)
@@ -101,7 +113,9 @@ def library_of(solver: Any) -> str:
         asked = ["Rscript", "-e", "cat(format(getRversion()))"]
         return "R " + subprocess.run(asked, capture_output=True, text=True, check=False).stdout
     if isinstance(solver, str):
-        module = "refreg" if solver in METHODS else re.split(r"[-.:]", solver)[0]
+        module = (
+            "refreg" if solver in METHODS else re.split(r"[-.:]", solver.removeprefix(PREFIX))[0]
+        )
     else:
         module = (getattr(solver, "__module__", None) or "").partition(".")[0]
     if ".py:" not in str(solver):

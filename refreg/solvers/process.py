@@ -8,7 +8,7 @@ from typing import Any
 from refreg import limits
 from refreg.display import quoted
 from refreg.errors import InputError
-from refreg.operations import with_nan_as_text
+from refreg.operations import spelled_input
 from refreg.solvers.child import Child
 from refreg.solvers.runner import Answer, Failure, Hang, Request, Runner
 
@@ -29,7 +29,7 @@ class Process(Runner):
         if not self._running:
             self._child = self._start()
             self._running = True
-        line = json.dumps(vars(request) | {"input": with_nan_as_text(request.input)})
+        line = json.dumps(vars(request) | {"input": spelled_input(request.input)})
         try:
             return self._read(self._reply(line.encode() + b"\n", seconds), request.id)
         except Failure:

@@ -6,11 +6,13 @@ from typing import Any
 
 from refreg import linalg
 from refreg.arithmetic import Precision
+from refreg.complexes import is_complex, real_system, to_complex
 from refreg.floating.fitting import fit
 from refreg.floating.line import simple
 from refreg.floating.model import Model
 from refreg.floating.selection import forward_selection
 from refreg.operations import FIT_OUTPUTS, ROW_OUTPUTS, UPDATE_OUTPUTS, Outputs
+from refreg.solvers.unitary import complex_qr, complex_svd
 from refreg.tolerances.inference import inference_outputs
 
 
@@ -31,11 +33,30 @@ class Reference:
         return asdict(simple(x, y, intercept, weights, self._precision))
 
     def qr(self, a: Any, pivoting: bool) -> Outputs:
+        if is_complex({"a": a}):
+            return complex_qr(a, pivoting, self._precision)
         factors = linalg.qr(a, pivoting, self._precision)
         return {"q": factors.q, "r": factors.r, "permutation": factors.permutation}
 
     def svd(self, a: Any) -> Outputs:
+        if is_complex({"a": a}):
+            return complex_svd(a, self._precision)
         return asdict(linalg.svd(a, self._precision))
+
+    def lstsq(self, a: Any, b: Any, rcond: float | None) -> Outputs:
+        return self._fits({"a": a, "b": b}, rcond)
+
+    def pinv(self, a: Any, rcond: float | None) -> Outputs:
+        return self._fits({"a": a}, rcond)
+
+    def _fits(self, given: Outputs, rcond: float | None) -> Outputs:
+        """One for each right-hand side."""
+        a, sides = real_system(given)
+        fits = [fit(a, side, False, tol=rcond, precision=self._precision) for side in sides]
+        outputs = {"x": list(zip(*(f.coefficients for f in fits))), "rank": fits[0].rank}
+        if "b" in given:
+            outputs["singular_values"] = linalg.svd(a, self._precision).singular_values
+        return to_complex(outputs) if is_complex(given) else outputs
 
     def givens(self, f: Any, g: Any) -> Outputs:
         return linalg.givens(f, g, self._precision)._asdict()

@@ -1,6 +1,6 @@
 """What a solver is asked, what comes back, and how long it may take."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -40,6 +40,9 @@ class Answer(Migrated):
     detail: str = ""
     traceback: str = ""
     may_be_refusal: bool = False  # a bug if the input is valid, but a usual way to reject others
+    # Of a call on arrays: each output's shape beside the one owed, and the inputs that it changed.
+    shapes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    changed: Sequence[str] = ()
 
 
 class Failure(Exception):

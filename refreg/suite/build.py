@@ -16,14 +16,13 @@ from refreg.suite.families.invalid import INVALID
 from refreg.suite.large import make_large_case
 from refreg.suite.making import make_case, make_invalid_case
 from refreg.suite.schema import SCHEMA, SCHEMA_VERSION
-from refreg.suite.store import LARGE, MANIFEST, SCHEMA_FILE, family_text, vector_files
-from refreg.tolerances.formats import FORMATS
+from refreg.suite.store import MANIFEST, SCHEMA_FILE, family_text, vector_files
 
 
 def family_file(family: Family, progress: Progress = silent) -> str:
     make = make_invalid_case if family.name == INVALID else make_case
     cases = []
-    for number_format in FORMATS.values():
+    for number_format in family.formats:
         for case_id, given in family.inputs(number_format):
             progress(case_id)
             maker = make_large_case if family.large else make
@@ -40,20 +39,16 @@ def _families(size: str) -> list[Family]:
 
 
 def suite_files(size: str, progress: Progress = silent) -> dict[str, str]:
-    """Each size has a manifest of its own, so that it can be built alone."""
-    if size == "all":
-        return suite_files("small", progress) | suite_files("large", progress)
-    files = {family.file: family_file(family, progress) for family in _families(size)}
-    folder = f"{LARGE}/" if size == "large" else ""
-    if size == "small":
-        files[SCHEMA_FILE] = _pretty(SCHEMA)
-    checksums = {
-        name.removeprefix(folder): hashlib.sha256(text.encode()).hexdigest()
-        for name, text in files.items()
-    }
-    return files | {
-        folder + MANIFEST: _pretty({"schema_version": SCHEMA_VERSION, "sha256": checksums})
-    }
+    """Each folder has a manifest of its own, so that each size can be built alone."""
+    folders: dict[str, dict[str, str]] = {}
+    for family in _families(size):
+        folders.setdefault(family.folder, {})[f"{family.path}.json"] = family_file(family, progress)
+    if "" in folders:
+        folders[""][SCHEMA_FILE] = _pretty(SCHEMA)
+    for files in folders.values():
+        sums = {name: hashlib.sha256(text.encode()).hexdigest() for name, text in files.items()}
+        files[MANIFEST] = _pretty({"schema_version": SCHEMA_VERSION, "sha256": sums})
+    return {path + name: text for path, files in folders.items() for name, text in files.items()}
 
 
 def build(directory: PathLike, progress: Progress = silent, size: str = "small") -> int:

@@ -1,6 +1,7 @@
 """One case of the suite, and the choice among cases."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import lru_cache
@@ -8,8 +9,10 @@ from typing import Any
 
 from refreg.display import quoted
 from refreg.errors import InputError
+from refreg.operations import COMPLEX_OPERATIONS
+from refreg.solvers.forms import EMPTY, LAYOUTS, forms_of
 from refreg.suite.recipes import Recipe, as_input, checksum, matrix
-from refreg.tolerances.formats import FORMATS, format_named
+from refreg.tolerances.formats import ALL_FORMATS, COMPLEX_FORMATS, FORMATS, format_named
 
 SIZES = "small", "large", "all"
 
@@ -73,9 +76,25 @@ def _made(case: LargeCase) -> dict[str, Any]:
         rows = matrix(case.recipe)
         if checksum(rows) != case.sha256:
             raise ValueError("it does not give the input of its checksum")
-        return as_input(case.operation, case.recipe, rows)
+        return as_input(case.operation, case.recipe, rows, case.format in COMPLEX_FORMATS)
     except (ValueError, TypeError, LookupError, ArithmeticError) as error:
         raise InputError(f"the recipe of {case.id} is damaged: {error}") from None
+
+
+def in_each_form(case: Case) -> Iterator[Case]:
+    """The case, and then a copy under another id for each form that an array library gets it in."""
+    yield case
+    if isinstance(case, LargeCase):  # each takes seconds, so the layouts take turns
+        turn = LAYOUTS[case.recipe["seed"] % len(LAYOUTS)]
+        forms = [turn] if case.operation in COMPLEX_OPERATIONS else []
+    else:
+        forms = forms_of(case.operation, case.input, ALL_FORMATS[case.format])
+    for form in forms:
+        # With no entries the cases of all families are alike.
+        if form not in EMPTY or case.family.endswith("/basic"):
+            variant = copy(case)
+            object.__setattr__(variant, "id", f"{case.id}@{form}")
+            yield variant
 
 
 def matches(case_id: str, patterns: Sequence[str]) -> bool:
@@ -105,10 +124,10 @@ def chosen(
         raise InputError(f"the size must be small, large or all, not {quoted(size)}")
     sized = [c for c in suite if size == "all" or isinstance(c, LargeCase) == (size == "large")]
     for glob in only:
-        # The same options may serve both formats, so a case of either will do.
+        # The same options may serve several formats, so a case of any will do.
         if not any(matches(case.id, [glob]) for case in sized):
             is_elsewhere = any(matches(case.id, [glob]) for case in suite)
             advice = "add --size all" if is_elsewhere else "see `refreg vectors list`"
             raise InputError(f"no case matches --only {quoted(glob, 100)}: {advice}")
-    wanted = FORMATS if format is None else [format_named(format).name]
+    wanted = FORMATS if format is None else [format_named(format, ALL_FORMATS).name]
     return [case for case in sized if case.format in wanted and is_wanted(case.id, only, skip)]

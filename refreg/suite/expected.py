@@ -10,6 +10,7 @@ from typing import Any
 from refreg.arithmetic.decimals import context, scientific, show, to_decimal, to_fraction
 from refreg.errors import NumericalError
 from refreg.tolerances.balls import Ball, bounded
+from refreg.tolerances.fit import EXCESS
 from refreg.tolerances.formats import Format
 from refreg.tolerances.truth import DIGITS, Truth, allowed_error
 from refreg.trees import leaves, map_leaves
@@ -61,6 +62,8 @@ def _in_range(values: Any, balls: Any, number_format: Format) -> bool:
 def confirm(block: Mapping[str, Any], second: Mapping[str, Any], place: str) -> None:
     """Raise unless the second route gives every stored value, to all its digits."""
     for name, stored in block.items():
+        if name == EXCESS:  # it follows from the coefficients
+            continue
         if not isinstance(stored, dict):
             if list(leaves(second[name])) != list(leaves(stored)):
                 raise NumericalError(

@@ -10,17 +10,20 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from refreg.complexes import parts as complex_parts
 from refreg.display import plain
 from refreg.files import PathLike, write_atomically
-from refreg.operations import NAN_TEXT
+from refreg.operations import ARRAYS, NON_FINITE
 from refreg.progress import Progress, silent
 from refreg.suite.case import Case
 from refreg.suite.store import family_text
+from refreg.tolerances.formats import COMPLEX_FORMATS
 from refreg.trees import leaves
 
 EMPTY = "[]"  # the value of a list that has no entries
 Files = Iterator[tuple[str, str | bytes]]
 
+_COMPLEX_FIELDS = "input.a", "input.b", "expected.x", "expected.r"
 _PARTS = "value", "tolerance", "normwise_tolerance"
 
 
@@ -42,8 +45,22 @@ def _as_json(cases: Sequence[Case]) -> Files:
 
 
 def _fields(case: Case, with_input: bool = True) -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
-    """Every array of a case, by a dotted name: its values and their two tolerances."""
+    """Every array of a case, by a dotted name: its values and their two tolerances.
 
+    A complex matrix becomes two real ones, whose names end in `.re` and `.im`.
+    """
+    for name, trees in _whole_fields(case, with_input):
+        if case.format not in COMPLEX_FORMATS or name not in _COMPLEX_FIELDS:
+            yield name, trees
+            continue
+        for k, ending in enumerate(["re", "im"]):
+            value, tolerance, looser = (
+                rows and [[complex_parts(z)[k] for z in row] for row in rows] for rows in trees
+            )
+            yield f"{name}.{ending}", (value, tolerance, looser)
+
+
+def _whole_fields(case: Case, with_input: bool) -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
     def inputs(name: str, value: Any) -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
         if isinstance(value, dict):
             for key, entry in value.items():
@@ -68,7 +85,7 @@ def _fields(case: Case, with_input: bool = True) -> Iterator[tuple[str, tuple[An
 
 def _cell(value: Any) -> str:
     if isinstance(value, float):
-        return NAN_TEXT if value != value else repr(value)
+        return NON_FINITE.get(repr(value), repr(value))
     text = plain("" if value is None else int(value) if isinstance(value, bool) else value)
     is_number = re.fullmatch(r"-?[\d.]+(e[+-]?\d+)?", text)
     return (
@@ -183,18 +200,26 @@ def _as_c(cases: Sequence[Case]) -> Files:
 
 def _npy(rows: list[Any]) -> bytes:
     shape = (len(rows), len(rows[0])) if isinstance(rows[0], list) else (len(rows),)
-    header = f"{{'descr': '<f8', 'fortran_order': False, 'shape': {shape}}}"
+    entries = list(leaves(rows))
+    kind = "f8"
+    if any(isinstance(z, complex) for z in entries):
+        kind, entries = "c16", [part for z in entries for part in complex_parts(z)]
+    header = f"{{'descr': '<{kind}', 'fortran_order': False, 'shape': {shape}}}"
     # With the 10 bytes before it and its newline, the header must fill a multiple of 64.
     header += " " * (-(len(header) + 11) % 64) + "\n"
-    entries = list(leaves(rows))
     start = b"\x93NUMPY\x01\x00" + struct.pack("<H", len(header)) + header.encode()
     return start + struct.pack(f"<{len(entries)}d", *entries)
 
 
 def _matrix_market(rows: list[Any]) -> str:
     columns = list(zip(*rows)) if isinstance(rows[0], list) else [rows]
-    head = f"%%MatrixMarket matrix array real general\n{len(rows)} {len(columns)}\n"
-    return head + "".join(f"{float(x)!r}\n" for column in columns for x in column)
+    entries = [z for column in columns for z in column]
+    if any(isinstance(z, complex) for z in entries):
+        kind, lines = "complex", [f"{z.real!r} {z.imag!r}\n" for z in entries]
+    else:
+        kind, lines = "real", [f"{float(x)!r}\n" for x in entries]
+    head = f"%%MatrixMarket matrix array {kind} general\n{len(rows)} {len(columns)}\n"
+    return head + "".join(lines)
 
 
 def _as_arrays(
@@ -204,7 +229,7 @@ def _as_arrays(
     for case in cases:
         stored = case.stored()
         given = stored["input"] = dict(stored["input"])
-        for name in "a", "x", "y", "weights":
+        for name in *ARRAYS, "weights":
             if given.get(name):
                 yield f"{case.id}/{name}.{suffix}", write(given[name])
                 given[name] = f"{name}.{suffix}"

@@ -59,7 +59,7 @@ def vector_from(
         raise InputError("there is nothing to fit: no variable and no intercept")
     path = None if directory is None else Path(directory, "fit", "user.json")
     existing: Sequence[Case] = list(read_family(path)) if path and path.exists() else []
-    case_id = f"fit/user/{name}{number_format.pick('', '-binary32')}"
+    case_id = f"fit/user/{name}{number_format.suffix}"
     made = make_case(case_id, "fit", fit_input(data, number_format), number_format)
     if path:
         stored = {case.id: case.stored() for case in existing}

@@ -10,13 +10,14 @@ from refreg.solvers.reference import Reference
 from refreg.suite.definitions import by_definition
 from refreg.suite.expected import SECOND_ROUTE_DIGITS, confirm, expected_block
 from refreg.tolerances.factorizations import givens_truth, qr_truth, svd_truth
-from refreg.tolerances.fit import EXCESS, fit_truth
+from refreg.tolerances.fit import fit_truth
 from refreg.tolerances.formats import Format
 from refreg.tolerances.inference import inference_truth
 from refreg.tolerances.line import simple_truth
 from refreg.tolerances.precision import BOUND_DIGITS, working_digits
 from refreg.tolerances.select import path_outputs, select_truth
-from refreg.tolerances.truth import Truth, Untestable
+from refreg.tolerances.systems import system_truth
+from refreg.tolerances.truth import Truth, Untestable, truths_by
 from refreg.tolerances.update import update_truth
 from refreg.verdicts.derived import canonical
 
@@ -29,6 +30,8 @@ TRUTHS: dict[str, Callable[..., list[Truth]]] = {
     "update": update_truth,
     "select": select_truth,
     "inference": inference_truth,
+    "lstsq": system_truth,
+    "pinv": system_truth,
 }
 
 
@@ -38,7 +41,7 @@ def make_case(
     """`given` must already be rounded to the format. It may hold a `series` of further inputs."""
     try:
         with working_digits(BOUND_DIGITS):
-            truths = TRUTHS[operation](number_format, **given)
+            truths = truths_by(TRUTHS[operation], number_format, given)
             blocks = [expected_block(truth, number_format) for truth in truths]
     except Untestable:
         raise InputError(
@@ -52,8 +55,6 @@ def make_case(
     if series:
         second["series"] = [itemgetter("c", "s")(solve(**pair)) for pair in series]
     second = canonical(operation, given, second)
-    if operation == "fit":
-        second[EXCESS] = 0  # it follows from the coefficients, which are confirmed
     if operation == "select":
         _confirm_paths(blocks, second, given, case_id)
     else:

@@ -76,9 +76,19 @@ def checksum(rows: list[list[float]]) -> str:
     return digest.hexdigest()
 
 
-def as_input(operation: str, recipe: Recipe, rows: list[list[float]]) -> dict[str, Any]:
+def as_input(
+    operation: str, recipe: Recipe, rows: list[list[Any]], in_pairs: bool = False
+) -> dict[str, Any]:
+    """With `in_pairs`, each two entries of a row are the parts of one complex number."""
+    if in_pairs:
+        rows = [list(map(complex, row[::2], row[1::2])) for row in rows]
     if operation == "svd":
         return {"a": rows}
+    if operation == "pinv":
+        return {"a": rows, "rcond": None}
+    if operation == "lstsq":
+        n = len(rows[0]) - recipe["right_sides"]
+        return {"a": [row[:n] for row in rows], "b": [row[n:] for row in rows], "rcond": None}
     if operation == "qr":
         return {"a": rows, "pivoting": recipe["pivoting"]}
     p = len(rows[0]) - 1 - recipe["weighted"]

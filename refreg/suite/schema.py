@@ -3,8 +3,8 @@
 import sys
 from typing import Any
 
-from refreg.operations import NAN_TEXT
-from refreg.tolerances.formats import FORMATS
+from refreg.operations import NON_FINITE
+from refreg.tolerances.formats import ALL_FORMATS, COMPLEX_FORMATS
 
 SCHEMA_VERSION = 1
 
@@ -34,9 +34,11 @@ _NUMBER, _FLAG, _TEXT = {"type": "number"}, {"type": "boolean"}, {"type": "strin
 _INDEX = {"type": "integer", "minimum": 0}
 _VECTOR = _array(_NUMBER)
 _MATRIX = _array(_VECTOR)
+_ANY_NUMBER = {"anyOf": [_NUMBER, *({"const": text} for text in NON_FINITE.values())]}
+_PAIR = _array(_ANY_NUMBER) | {"minItems": 2, "maxItems": 2}
 _DATA = {
-    "x": _MATRIX,
-    "y": _array({"anyOf": [_NUMBER, {"const": NAN_TEXT}]}),
+    "x": _array(_array(_ANY_NUMBER)),
+    "y": _array(_ANY_NUMBER),
     "weights": {"type": ["array", "null"], "items": _NUMBER},
     "intercept": _FLAG,
 }
@@ -51,11 +53,22 @@ _STEP = {
     "anyOf": [_record({"action": {"const": action}} | fields) for action, fields in _STEPS.items()]
 }
 
+
+def _of_a_matrix(entry: Schema) -> dict[str, Schema]:
+    matrix, rcond = _array(_array(entry)), {"type": ["number", "null"]}
+    return {
+        "qr": {"a": matrix, "pivoting": _FLAG},
+        "svd": {"a": matrix},
+        "lstsq": {"a": matrix, "b": matrix, "rcond": rcond},
+        "pinv": {"a": matrix, "rcond": rcond},
+    }
+
+
+COMPLEX_INPUTS = _of_a_matrix(_PAIR)
 INPUTS: dict[str, Schema] = {
     "fit": _DATA,
     "simple": _DATA | {"x": _VECTOR},
-    "qr": {"a": _MATRIX, "pivoting": _FLAG},
-    "svd": {"a": _MATRIX},
+    **_of_a_matrix(_ANY_NUMBER),
     "givens": {"f": _NUMBER, "g": _NUMBER},
     "update": _DATA | {"steps": _array(_STEP)},
     "select": _DATA | {"forced": _array(_INDEX), "excluded": _array(_INDEX), "f_in": _NUMBER},
@@ -76,6 +89,8 @@ RECIPES: dict[str, Schema] = {
     "fit": _record(_REGRESSION),
     "qr": _record(_RECIPE | {"pivoting": _FLAG}),
     "svd": _record(_RECIPE),
+    "lstsq": _record(_RECIPE | {"right_sides": _INDEX}),
+    "pinv": _record(_RECIPE),
     "update": _record(_REGRESSION | {"window": _INDEX, "every": _INDEX}),
 }
 
@@ -90,7 +105,7 @@ _ANSWER = {"$ref": "#/$defs/answer"}
 _CASE = _record(
     {
         "id": {"type": "string", "pattern": ID_PATTERN},
-        "format": {"enum": list(FORMATS)},
+        "format": {"enum": list(ALL_FORMATS)},
         "may_refuse": _FLAG,
         "expected": _ANSWER,
     },
@@ -105,6 +120,16 @@ _CASE = _record(
         "series": SERIES,
     },
 ) | {"oneOf": [{"required": ["input"]}, {"required": ["recipe", "sha256"]}]}
+
+
+def _case_of(operation: str) -> Schema:
+    is_complex = {"properties": {"format": {"enum": list(COMPLEX_FORMATS)}}}
+    real, in_pairs = (
+        {"properties": {"input": _record(inputs[operation])}} if operation in inputs else False
+        for inputs in (INPUTS, COMPLEX_INPUTS)
+    )
+    return {"if": is_complex, "then": in_pairs, "else": real}
+
 
 SCHEMA: Schema = {
     "$schema": "https://json-schema.org/draft/2020-12/schema",
@@ -121,11 +146,9 @@ SCHEMA: Schema = {
     "allOf": [
         {
             "if": {"properties": {"operation": {"const": operation}}},
-            "then": {
-                "properties": {"cases": {"items": {"properties": {"input": _record(fields)}}}}
-            },
+            "then": {"properties": {"cases": {"items": _case_of(operation)}}},
         }
-        for operation, fields in INPUTS.items()
+        for operation in INPUTS
     ],
     "$defs": {
         "counts": _tree("counts", ["integer", "boolean"]),
@@ -173,5 +196,6 @@ def conforms(value: Any, schema: Schema) -> bool:
         fields = schema["properties"]
         return set(value) == set(fields) and all(conforms(value[k], fields[k]) for k in fields)
     if isinstance(value, list):
-        return all(conforms(entry, schema["items"]) for entry in value)
+        has_length = schema.get("minItems", 0) <= len(value) <= schema.get("maxItems", len(value))
+        return has_length and all(conforms(entry, schema["items"]) for entry in value)
     return value is None or isinstance(value, str) or abs(value) <= sys.float_info.max

@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +12,10 @@ from refreg import limits
 from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.files import PathLike, parse_json, read_text
-from refreg.operations import NAN_TEXT, with_nan_as_number, with_nan_as_text
+from refreg.operations import COMPLEX_OPERATIONS, is_finite, parsed_input, spelled_input
 from refreg.suite.case import Case, LargeCase, chosen
 from refreg.suite.schema import (
+    COMPLEX_INPUTS,
     ID_PATTERN,
     INPUTS,
     RECIPES,
@@ -23,11 +24,10 @@ from refreg.suite.schema import (
     UNDEFINED,
     conforms,
 )
-from refreg.tolerances.formats import FORMATS
+from refreg.tolerances.formats import ALL_FORMATS, COMPLEX_FORMATS
 
 MANIFEST = "manifest.json"
 SCHEMA_FILE = "schema.json"
-LARGE = "large"  # the folder of the cases that are stored as recipes
 
 _VALUE = re.compile(r"-?\d{1,100}(\.\d{1,100})?([eE][+-]?\d{1,6})?", re.ASCII)
 
@@ -40,7 +40,7 @@ def bundled() -> Path:
 
 def spelled(case: Mapping[str, Any]) -> dict[str, Any]:
     """As JSON can hold it."""
-    return {**case, "input": with_nan_as_text(case["input"])} if "input" in case else dict(case)
+    return {**case, "input": spelled_input(case["input"])} if "input" in case else dict(case)
 
 
 def family_text(operation: str, name: str, catches: str, cases: Iterable[Mapping[str, Any]]) -> str:
@@ -74,16 +74,28 @@ def cases(
     vectors: PathLike | None = None,
     size: str | None = None,
 ) -> list[Case]:
-    """The cases of one format, or of both with `format=None`, from the suite or from `vectors`.
+    """The cases of one format, or of both real ones with `format=None`.
 
-    `size` is "small", "large" or "all". By default it is small for the suite, and all for a folder.
+    They come from the suite, or from `vectors`. `size` is "small", "large" or "all". By default it
+    is small for the suite, and all for a folder.
     """
+    return chosen(read_cases(vectors), only, skip, format, size or default_size(vectors))
+
+
+def read_cases(vectors: PathLike | None) -> list[Case]:
+    """Of every format and size."""
     found: dict[str, Case] = {}
     for path in vector_files(bundled() if vectors is None else Path(vectors)):
         for case in read_family(path, trusted=vectors is None):
             if found.setdefault(case.id, case) is not case:
                 raise InputError(f"{path}: the id {case.id} is used twice")
-    return chosen(list(found.values()), only, skip, format, size or default_size(vectors))
+    return list(found.values())
+
+
+@cache
+def bundled_cases() -> Sequence[Case]:
+    """Read once, and so only for code that changes none and hands none out."""
+    return read_cases(None)
 
 
 def default_size(vectors: PathLike | None) -> str:
@@ -112,18 +124,20 @@ def read_family(path: Path, trusted: bool = False) -> Iterator[Case]:
             isinstance(case.get("id"), str) and re.fullmatch(ID_PATTERN, case["id"], re.ASCII),
             "its id is not operation/family/name",
         )
-        require(case.get("format") in list(FORMATS), "its format is unknown")
+        require(case.get("format") in list(ALL_FORMATS), "its format is unknown")
+        is_complex = case["format"] in COMPLEX_FORMATS
+        require(not is_complex or operation in COMPLEX_OPERATIONS, f"{operation} is never complex")
         given, alternatives = case.get("input"), case.get("alternatives", [])
         if "recipe" in case:
             given, recipe = {}, case["recipe"]
             require(
-                operation in RECIPES and conforms(recipe, RECIPES[operation]),
+                trusted or (operation in RECIPES and conforms(recipe, RECIPES[operation])),
                 "its recipe is malformed",
             )
             require(_is_within_limits(recipe), "its recipe is past the limit on size")
             require(isinstance(case.get("sha256"), str), "its recipe has no checksum")
         else:
-            fields = INPUTS[operation]
+            fields = (COMPLEX_INPUTS if is_complex else INPUTS)[operation]
             has_fields = isinstance(given, dict) and set(given) == set(fields)
             require(has_fields, f"its input must have the fields {', '.join(fields)}")
             for name, schema in fields.items():
@@ -137,19 +151,18 @@ def read_family(path: Path, trusted: bool = False) -> Iterator[Case]:
                 isinstance(answer, dict) and (answer or case.get("must_refuse")),
                 "it expects nothing",
             )
-            for name, entry in answer.items():
+            for name, entry in () if trusted else answer.items():
                 require(
-                    trusted or _is_sound(entry),
-                    f"the values and tolerances of {quoted(name)} do not match",
+                    _is_sound(entry), f"the values and tolerances of {quoted(name)} do not match"
                 )
         undefined, series = case.get("undefined", []), case.get("series", [])
         noise = case.get("noise", [])
         for names in undefined, noise:
             require(conforms(names, UNDEFINED), "its undefined outputs must be lists of names")
         require(trusted or conforms(series, SERIES), "its series must be a list of inputs")
-        if NAN_TEXT in given.get("y", ()):
-            require(case.get("must_refuse"), "only an input that must be refused may hold NaN")
-            given = with_nan_as_number(given)
+        given = parsed_input(given)
+        is_valid = trusted or case.get("must_refuse") or is_finite(given)
+        require(is_valid, "only an input that must be refused may hold NaN or an infinity")
         make: Callable[..., Case] = Case
         if "recipe" in case:
             make = partial(LargeCase, recipe=case["recipe"], sha256=case["sha256"])

@@ -30,24 +30,27 @@ def _products(columns: Sequence[Sequence[float]]) -> CrossProducts:
     return products
 
 
-def _pivot_order(a: Any) -> list[int]:
-    """Each time, the column that is furthest from those taken. The choice must be a clear one."""
+def _pivot_order(a: Any, width: int) -> list[int]:
+    """Each time, the column that is furthest from those taken. The choice must be a clear one.
+
+    The two real columns that stand for a complex one go together.
+    """
     order: list[int] = []
-    rest = list(range(len(a[0])))
+    rest = list(range(0, len(a[0]), width))
     while rest and len(order) < len(a):
         taken = [[row[k] for k in order] for row in a]
         distances = sorted((exact(taken, [row[j] for row in a], False).rss, j) for j in rest)
         if len(rest) > 1 and distances[-2][0] >= distances[-1][0] * _CLEAR_PIVOT:
             raise Untestable
-        order.append(distances[-1][1])
-        rest.remove(order[-1])
-    return order + rest
+        rest.remove(j := distances[-1][1])
+        order += range(j, j + width)
+    return order + [j + part for j in rest for part in range(width)]
 
 
 def qr_truth(number_format: Format, a: Any, pivoting: bool) -> list[Truth]:
     """R is the Cholesky factor of AᵀA: the eliminated rows, over roots of the pivots."""
     m, n = len(a), len(a[0])
-    order = _pivot_order(a) if pivoting else list(range(n))
+    order = _pivot_order(a, number_format.width) if pivoting else list(range(n))
     products, steps = _products([[row[j] for row in a] for j in order]), min(m, n)
     elimination, scales = Elimination(products.matrix), products.scales
     minors = [1, *(elimination.rows[k][k] for k in range(steps))]

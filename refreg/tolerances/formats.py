@@ -1,7 +1,8 @@
 """The floating-point formats that cases are stated in."""
 
+import math
 from array import array
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -9,6 +10,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from refreg.arithmetic import arithmetic_for
+from refreg.complexes import by_parts
 from refreg.display import quoted
 from refreg.errors import InputError
 
@@ -57,9 +59,26 @@ class Format:
     precision: str  # refreg's name for the same arithmetic
     bits: int
     max_exponent: int
+    is_complex: bool = False
 
     def pick(self, for_binary64: T, for_binary32: T) -> T:
-        return for_binary64 if self.name == "binary64" else for_binary32
+        """By the format of a real number, or of each part of a complex one."""
+        return for_binary64 if self.precision == "double" else for_binary32
+
+    @property
+    def width(self) -> int:
+        """How many real numbers make one of its own."""
+        return 2 if self.is_complex else 1
+
+    @property
+    def suffix(self) -> str:
+        """Of the ids of its cases."""
+        return "" if self.name == "binary64" else f"-{self.name}"
+
+    @property
+    def dtype(self) -> str:
+        """NumPy's name for it."""
+        return self.name if self.is_complex else self.pick("float64", "float32")
 
     def backward_error(self, rows: int, columns: int = 0) -> Decimal:
         """ε = K·u, where K grows with the size. `docs/tolerances.md` says why."""
@@ -110,7 +129,7 @@ class Format:
         return Decimal.from_float(float(arithmetic_for(self.precision).smallest))
 
     def holds_exactly(self, values: Sequence[float]) -> bool:
-        return self.name == "binary64" or array("f", values).tolist() == list(values)
+        return self.precision == "double" or array("f", values).tolist() == list(values)
 
     def rounded(self, value: Any) -> Any:
         """An input, with each of its measurements rounded to the format."""
@@ -118,7 +137,9 @@ class Format:
             return {k: v if k in INDEX_FIELDS else self.rounded(v) for k, v in value.items()}
         if isinstance(value, list | tuple):
             return [self.rounded(entry) for entry in value]
-        if value is None or isinstance(value, bool | str) or value != value:
+        if isinstance(value, complex):
+            return by_parts(self.rounded, value)
+        if value is None or isinstance(value, bool | str) or not abs(value) < math.inf:
             return value
         return float(arithmetic_for(self.precision).number(value))
 
@@ -127,9 +148,14 @@ FORMATS = {
     "binary64": Format("binary64", "double", 53, 1024),
     "binary32": Format("binary32", "single", 24, 128),
 }
+COMPLEX_FORMATS = {
+    "complex128": Format("complex128", "double", 53, 1024, is_complex=True),
+    "complex64": Format("complex64", "single", 24, 128, is_complex=True),
+}
+ALL_FORMATS = FORMATS | COMPLEX_FORMATS
 
 
-def format_named(name: str) -> Format:
-    if not isinstance(name, str) or name not in FORMATS:
-        raise InputError(f"the format must be {' or '.join(FORMATS)}, not {quoted(name)}")
-    return FORMATS[name]
+def format_named(name: str, among: Mapping[str, Format] = FORMATS) -> Format:
+    if not isinstance(name, str) or name not in among:
+        raise InputError(f"the format must be {' or '.join(among)}, not {quoted(name)}")
+    return among[name]

@@ -92,7 +92,7 @@ class Problem:
         self._keep_rows = keep_rows
         self._growth = growth
         self._digits = digits
-        self._largest_cut = LARGEST_CUT
+        self._cut_off: Fraction | None = None
         self._balls: dict[tuple[str, bool], Any] = {}
 
     @cached_property
@@ -134,14 +134,17 @@ class Problem:
     @property
     def cut_off(self) -> Decimal:
         """The largest share of the first singular value that a sound solver may cut."""
-        size = max(solution_of(self.fit).products.rows, len(self.fit.names))
-        return real(min(self.format.cut_off(size), self._largest_cut))
+        return real(self._cut_off or min(self.default_cut_off, LARGEST_CUT))
 
-    def with_any_cut_off(self) -> Self:
-        """The same problem for a solver whose cut-off grows with the rows without end."""
-        lenient = copy(self)
-        lenient._largest_cut = Fraction(1)
-        return lenient
+    @property
+    def default_cut_off(self) -> Fraction:
+        """That of a library, which grows with the rows without end."""
+        return self.format.cut_off(max(solution_of(self.fit).products.rows, len(self.fit.names)))
+
+    def with_cut_off(self, share: Fraction) -> Self:
+        other = copy(self)
+        other._cut_off = share
+        return other
 
     def with_terms(self, kept: Sequence[int]) -> Self:
         """The same data, with only these terms in the model."""

@@ -1,10 +1,12 @@
 """A true answer, with the balls that a stable solver stays within."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
+from refreg.complexes import to_complex, to_real
 from refreg.tolerances.balls import Ball, Recipes
 from refreg.tolerances.formats import Format, K
 
@@ -21,6 +23,24 @@ class Truth:
     may_refuse: bool = False
     undefined: Sequence[str] = ()  # outputs for which any finite number is wrong
     noise: Sequence[str] = ()  # outputs that are 0/0, for which a finite number is only noise
+
+
+def truths_by(
+    route: Callable[..., list[Truth]], number_format: Format, given: Mapping[str, Any]
+) -> list[Truth]:
+    """Each route is for real input. A complex problem goes as the real one of twice its size."""
+    if not number_format.is_complex:
+        return route(number_format, **given)
+    (real,) = route(number_format, **to_real(given))
+
+    def halved(name: str, recipe: Callable[[], Any]) -> Any:
+        return to_complex({name: recipe()})[name]
+
+    def balls(normwise: bool) -> Recipes:
+        return {name: partial(halved, name, made) for name, made in real.balls(normwise).items()}
+
+    values, counts = to_complex(real.values), to_complex(real.counts)
+    return [replace(real, values=values, balls=balls, counts=counts)]
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,16 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import partial
+from numbers import Complex, Real
 from typing import Any
 
 from refreg.arithmetic.decimals import show, to_decimal
 from refreg.arithmetic.inputs import is_sequence, iterate
 from refreg.arithmetic.values import exact_value
+from refreg.complexes import to_real
 from refreg.display import counted, quoted
 from refreg.errors import InputError
-from refreg.operations import Outputs
+from refreg.operations import Outputs, is_finite
 from refreg.rational.crossproducts import CHUNK_ROWS
 from refreg.regression.data import read_chunks
 from refreg.tolerances.formats import Format
@@ -24,7 +26,7 @@ from refreg.tolerances.truth import DIGITS, Bound
 from refreg.tolerances.update import checkpoints
 from refreg.trees import leaves
 from refreg.verdicts.causes import cause_of
-from refreg.verdicts.derived import DERIVED, FACTORS, canonical
+from refreg.verdicts.derived import DERIVED, FACTORS, canonical, real_factors
 from refreg.verdicts.entries import (
     INFINITY,
     ZERO,
@@ -38,13 +40,15 @@ from refreg.verdicts.fit import JOINT, Shape, coefficients_of, judge_fit
 from refreg.verdicts.identities import Printing, judge_factors
 from refreg.verdicts.nearby import by_rounding, cutting_views
 from refreg.verdicts.scale import UNJUDGED, VERDICTS
+from refreg.verdicts.systems import by_columns
 
 Expected = Mapping[str, Any]  # by output: a count, or its value with two tolerances
 
 # The main output of an answer is the first of these that it has.
-MAIN_OUTPUTS = "coefficients", "slope", "r", "singular_values", "confidence_intervals", "rss"
+MAIN_OUTPUTS = "coefficients", "x", "slope", "r", "singular_values", "confidence_intervals", "rss"
 # Singular values that come alone are worked out up to this many, which takes a second or two.
 SPECTRUM_COLUMNS = 72
+_MATRICES = "q", "r", "u", "v", "x"
 _NOT_FACTORS = "the factors are incomplete, of the wrong shape or order, or hold NaN or infinity"
 
 
@@ -79,14 +83,22 @@ def plain_tree(output: Any, depth: int = 0) -> Any:
         return Decimal.from_float(output)
     if is_sequence(output) and depth < 4 and hasattr(output, "__len__"):
         return [plain_tree(entry, depth + 1) for entry in iterate(output, "output")]
+    if isinstance(output, Complex) and not isinstance(output, Real):
+        return [plain_tree(float(output.real)), plain_tree(float(output.imag))]
     try:
         return to_decimal(exact_value(output), 150)
     except InputError:
         return "NaN" if isinstance(output, float) and math.isnan(output) else quoted(output)
 
 
-def judge_invalid(outputs: Outputs) -> Judgement:
+def judge_invalid(given: Mapping[str, Any], outputs: Outputs) -> Judgement:
     """For input that has no answer. NaN in place of one is IEEE's way to refuse."""
+    if not is_finite(given, ["a", "x"]):
+        # A NaN in the matrix need not reach every entry. One is enough to warn the caller.
+        trees = [plain_tree(output) for output in outputs.values() if output is not None]
+        if any(isinstance(entry, str) for entry in leaves(trees)):
+            return Judgement("stable", "not all finite, as it must be")
+        return Judgement("inaccurate", "its answer is all finite, though the matrix is not")
     main = next((outputs[name] for name in MAIN_OUTPUTS if name in outputs), 0)
     entries = list(leaves(plain_tree(main)))
     if entries and all(isinstance(entry, str) for entry in entries):
@@ -94,17 +106,44 @@ def judge_invalid(outputs: Outputs) -> Judgement:
     return Judgement("inaccurate", "it answered, but this input must be refused")
 
 
+def judge_call(shapes: Mapping[str, Sequence[Any]], changed: Sequence[str]) -> Judgement:
+    """For arrays: `shapes` has that of each output and the one owed, and `changed` names inputs."""
+    entries = [malformed(name, (), "was changed by the call") for name in changed]
+    for name, (found, owed) in shapes.items():
+        remark = f"has the shape {tuple(found)}, but should have {tuple(owed)}"
+        right = measure("shapes", (), ZERO, Bound(ZERO, ZERO))
+        entries.append(right if tuple(found) == tuple(owed) else malformed(name, (), remark))
+    blamed = culprit(entries)
+    return Judgement(verdict_of(entries), blamed.describe() if blamed else "", entries)
+
+
+def _in_pairs(matrix: Any) -> Any:
+    """A complex matrix as a plain tree. A real entry is a pair too."""
+    rows = plain_tree(matrix)
+    if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
+        return rows
+    return [[z if isinstance(z, list) else [z, ZERO] for z in row] for row in rows]
+
+
 def _identities(question: Question, given: Outputs) -> list[Entry]:
-    if question.operation not in ("qr", "svd"):
-        return []
+    operation, problem = question.operation, question.input
     has_true_values, most = "singular_values" in question.answers[0], question.spectrum_columns
+    if operation == "lstsq" and "singular_values" in given and not has_true_values:
+        operation, given = "svd", {"singular_values": given["singular_values"]}
+    if operation not in ("qr", "svd"):
+        return []
     if not {"u", "v"} & set(given):
         most = max(most, SPECTRUM_COLUMNS)
+    if question.format.is_complex:
+        try:
+            problem, given = to_real(problem), real_factors(problem, given)
+        except (ValueError, TypeError, LookupError, ArithmeticError):
+            return [malformed("factors", (), "have the wrong shape, or hold NaN or infinity")]
     return judge_factors(
-        question.operation,
-        Identities(question.input["a"], question.format),
+        operation,
+        Identities(problem["a"], question.format),
         given,
-        bool(question.input.get("pivoting")),
+        bool(problem.get("pivoting")),
         0 if has_true_values else most,
         question.printing,
         has_true_values,
@@ -122,6 +161,8 @@ def judge_answer(question: Question, given: Outputs) -> Judgement:
     }
     known -= DERIVED  # a solver does not get to mark its own work
     known |= {"singular_values"} if question.operation == "svd" else set()
+    if question.format.is_complex:
+        given = {n: _in_pairs(x) if n in _MATRICES else plain_tree(x) for n, x in given.items()}
     with working_digits(TRUE_DIGITS):
         identities = _identities(question, given)
         if any(entry.remark for entry in identities):
@@ -144,6 +185,7 @@ def judge_answer(question: Question, given: Outputs) -> Judgement:
     if best.verdict == "unsupported":
         returned, stored = (", ".join(map(str, names)) for names in (given, question.answers[0]))
         best = replace(best, detail=f"it returned {returned[:200]}, but this case has {stored}")
+    known |= {entry.name for entry in identities}
     return replace(best, ignored=tuple(str(name) for name in given if name not in known))
 
 
@@ -243,6 +285,10 @@ def _retested(
     """A fit may be right without being the true one. Give the entries again, and any cause."""
     given = question.input
     if "rank" not in expected or any(_is_misshapen(entry) for entry in entries):
+        return entries, None
+    if question.operation == "lstsq":
+        return by_columns(given, question.format, expected["rank"], entries)
+    if question.operation == "pinv":  # no other least-squares solution is the pseudoinverse
         return entries, None
     if question.operation == "update":
         return _at_checkpoints(question, expected, entries), None

@@ -56,7 +56,7 @@ def cause_of(entries: list[Entry], problem: Problem, shape: Shape) -> str:
     if not any(entry.name in COUNTS for entry in entries):
         if is_silent_cut(problem, beta, printing_errors):
             return SILENT_CUT
-        lenient = problem.with_any_cut_off()
+        lenient = problem.with_cut_off(min(problem.default_cut_off, Fraction(1)))
         if lenient.cut_off > problem.cut_off and is_silent_cut(lenient, beta, printing_errors):
             return _eager_cut_off(problem, shape.rank - 1)
     if verdict_of(given) != "stable" and _is_solved_in_binary32(given, problem):
@@ -115,7 +115,7 @@ def _other_order(beta: Vector, true: Vector) -> str:
 
 def _is_solved_in_binary32(given: list[Entry], problem: Problem) -> bool:
     """Whether these are binary32 numbers, with the backward error that is usual in that format."""
-    if problem.format.name != "binary64" or not all(map(_is_binary32, given)):
+    if problem.format.precision != "double" or not all(map(_is_binary32, given)):
         return False
     beta, printing_errors = [e.got for e in given], [e.printing_error for e in given]
     extra_bits = problem.format.bits - FORMATS["binary32"].bits

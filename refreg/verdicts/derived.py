@@ -11,6 +11,8 @@ from operator import mul
 from typing import Any
 
 from refreg.arithmetic.decimals import to_decimal
+from refreg.complexes import is_complex, parts, real_system, stacked, to_complex, to_real
+from refreg.operations import SYSTEMS
 from refreg.tolerances.backward import dot
 from refreg.tolerances.balls import total
 from refreg.tolerances.fit import EXCESS
@@ -35,7 +37,11 @@ def canonical(
     with working_digits(_DIGITS):
         if operation == "fit" and expected and EXCESS in expected:
             return {**outputs, **_fit(given, outputs, expected["coefficients"]["value"])}
+        if operation in SYSTEMS and expected and EXCESS in expected:
+            return {**outputs, **_system(given, outputs, expected["x"]["value"])}
         reduce = {"qr": _qr, "svd": _svd, "givens": _givens}.get(operation)
+        if reduce and is_complex(given):
+            return {**outputs, **to_complex(reduce(to_real(given), real_factors(given, outputs)))}
         return {**outputs, **(reduce(given, outputs) if reduce else {})}
 
 
@@ -53,6 +59,50 @@ def _fit(given: Mapping[str, Any], outputs: Mapping[str, Any], true: list[str]) 
         moves = [math.sqrt(w) * move for w, move in zip(given["weights"], moves) if w]
     length = math.hypot(*moves)
     return {EXCESS: Decimal(length if length < math.inf else "1e999")}
+
+
+def _system(given: Mapping[str, Any], outputs: Mapping[str, Any], true: Any) -> dict[str, Any]:
+    got: Any = outputs.get("x")
+    try:
+        map_leaves(lambda _, x: x.is_finite(), true, got)
+    except (ValueError, TypeError, AttributeError):
+        return {}  # it has the wrong shape, or holds what is no number
+    if is_complex(given):
+        got, true = stacked(got), stacked(true)
+    design = {"x": real_system(given)[0], "weights": None, "intercept": False}
+    columns = zip(zip(*got), zip(*true))
+    return {EXCESS: [_fit(design, {"coefficients": x}, list(t))[EXCESS] for x, t in columns]}
+
+
+def real_factors(given: Mapping[str, Any], outputs: Mapping[str, Any]) -> dict[str, Any]:
+    """Complex factors, in pairs, as those of the real problem.
+
+    The phase of each row of R is free, and only a real diagonal makes the real R triangular. So
+    each row is divided by the phase of its diagonal entry, and Q's column is multiplied by it.
+    """
+    names = *"qruv", "singular_values", "permutation"
+    factors = {name: _decimals(outputs[name]) for name in names if name in outputs}
+    q, r = factors.get("q", []), factors.get("r", [])
+    for k in range(min(len(given["a"]), len(given["a"][0])) if q or r else 0):
+        j = int(factors["permutation"][k]) if given["pivoting"] and not r else k
+        re, im = r[k][k] if r else _inner([row[k] for row in q], [row[j] for row in given["a"]])
+        if im:
+            size = (re * re + im * im).sqrt()
+            for row in r[k : k + 1]:
+                row[:] = [_times(z, re / size, -im / size) for z in row]
+            for row in q:
+                row[k] = _times(row[k], re / size, im / size)
+    return to_real(factors)
+
+
+def _times(z: Sequence[Decimal], re: Decimal, im: Decimal) -> list[Decimal]:
+    return [z[0] * re - z[1] * im, z[0] * im + z[1] * re]
+
+
+def _inner(q: Rows, a: Sequence[complex]) -> list[Decimal]:
+    """qᴴa: the entry of R that goes with a Q that came alone."""
+    terms = [_times(_decimals(parts(z)), re, -im) for (re, im), z in zip(q, a, strict=True)]
+    return list(map(total, zip(*terms)))
 
 
 def _decimals(tree: Any) -> Any:

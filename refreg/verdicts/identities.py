@@ -84,6 +84,13 @@ class _Factors:
     def places(self) -> int:
         return self.identities.format.bits + _SPARE_PLACES
 
+    def own(self, index: int) -> int:
+        """A count or a place as the solver sees it: two real columns stand for a complex one."""
+        return index // self.identities.format.width
+
+    def shape(self, rows: int, columns: int) -> str:
+        return f"{self.own(rows)} by {self.own(columns)}"
+
     def numbers(self, name: str, values: Any) -> list[float]:
         try:
             numbers = list(map(float, iterate(values, name)))
@@ -103,8 +110,8 @@ class _Factors:
         rows = [self.numbers(name, row) for row in given]
         found = set(map(len, rows))
         if len(rows) not in heights or len(found) > 1 or max(found) not in widths:
-            shapes = dict.fromkeys(f"{heights[k]} by {widths[k]}" for k in (0, -1))
-            shape = "ragged" if len(found) > 1 else f"{len(rows)} by {max(found, default=0)}"
+            shapes = dict.fromkeys(self.shape(heights[k], widths[k]) for k in (0, -1))
+            shape = "ragged" if len(found) > 1 else self.shape(len(rows), max(found, default=0))
             raise Malformed(name, f"is {shape}, but should be {' or '.join(shapes)}")
         return rows
 
@@ -141,7 +148,9 @@ class _Factors:
         if entry.verdict == "stable":
             return entry
         limit = allowed[j].normwise if entry.verdict == "inaccurate" else allowed[j].stable
-        words = f"{fault.format(j)} by {errors[j]:.2g}, where rounding explains {limit:.2g}"
+        words = (
+            f"{fault.format(self.own(j))} by {errors[j]:.2g}, where rounding explains {limit:.2g}"
+        )
         return replace(entry, fault=words)
 
     def orthogonality(self, name: str, basis: Rows, allowed: Allowed) -> Entry:
@@ -197,7 +206,7 @@ class _QR(_Factors):
             raise Malformed("permutation", "is missing, so Q cannot be held against A")
         order = self.numbers("permutation", self.outputs.get("permutation", ()))
         if sorted(order) != list(range(count)):
-            raise Malformed("permutation", f"must hold each of 0 to {count - 1} once")
+            raise Malformed("permutation", f"must hold each of 0 to {self.own(count) - 1} once")
         return list(map(int, order))
 
     def _scale(self, columns: Rows) -> None:
@@ -377,7 +386,8 @@ class _SVD(_Factors):
         name, short = "singular_values", self.identities.short
         sigma = _scaled(self.numbers(name, self.outputs[name]), self._unit)
         if len(sigma) != short:
-            raise Malformed(name, f"is a list of {len(sigma)}, but should have {short} values")
+            found, wanted = self.own(len(sigma)), self.own(short)
+            raise Malformed(name, f"is a list of {found}, but should have {wanted} values")
         slack = self.identities.epsilon.stable * max(sigma) + self._rounding(0)
         if any(x + slack < y for x, y in pairwise([*sigma, 0])):
             raise Malformed(name, "are out of order, or negative")
@@ -387,7 +397,7 @@ class _SVD(_Factors):
         self, sigma: list[float], true: list[float], condition: float, printed: float = 0
     ) -> Iterator[Entry]:
         unit, frobenius = Decimal(2) ** self._unit, math.hypot(*true)
-        for k, (got, value) in enumerate(zip(sigma, true)):
+        for k, (got, value) in enumerate(list(zip(sigma, true))[:: self.identities.format.width]):
             allowed = self.identities.singular_value(value, max(true), frobenius, condition)
             allowed = allowed.times(1 + _OWN_SHARE).plus(
                 self._rounding(value) + printed * max(true)

@@ -7,7 +7,7 @@ from typing import Any
 from refreg.arithmetic.decimals import show
 from refreg.display import Block, Displayed, Marked, Table, counted
 from refreg.regression.results import Fit
-from refreg.tolerances.formats import FORMATS
+from refreg.tolerances.formats import ALL_FORMATS
 from refreg.verdicts.digits import most_digits, show_digits
 from refreg.verdicts.entries import show_number
 from refreg.verdicts.fit import BY_TERM
@@ -190,7 +190,7 @@ class Verification(Displayed):
         least = min(compared, key=lambda finding: finding.typed_digits or 0)
         left = least.typed_digits or 0
         cost = f"That rounding alone leaves {show_digits(left)} digits, in {least.label}."
-        if left >= most_digits(FORMATS[self.format].bits):
+        if left >= most_digits(ALL_FORMATS[self.format].bits):
             cost = "That rounding costs no digit here."
         if self.read == "typed" and not self.passed:
             yield f"The truth is for the data exactly as typed, whose rank the claim has. {cost}"

@@ -33,3 +33,8 @@ def lstsq_outputs(coefficients: Any, rss: Any, rank: Any, singular_values: Any) 
     if np.size(rss):  # it is empty unless the system is overdetermined and of full rank
         outputs["rss"] = np.ravel(rss)[0]
     return outputs if singular_values is None else outputs | {"singular_values": singular_values}
+
+
+def system_outputs(x: Any, rss: Any, rank: Any, singular_values: Any) -> Outputs:
+    outputs = {"x": x, "rank": rank}
+    return outputs if singular_values is None else outputs | {"singular_values": singular_values}

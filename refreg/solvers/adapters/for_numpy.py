@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from refreg.solvers.adapters.arrays import ArrayAdapter, Outputs, lstsq_outputs
+from refreg.solvers.adapters.arrays import ArrayAdapter, Outputs, lstsq_outputs, system_outputs
 
 
 class NumPy(ArrayAdapter):
@@ -13,6 +13,12 @@ class NumPy(ArrayAdapter):
             *np.linalg.lstsq(*self.weighted_system(x, y, weights, intercept), rcond=None)
         )
 
+    def lstsq(self, a: Any, b: Any, rcond: float | None) -> Outputs:
+        return system_outputs(*np.linalg.lstsq(self.array(a), self.array(b), rcond))
+
+    def pinv(self, a: Any, rcond: float | None) -> Any:
+        return np.linalg.pinv(self.array(a), *([] if rcond is None else [rcond]))
+
     def qr(self, a: Any, pivoting: bool) -> Outputs:
         if pivoting:
             raise NotImplementedError("numpy.linalg.qr does not pivot")
@@ -20,7 +26,7 @@ class NumPy(ArrayAdapter):
 
     def svd(self, a: Any) -> Outputs:
         u, sigma, vt = np.linalg.svd(self.array(a), full_matrices=False)
-        return {"u": u, "singular_values": sigma, "v": vt.T}
+        return {"u": u, "singular_values": sigma, "v": vt.conj().T}
 
 
 class NumPyQR(ArrayAdapter):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from refreg.solvers.adapters.arrays import ArrayAdapter, Outputs, lstsq_outputs
+from refreg.solvers.adapters.arrays import ArrayAdapter, Outputs, lstsq_outputs, system_outputs
 
 
 class Driver(ArrayAdapter):
@@ -20,8 +20,16 @@ class Driver(ArrayAdapter):
             )
         )
 
+    def lstsq(self, a: Any, b: Any, rcond: float | None) -> Outputs:
+        return system_outputs(
+            *linalg.lstsq(self.array(a), self.array(b), rcond, lapack_driver=self._driver)
+        )
+
 
 class SciPy(Driver):
+    def pinv(self, a: Any, rcond: float | None) -> Any:
+        return linalg.pinv(self.array(a), rtol=rcond)
+
     def simple(self, x: Any, y: Any, weights: Any, intercept: bool) -> Outputs:
         if weights is not None or not intercept:
             raise NotImplementedError("linregress has no weights, and always an intercept")
@@ -46,7 +54,7 @@ class SciPy(Driver):
 
     def svd(self, a: Any) -> Outputs:
         u, sigma, vt = linalg.svd(self.array(a), full_matrices=False)
-        return {"u": u, "singular_values": sigma, "v": vt.T}
+        return {"u": u, "singular_values": sigma, "v": vt.conj().T}
 
     def givens(self, f: float, g: float) -> Outputs:
         return dict(zip("csr", linalg.get_lapack_funcs("lartg", dtype=self.dtype)(f, g)))

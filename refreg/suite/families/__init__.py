@@ -6,6 +6,6 @@ from refreg.suite.families.registry import FAMILIES, LARGE_FAMILIES, Family
 
 __all__ = ["FAMILIES", "LARGE_FAMILIES", "Family"]
 
-_MODULES = "fit line factorizations shortcuts update select inference invalid large"
+_MODULES = "fit line factorizations shortcuts update select inference systems phases invalid large"
 for _module in _MODULES.split():
     import_module(f"{__name__}.{_module}")  # importing a module registers its families

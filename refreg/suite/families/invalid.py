@@ -1,10 +1,13 @@
 """Inputs that have no answer, and must be refused."""
 
 import math
+from functools import partial
 from typing import Any
 
+from refreg.operations import COMPLEX_OPERATIONS
 from refreg.suite.families.draw import Draws, problem
 from refreg.suite.families.registry import Inputs, family
+from refreg.suite.schema import INPUTS
 from refreg.tolerances.formats import Format
 
 INVALID = "invalid"
@@ -24,6 +27,8 @@ def _bad_data(x: list[Any]) -> Inputs:
 def fit(form: Format, draws: Draws) -> Inputs:
     yield from _bad_data(_X)
     yield "nan-in-y", problem(_X, [*_Y[:2], math.nan, *_Y[3:]])
+    yield "nan-in-x", problem([*_X[:2], [3, math.nan], *_X[3:]], _Y)
+    yield "infinity-in-x", problem([*_X[:4], [5, -math.inf]], _Y)
 
 
 @family(f"simple/{INVALID}", _CATCHES)
@@ -42,3 +47,27 @@ def update(form: Format, draws: Draws) -> Inputs:
     }
     for name, step in steps.items():
         yield name, problem(_X, _Y) | {"steps": [step, {"action": "fit"}]}
+
+
+def _not_finite(operation: str, form: Format, draws: Draws) -> Inputs:
+    """In a complex format the bad number is the imaginary part of its entry."""
+    for name, bad, i, j, rows in [
+        ("infinity-first", math.inf, 0, 0, 3),
+        ("infinity-last", -math.inf, 3, 2, 4),
+        ("nan", math.nan, 1, 1, 4),
+    ]:
+        number = complex if form.is_complex else float
+        a = [list(map(number, row)) for row in [[4, 2, 1], [1, 3, 1], [1, 1, 4], [2, 0, 1]][:rows]]
+        a[i][j] = complex(1, bad) if form.is_complex else bad
+        b = [[number(value)] for value in _Y[:rows]]
+        fields = {"a": a, "b": b, "pivoting": False, "rcond": None}
+        yield name, {field: fields[field] for field in INPUTS[operation]}
+
+
+for _operation in COMPLEX_OPERATIONS:
+    for _is_complex in False, True:
+        family(
+            f"{_operation}/{INVALID}",
+            "a hang, a crash or a finite answer, for a matrix with NaN or an infinity",
+            is_complex=_is_complex,
+        )(partial(_not_finite, _operation))

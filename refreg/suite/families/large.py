@@ -170,3 +170,50 @@ def update(form: Format, draws: Draws) -> Inputs:
                 name,
                 design.regression(intercept=True, weighted=is_weighted, window=window, every=every),
             )
+
+
+# In a complex format each two columns of a recipe are the parts of one.
+
+
+def _of_either_kind(
+    form: Format, draws: Draws, shapes: Shapes, more_columns: int = 0
+) -> Iterator[tuple[str, Design]]:
+    for kind, sizes in shapes.items():
+        for rows, columns in sizes:
+            name, width = f"{kind}-{rows}x{columns}", form.width * (columns + more_columns)
+            yield name, KINDS[kind](Design(form, draws(name), rows, width))
+
+
+_BLOCKED = "a fault in blocked code, or in divide and conquer"
+
+
+@family("lstsq/large", f"{_BLOCKED}, with several right-hand sides", large=True, is_complex=True)
+@family("lstsq/large", f"{_BLOCKED}, with several right-hand sides", large=True)
+def lstsq(form: Format, draws: Draws) -> Inputs:
+    shapes = {"dense": [(75, 35), (1201, 9), (27, 41)], "positive": [(33, 27)]}
+    for name, design in _of_either_kind(form, draws, shapes, more_columns=3):
+        yield name, design.recipe(right_sides=3)
+
+
+@family("pinv/large", _BLOCKED, large=True, is_complex=True)
+@family("pinv/large", _BLOCKED, large=True)
+def pinv(form: Format, draws: Draws) -> Inputs:
+    for name, design in _of_either_kind(form, draws, {"dense": [(33, 27)]}):
+        yield name, design.recipe()
+
+
+_FACTORED = {"dense": [(70, 33), (33, 70), (141, 131)], "ill-conditioned": [(1201, 19)]}
+
+
+@family("qr/large", _BLOCKED, large=True, is_complex=True)
+def complex_qr(form: Format, draws: Draws) -> Inputs:
+    for name, design in _of_either_kind(form, draws, _FACTORED):
+        yield name, design.recipe(pivoting=False)
+    for name, design in _of_either_kind(form, draws, {"graded": [(75, 41)]}):
+        yield f"{name}-pivoting", design.recipe(pivoting=True)
+
+
+@family("svd/large", _BLOCKED, large=True, is_complex=True)
+def complex_svd(form: Format, draws: Draws) -> Inputs:
+    for name, design in _of_either_kind(form, draws, _FACTORED):
+        yield name, design.recipe()

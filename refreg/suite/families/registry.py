@@ -1,11 +1,11 @@
 """The list of families. A recipe yields a name and an input for each of its cases."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from refreg.suite.families.draw import Draw
-from refreg.tolerances.formats import Format
+from refreg.tolerances.formats import COMPLEX_FORMATS, FORMATS, Format
 
 Inputs = Iterator[tuple[str, dict[str, Any]]]
 Recipe = Callable[[Format, Callable[[str], Draw]], Inputs]
@@ -18,6 +18,7 @@ class Family:
     catches: str
     recipe: Recipe
     large: bool = False  # it yields recipes in place of inputs
+    is_complex: bool = False
 
     @property
     def path(self) -> str:
@@ -25,11 +26,20 @@ class Family:
 
     @property
     def file(self) -> str:
-        return f"large/{self.path}.json" if self.large else f"{self.path}.json"
+        return f"{self.folder}{self.path}.json"
+
+    @property
+    def folder(self) -> str:
+        """Each has a manifest of its own."""
+        return ("complex/" if self.is_complex else "") + ("large/" if self.large else "")
+
+    @property
+    def formats(self) -> Iterable[Format]:
+        return (COMPLEX_FORMATS if self.is_complex else FORMATS).values()
 
     def inputs(self, number_format: Format) -> Inputs:
         """Each case's id, and its input rounded to the format."""
-        suffix = number_format.pick("", "-binary32")
+        suffix = number_format.suffix
         # Each draw is seeded by a label, so a new case leaves the others as they were.
         for name, given in self.recipe(
             number_format, lambda label: Draw(f"{self.path}/{label}{suffix}")
@@ -44,11 +54,13 @@ FAMILIES: list[Family] = []
 LARGE_FAMILIES: list[Family] = []
 
 
-def family(path: str, catches: str, large: bool = False) -> Callable[[Recipe], Recipe]:
+def family(
+    path: str, catches: str, large: bool = False, is_complex: bool = False
+) -> Callable[[Recipe], Recipe]:
     def register(recipe: Recipe) -> Recipe:
         operation, name = path.split("/")
         (LARGE_FAMILIES if large else FAMILIES).append(
-            Family(operation, name, catches, recipe, large)
+            Family(operation, name, catches, recipe, large, is_complex)
         )
         return recipe
 
