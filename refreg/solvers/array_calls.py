@@ -104,7 +104,7 @@ class ArrayModule(InProcess):
         returned = self._called(spelling, arrays, rcond)
         changed = [name for name in arrays if repr(_as_lists(arrays[name])) != before[name]]
         names = ["singular_values"] if form == "values" else _RESULTS[operation]
-        results = dict(zip(names, returned if isinstance(returned, tuple) else [returned]))
+        results = dict(zip(names, returned if isinstance(returned, tuple | list) else [returned]))
         owed = _owed_shapes(operation, form, *(tuple(array.shape) for array in arrays.values()))
         shapes = {n: (tuple(getattr(results.get(n), "shape", ())), owed[n]) for n in owed}
         if form in EMPTY or any(found != wanted for found, wanted in shapes.values()):

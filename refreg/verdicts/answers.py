@@ -221,7 +221,7 @@ def _against(
         entries, cause = _retested(question, expected, entries)
     verdict = verdict_of(entries)
     compared = {entry.name for entry in entries if entry.verdict != UNJUDGED}
-    if verdict == "truncated" and "coefficients" not in compared:
+    if verdict == "truncated" and not {"coefficients", "x"} & compared:
         verdict = "refused"  # a lower rank, with nothing to show that the fit of that rank is right
     elif verdict in ("stable", UNJUDGED) and compared <= _counts(expected):
         verdict = "unsupported"
