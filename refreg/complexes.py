@@ -8,9 +8,15 @@ Here a complex number is Python's `complex`, or a pair [re, im] of real numbers 
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from numbers import Complex, Real
 from typing import Any
 
 Rows = Sequence[Sequence[Any]]
+
+
+def is_complex_number(value: Any) -> bool:
+    """Of any library's complex type."""
+    return isinstance(value, Complex) and not isinstance(value, Real)
 
 
 def is_complex(given: Mapping[str, Any]) -> bool:

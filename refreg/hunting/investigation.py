@@ -15,13 +15,15 @@ from refreg.hunting.judge import CATCHES, Attempt, Judge
 from refreg.hunting.patterns import shared_by_failures
 from refreg.hunting.report import Hunt
 from refreg.hunting.shrinking import shape_of, shrunk
-from refreg.hunting.trials import Trial
+from refreg.hunting.trials import RANKED, Trial
+from refreg.solvers.forms import FORMS, ending_of, form_of, plain_id
+from refreg.solvers.reference import Reference
 from refreg.solvers.runner import Runner
 from refreg.suite.case import Case
 from refreg.suite.expected import SECOND_ROUTE_DIGITS, confirm
 from refreg.suite.making import make_case
 from refreg.tolerances.fit import EXCESS
-from refreg.tolerances.formats import format_named, is_large
+from refreg.tolerances.formats import ALL_FORMATS, is_large
 from refreg.trees import leaves
 from refreg.verdicts.answers import plain_tree
 
@@ -64,13 +66,19 @@ def investigated(
                 return True
             return False
 
+        ending = ending_of(form_of(last.case_id))
+
         def trial_fails(trial: Trial) -> bool | None:
-            case_id = f"{last.case_id.rpartition('/')[0]}/neighbour"
+            case_id = f"{last.case_id.rpartition('/')[0]}/neighbour{ending}"
             attempt = judge.attempt(runner, case_id, trial.made(judge.form))
             return None if attempt is None or attempt.result.passed is None else attempt.failed
 
         shrunk(failure.case.input, fails, time.monotonic() + seconds * 2 / 3, judge.form)
         shared = shared_by_failures(last.trial, smallest.case.input, trial_fails, seconds / 3)
+        if ending:
+            plain = judge.attempt(runner, plain_id(last.case_id), smallest.case.input)
+            if plain and plain.result.passed:
+                shared.insert(0, f"only with {FORMS[smallest.result.form]}: the plain call passes")
     # A small one may have failed only through what the shrinking had left in the solver.
     for attempt in smallest, failure:
         with start() as runner:
@@ -84,7 +92,9 @@ def investigated(
 def _symptoms(attempt: Attempt) -> tuple[Any, ...]:
     """What a smaller input must keep, or it would show some other fault."""
     case, result = attempt.case, attempt.result
-    wrong = result.number.partition("[")[0].replace(EXCESS, "coefficients")
+    wrong = result.number.partition("[")[0].replace(
+        EXCESS, "x" if "a" in case.input else "coefficients"
+    )
     numbers = leaves([plain_tree(output) for output in attempt.answer.outputs.values()])
     is_finite = not any(isinstance(number, str) for number in numbers)
     matrix = case.input.get("a") or case.input.get("x") or [1]
@@ -139,17 +149,20 @@ def _confirmed(attempt: Attempt, runner: Runner | None) -> Attempt:
     """
     case = attempt.case
     answer = runner.ask(request_for(case)) if runner else attempt.answer
-    is_wide = is_large(0, min(shape_of(case.input)))
-    if case.operation == "fit" and is_wide and case.expected:
+    short, long = (ALL_FORMATS[case.format].width * size for size in sorted(shape_of(case.input)))
+    if case.operation in RANKED and is_large(0, short) and case.expected:
         # All the outputs of a stored case would take minutes, so only those that were judged.
-        second = fit(**case.input, precision=SECOND_ROUTE_DIGITS)
-        judged = {name: stored for name, stored in case.expected.items() if name != EXCESS}
-        confirm(judged, {name: getattr(second, name) for name in judged}, case.id)
+        if case.operation == "fit":
+            again = fit(**case.input, precision=SECOND_ROUTE_DIGITS)
+            second = {name: getattr(again, name) for name in case.expected if name != EXCESS}
+        else:
+            second = getattr(Reference(SECOND_ROUTE_DIGITS), case.operation)(**case.input)
+        confirm(case.expected, second, case.id)
     elif case.operation not in ("qr", "svd") or not (
-        is_large(*sorted(shape_of(case.input))) or case.input.get("pivoting")
+        is_large(short, long) or case.input.get("pivoting")
     ):
         with suppress(InputError):  # no tolerance could fail
-            stored = make_case(case.id, case.operation, case.input, format_named(case.format))
+            stored = make_case(case.id, case.operation, case.input, ALL_FORMATS[case.format])
             whole = Case(operation=case.operation, family=case.family, catches=CATCHES, **stored)
             return Attempt(whole, answer, grade(whole, answer))
     case = replace(case, expected=case.expected or dict(_NOTHING_EXPECTED))

@@ -17,10 +17,12 @@ from refreg.files import PathLike, write_atomically
 from refreg.hunting.judge import CATCHES, Attempt
 from refreg.hunting.report import Hunt
 from refreg.hunting.shrinking import shape_of
+from refreg.operations import spelled_input
+from refreg.solvers.forms import FORMS, form_of, plain_id
 from refreg.suite.case import Case
 from refreg.suite.store import family_text
 from refreg.tolerances.fit import EXCESS
-from refreg.tolerances.formats import FORMATS
+from refreg.tolerances.formats import ALL_FORMATS
 from refreg.trees import leaves
 from refreg.verdicts.answers import MAIN_OUTPUTS, backward_error, plain_tree
 
@@ -32,6 +34,11 @@ _SUBJECTS = {
         "least-squares solution",
         "The task is to find the x that makes the length of ax - b least.",
     ),
+    "lstsq": (
+        "least-squares solution",
+        "The task is to find, for each column of b, the x that makes the length of ax - b least.",
+    ),
+    "pinv": ("pseudoinverse", "The task is to find x, the Moore-Penrose pseudoinverse of a."),
     "simple": ("straight-line fit", "The task is to fit a straight line to y against x."),
     "qr": ("QR factorization", "The task is to factor a into an orthogonal Q and a triangular R."),
     "svd": (
@@ -52,9 +59,10 @@ _SUBJECTS = {
 def save(found: Hunt, directory: PathLike, timeout: float) -> Hunt:
     """A file a case, so that `check` runs them in this order."""
     assert found.failure
-    name = found.failure.case.id.rpartition("/")[2]
+    name = plain_id(found.failure.case.id).rpartition("/")[2]
     for k, case in enumerate([*found.before, found.failure.case]):
-        text = family_text(case.operation, case.family.partition("/")[2], CATCHES, [case.stored()])
+        stored = case.stored() | {"id": plain_id(case.id)}  # a check tries it in each form
+        text = family_text(case.operation, case.family.partition("/")[2], CATCHES, [stored])
         write_atomically(Path(directory, name, f"{k:03}.json"), text)
     command = check_command(
         found.solver, rerun_options(found.format, False, directory, timeout, "all")
@@ -70,7 +78,7 @@ def _note(found: Hunt, failure: Attempt) -> str:
     size = f"{rows:,} x {columns + bool(case.input.get('intercept') and case.operation == 'fit'):,}"
     who = found.library or found.solver.removeprefix("-- ")
     trouble = {"crashed": "A crash in", "refused": "No"}.get(failure.result.verdict, "A wrong")
-    precision = FORMATS[case.format].precision
+    precision = ALL_FORMATS[case.format].precision
     parts = [
         _markdown(
             Heading(f"{trouble} {subject} from {who}, for a {size} input in {precision} precision"),
@@ -102,14 +110,20 @@ def _about_the_input(case: Case) -> str:
         sentences.append("The columns are dependent, so many x do that, and any of them will do.")
     if case.input.get("pivoting"):
         sentences.append("The columns are pivoted.")
-    if case.format == "binary32":
+    if case.input.get("rcond"):
+        sentences.append("Singular values under rcond times the largest count as 0.")
+    if ALL_FORMATS[case.format].is_complex:
+        sentences.append("The numbers are complex, and each is written as [real, imaginary].")
+    if ALL_FORMATS[case.format].precision == "single":
         sentences.append("Convert each number to a 32-bit float, in which it is exact.")
+    if form := form_of(case.id):
+        sentences.append(f"The call was made with {FORMS[form]}.")
     return " ".join(sentences)
 
 
 def _as_code(case: Case) -> str:
     """Lines that are the same in Python and JavaScript."""
-    given = dict(case.input)
+    given = spelled_input(case.input)
     if case.operation == "fit":
         ones = [1.0] if given.pop("intercept") else []
         given = {"a": [[*ones, *row] for row in given.pop("x")], "b": given.pop("y"), **given}
@@ -150,11 +164,11 @@ def _outcome(failure: Attempt) -> Iterator[Block]:
             if name not in case.expected and len(numbers := _numbers(output)) <= _MOST_SHOWN:
                 yield f"{name} came back as, row by row: {', '.join(numbers)}"
     error = (
-        backward_error(case.input, answer.outputs, FORMATS[case.format])
+        backward_error(case.input, answer.outputs, ALL_FORMATS[case.format])
         if case.operation == "fit"
         else None
     )
-    if error and error > (rounding := FORMATS[case.format].backward_error(1)):
+    if error and error > (rounding := ALL_FORMATS[case.format].backward_error(1)):
         yield (
             f"For that answer to be the exact one, the data would have to move by {show(error, 2)} "
             f"of their size. Rounding in a sound method explains about {show(rounding, 1)}."
@@ -182,6 +196,7 @@ def _beside(name: str, got: Any, true: Any, operation: str) -> Table:
     rows = [[str(k), *pair] for k, pair in enumerate(pairs)]
     label = {
         "coefficients": "x",
+        "x": "x, by rows",
         "r": "R, by rows, up to each row's sign" if operation == "qr" else "r",
     }.get(name, name)
     return Table([label, "came back", "true"], rows[:_MOST_SHOWN])

@@ -52,9 +52,9 @@ def shared_by_failures(trial: Trial, smallest: Given, fails: Fails, seconds: flo
     near = range(max(trial.rows - 9, 1), trial.rows + 10)
     heights = outcomes(near, lambda height: replace(trial, rows=height), share=0.3)
     notes.append(_among_sizes(heights | {trial.rows: True, rows: True}, "rows"))
-    has_option = smallest.get("weights") or smallest.get("pivoting")
-    if has_option and fails(replace(trial, option=False)) is False:
-        notes.append("only with pivoting" if trial.operation == "qr" else "only with weights")
+    option = next((name for name in ("weights", "pivoting", "rcond") if smallest.get(name)), "")
+    if option and fails(replace(trial, option=False)) is False:
+        notes.append(f"only with {option}")
     return list(filter(None, notes))
 
 

@@ -9,8 +9,9 @@ from refreg.arithmetic.decimals import show
 from refreg.display import Block, Displayed, Table, counted
 from refreg.hunting.judge import Attempt
 from refreg.hunting.shrinking import shape_of
+from refreg.operations import spelled_input
 from refreg.suite.case import Case
-from refreg.tolerances.formats import FORMATS
+from refreg.tolerances.formats import ALL_FORMATS
 from refreg.verdicts.answers import backward_error
 from refreg.verdicts.scale import VERDICTS
 
@@ -50,7 +51,8 @@ class Hunt(Displayed):
         if self.failure is None:
             return document | {"failure": None}
         return document | {
-            "failure": asdict(self.failure.result) | {"input": self.failure.case.input}
+            "failure": asdict(self.failure.result)
+            | {"input": spelled_input(self.failure.case.input)}
         }
 
     def _blocks(self) -> Iterator[Block]:
@@ -71,11 +73,11 @@ class Hunt(Displayed):
         rows, columns = shape_of(case.input)
         more = ", and an intercept" if case.input.get("intercept") else ""
         error = (
-            backward_error(case.input, failure.answer.outputs, FORMATS[case.format])
+            backward_error(case.input, failure.answer.outputs, ALL_FORMATS[case.format])
             if case.operation == "fit"
             else None
         )
-        unit = Decimal(2) ** -FORMATS[case.format].bits
+        unit = Decimal(2) ** -ALL_FORMATS[case.format].bits
         found = [
             [result.verdict, f"{case.operation} of {rows:,} x {columns:,}{more}"],
             ["what", result.detail],

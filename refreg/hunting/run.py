@@ -17,11 +17,14 @@ from refreg.hunting.judge import Attempt, Judge
 from refreg.hunting.note import save
 from refreg.hunting.report import Hunt
 from refreg.hunting.trials import FAMILIES, MOST_COLUMNS, MOST_ROWS, Trial, trials
+from refreg.operations import COMPLEX_OPERATIONS
 from refreg.progress import Progress, silent
+from refreg.solvers.forms import EMPTY, FORMS, ending_of, forms_of, takes_forms
 from refreg.solvers.known import DEFAULT_TIMEOUT, library_of, running, solver_name
 from refreg.solvers.runner import Runner
 from refreg.suite.case import as_globs, matches
-from refreg.tolerances.formats import format_named
+from refreg.suite.families.draw import Draw
+from refreg.tolerances.formats import ALL_FORMATS, Format, format_named
 
 DEFAULT_SECONDS = 60
 
@@ -53,14 +56,15 @@ def hunt(
     >>> hunt("refreg", cases=5, max_columns=6).passed
     True
     """
-    judge = Judge(format_named(format), as_globs(only), as_globs(skip))
+    judge = Judge(format_named(format, ALL_FORMATS), as_globs(only), as_globs(skip))
     limit = DEFAULT_SECONDS if cases is None else math.inf
     limit = limit if seconds is None else float(read_nonnegative(seconds, "seconds"))
     most = math.inf if cases is None else _positive(cases, "cases")
     sizes = _positive(max_rows, "max_rows"), _positive(max_columns, "max_columns")
-    source = trials(read_integer(seed, "seed"), _operations(judge), *sizes)
+    forms = [form for form in FORMS if form not in EMPTY] if takes_forms(solver) else []
+    source = trials(read_integer(seed, "seed"), _operations(judge, forms), *sizes)
     start, began = partial(running, solver, judge.form, timeout), time.monotonic()
-    search = _Search(judge, seed, began + limit)
+    search = _Search(judge, seed, began + limit, forms)
     counts: Counter[str] = Counter()
     failure = None
     with start() as runner:
@@ -90,12 +94,17 @@ def _positive(value: Any, name: str) -> int:
     return int(value)
 
 
-def _operations(judge: Judge) -> list[str]:
-    ids = [f"{family}/hunt" for family in FAMILIES]
+def _operations(judge: Judge, forms: Sequence[str]) -> list[str]:
+    families = [
+        family
+        for family in FAMILIES
+        if not judge.form.is_complex or family.partition("/")[0] in COMPLEX_OPERATIONS
+    ]
+    ids = [f"{family}/hunt{ending_of(form)}" for family in families for form in ("", *forms)]
     for glob in judge.only:
         if not any(matches(case_id, [glob]) for case_id in ids):
             operations, kinds = (
-                dict.fromkeys(part) for part in zip(*(f.split("/") for f in FAMILIES))
+                dict.fromkeys(part) for part in zip(*(f.split("/") for f in families))
             )
             raise InputError(
                 f"--only {quoted(glob, 100)} matches none of a hunt's ids, OPERATION/KIND. "
@@ -112,25 +121,34 @@ class _Search:
     judge: Judge
     seed: int
     deadline: float
+    forms: Sequence[str]
     sent: deque[Sent] = field(default_factory=partial(deque, maxlen=_REMEMBERED))
     usage: float = 0.0  # the largest share of a normwise tolerance so far
 
     def attempts(self, runner: Runner, source: Iterator[Trial]) -> Iterator[Attempt]:
-        unsupported: Counter[tuple[str, bool]] = Counter()
-        supported: set[tuple[str, bool]] = set()
-        judge, idle, suffix = self.judge, 0, self.judge.form.pick("", "-binary32")
+        unsupported: Counter[tuple[str, bool, str]] = Counter()
+        supported: set[tuple[str, bool, str]] = set()
+        judge, idle, suffix = self.judge, 0, self.judge.form.suffix
         for k, trial in enumerate(source):
             # A hunt of no seconds still compares one answer.
             left = self.deadline - time.monotonic()
             if (idle := idle + 1) > _MOST_IDLE or (left <= 0 and supported):
                 return
-            sort = trial.operation, trial.option
+            form = self._form_for(trial)
+            sort = trial.operation, trial.option, form
             is_given_up = unsupported[sort] >= _PATIENCE and sort not in supported
-            kind = judge.kind_for(trial.operation, trial.kinds)
-            if is_given_up or kind is None or _seconds_to_judge(trial) > max(left, 0) + 1:
+            kind = judge.kind_for(trial.operation, trial.kinds, ending_of(form))
+            if (
+                is_given_up
+                or kind is None
+                or _seconds_to_judge(trial, judge.form) > max(left, 0) + 1
+            ):
                 continue
-            case_id = f"{trial.operation}/{kind}/hunt{self.seed}-{k}{suffix}"
-            if attempt := judge.attempt(runner, case_id, trial.made(judge.form)):
+            given = trial.made(judge.form)
+            if form and form not in forms_of(trial.operation, given, judge.form):
+                form, sort = "", (trial.operation, trial.option, "")
+            case_id = f"{trial.operation}/{kind}/hunt{self.seed}-{k}{suffix}{ending_of(form)}"
+            if attempt := judge.attempt(runner, case_id, given):
                 self.sent.append(Sent(case_id, trial))
                 if attempt.result.passed is None:
                     unsupported[sort] += 1
@@ -139,7 +157,14 @@ class _Search:
                     idle, self.usage = 0, max(self.usage, attempt.result.normwise_usage or 0)
                     yield attempt
 
+    def _form_for(self, trial: Trial) -> str:
+        """An input that comes again comes in the same form."""
+        if not self.forms or trial.operation not in COMPLEX_OPERATIONS:
+            return ""
+        return ["", *self.forms][Draw(f"{trial.label}/form").integer(0, len(self.forms))]
 
-def _seconds_to_judge(trial: Trial) -> float:
+
+def _seconds_to_judge(trial: Trial, number_format: Format) -> float:
     """Roughly, and on the safe side: a fit of 200 columns may take half a minute."""
-    return trial.columns**3 * (4e-6 if trial.operation in ("fit", "update") else 2e-7)
+    fits = {"fit": 1, "update": 1, "lstsq": 3, "pinv": trial.rows}.get(trial.operation, 1 / 20)
+    return (number_format.width * trial.columns) ** 3 * 4e-6 * fits

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
+from refreg.complexes import by_parts, parts
 from refreg.tolerances.formats import Format
 
 Given = dict[str, Any]
@@ -48,7 +49,7 @@ def _part(given: Given, rows: Sequence[int], columns: Sequence[int]) -> Given:
         return [row[j] for j in columns]
 
     part = _with_matrix(given, [cut(matrix[i]) for i in rows])
-    for name in "y", "weights":
+    for name in "y", "b", "weights":
         if given.get(name):
             part[name] = [given[name][i] for i in rows]
     if "steps" in given:
@@ -69,6 +70,8 @@ def _without_blocks(count: int) -> Iterator[list[int]]:
 
 def _smaller(given: Given) -> Iterator[Given]:
     (m, n), steps = shape_of(given), given.get("steps", [])
+    if len(sides := list(zip(*given.get("b", ())))) > 1:
+        yield from (given | {"b": [[y] for y in side]} for side in sides)
     yield from (
         given | {"steps": steps[: k + 1]}
         for k, step in enumerate(steps[:-1])
@@ -100,17 +103,22 @@ def _shortened(values: Sequence[float], digits: int, keep_unit: bool) -> list[fl
     if not largest:
         return list(values)
     shift = math.frexp(largest)[1] - (10**digits).bit_length() + 1
-    whole = [float(round(math.ldexp(x, -shift))) for x in values]
-    return [math.ldexp(x, shift) for x in whole] if keep_unit else whole
+
+    def whole(x: float) -> float:
+        return math.ldexp(round(math.ldexp(x, -shift)), shift if keep_unit else 0)
+
+    return [by_parts(whole, z) for z in values]
 
 
 def _is_short(values: Sequence[float], digits: int) -> bool:
-    return all(x.is_integer() and abs(x) < 10**digits for x in values)
+    return all(x.is_integer() and abs(x) < 10**digits for z in values for x in parts(z))
 
 
 def _plainer(given: Given) -> Iterator[Given]:
     if given.get("weights") and "steps" not in given:
         yield given | {"weights": None}
+    if given.get("rcond"):
+        yield given | {"rcond": None}
     if given.get("intercept"):
         yield given | {"intercept": False}
     if "steps" in given:
@@ -124,13 +132,16 @@ def _plainer(given: Given) -> Iterator[Given]:
             yield _with_matrix(given, [list(row) for row in zip(*short)])
             if "y" in given and not _is_short(given["y"], digits):
                 yield given | {"y": _shortened(given["y"], digits, keep_unit)}
+            if "b" in given:
+                sides = (_shortened(side, digits, keep_unit) for side in zip(*given["b"]))
+                yield given | {"b": [list(row) for row in zip(*sides)]}
 
 
 def _shorter(given: Given, form: Format) -> Iterator[Given]:
     """Each number with few digits of its own, which keeps dust beside the ordinary entries."""
 
-    def short(x: float, digits: int) -> float:
-        return float(form.rounded(float(f"{x:.{digits}g}")))
+    def short(z: Any, digits: int) -> Any:
+        return form.rounded(by_parts(lambda x: float(f"{x:.{digits}g}"), z))
 
     if "steps" in given:
         return
@@ -150,7 +161,7 @@ def _sparser(given: Given) -> Iterator[Given]:
         yield _with_matrix(
             given,
             [
-                [x if (i, j) in stay else 0.0 for j, x in enumerate(row)]
+                [x if (i, j) in stay else type(x)(0) for j, x in enumerate(row)]
                 for i, row in enumerate(rows)
             ],
         )

@@ -8,7 +8,9 @@ from itertools import count
 from operator import mul
 from typing import Any, TypeVar
 
+from refreg.complexes import embedded
 from refreg.hunting.edits import BASES, EDITS, Columns, Dice
+from refreg.operations import SYSTEMS
 from refreg.suite.families.designs import SPECTRA
 from refreg.suite.families.draw import Draw
 from refreg.suite.recipes import as_input
@@ -25,11 +27,15 @@ _BANDS = {
     "fit": {3: 4000, 12: 2500, 24: 650, 40: 220, 72: 60, 136: 8, 264: 1},
     "qr": {3: 200, 12: 250, 24: 200, 40: 120, 72: 50, 136: 12, 264: 3},
     "svd": {3: 200, 12: 250, 24: 300, 40: 120, 72: 50, 136: 10, 264: 2},
+    "lstsq": {3: 400, 12: 250, 24: 30, 40: 6, 72: 1},
+    "pinv": {3: 200, 8: 60, 14: 4},
     "update": {6: 60, 12: 20, 24: 6, 40: 2},
     "simple": {1: 1},
     "givens": {1: 1},
 }
 _OPERATIONS = {"fit": 16, "qr": 10, "svd": 12, "update": 2, "simple": 2, "givens": 2}
+_OPERATIONS |= {"lstsq": 5, "pinv": 3}
+_MOST_ROWS_OF_PINV = 20  # each is a fit of its own
 _BASES = {"dense": 30, "small-integers": 15, "minus-ones": 5, "indicators": 3, "two-factors": 2}
 _BASES |= dict.fromkeys(SPECTRA, 1)
 _EDIT_COUNTS = {0: 2, 1: 4, 2: 6, 3: 4}
@@ -61,7 +67,9 @@ def _kinds_of(operation: str) -> list[str]:
     return [*BASES, *EDITS, *_COMBINATIONS, *([_RANGE] if operation == "fit" else [])]
 
 
-FAMILIES = ["fit/rank", *(f"{name}/{kind}" for name in _OPERATIONS for kind in _kinds_of(name))]
+RANKED = "fit", *SYSTEMS  # an input of deficient rank has the kind `rank`, however it was made
+FAMILIES = [f"{name}/rank" for name in RANKED]
+FAMILIES += [f"{name}/{kind}" for name in _OPERATIONS for kind in _kinds_of(name)]
 
 
 @dataclass(frozen=True)
@@ -74,7 +82,7 @@ class Trial:
     edits: tuple[str, ...]
     rows: int
     columns: int  # with any intercept
-    option: bool  # weights, or pivoting
+    option: bool  # weights, pivoting, or an rcond
     intercept: bool = False
     is_extreme: bool = False  # near overflow or underflow
     changed: tuple[int, int] | None = None  # the place of one entry that is doubled, or made 1
@@ -97,12 +105,18 @@ class Trial:
         intercept = self.intercept and (self.columns > 1 or operation == "simple")
         slides = dice.draw.integer(1, 40) if operation == "update" else 0
         width = 1 if operation == "simple" else self.columns - intercept
-        a = self._matrix(dice, self.rows + slides, width)
+        a: list[list[Any]] = self._matrix(dice, self.rows + slides, width)
+        if form.is_complex:
+            a = self._made_complex(a, Dice(Draw(f"{self.label}/imaginary"), form))
         if operation == "givens":
             return dict(zip("fg", a[0]))
         if operation in ("qr", "svd"):
             return as_input(operation, {"pivoting": self.option}, _rows(a))
         dice = Dice(Draw(f"{self.label}/y{self.responses}"), form)
+        if operation in SYSTEMS:
+            rcond = dice.power((-40, -6), (-12, -5)) if self.option else None
+            sides = {"b": _rows(_sides(a, dice))} if operation == "lstsq" else {}
+            return {"a": _rows(a), **sides, "rcond": rcond}
         a.append(_rounded(_response(a, intercept, dice), form))
         if self.is_extreme:
             exponent = dice.draw.integer(*form.pick((480, 900), (55, 85))) * int(dice.among(1, -1))
@@ -115,6 +129,15 @@ class Trial:
             return _update(_rows(a), recipe | {"window": self.rows, "every": slides // 2 + 1}, dice)
         given = as_input("fit", recipe, _rows(a))
         return given | {"x": a[0]} if operation == "simple" else given
+
+    def _made_complex(self, real: Columns, dice: Dice) -> list[list[complex]]:
+        """The imaginary part is another base under the same edits, or 0. Some columns get an i."""
+        imaginary = self._matrix(dice, self.rows, self.columns)
+        share, columns = dice.among(1, 1, 1, 0), []
+        for re, im in zip(real, imaginary):
+            column = [complex(x, share * y) for x, y in zip(re, im)]
+            columns.append([complex(-z.imag, z.real) for z in column] if dice.index(2) else column)
+        return columns
 
     def _matrix(self, dice: Dice, rows: int, columns: int) -> Columns:
         a = BASES[self.base](dice, rows, columns)
@@ -134,10 +157,10 @@ class Trial:
 
 
 def _rounded(values: list[float], form: Format) -> list[float]:
-    return values if form.name == "binary64" else array("f", values).tolist()
+    return values if form.precision == "double" else array("f", values).tolist()
 
 
-def _rows(a: Columns) -> list[list[float]]:
+def _rows(a: Sequence[Sequence[T]]) -> list[list[T]]:
     return [list(row) for row in zip(*a)]
 
 
@@ -152,6 +175,17 @@ def _response(a: Columns, intercept: bool, dice: Dice) -> list[float]:
     return [
         math.fsum([constant, noise * e, *map(mul, row, beta)]) for row, e in zip(zip(*a), errors)
     ]
+
+
+def _sides(a: list[list[Any]], dice: Dice) -> list[list[Any]]:
+    """One to three right-hand sides, at times far apart in size."""
+    real = _rows(embedded(_rows(a))) if dice.form.is_complex else a
+    sides = []
+    for _ in range(dice.draw.integer(1, 3)):
+        factor = dice.among(1, dice.power((-60, 60), (-20, 20)))
+        side = _rounded([factor * y for y in _response(real, False, dice)], dice.form)
+        sides.append(list(map(complex, side[::2], side[1::2])) if dice.form.is_complex else side)
+    return sides
 
 
 def _update(rows: list[list[float]], recipe: dict[str, Any], dice: Dice) -> dict[str, Any]:
@@ -195,6 +229,8 @@ def _shape(draw: Draw, operation: str, most_rows: int, most_columns: int) -> tup
     if operation == "update":
         return min(draw.integer(2 * columns + 4, 3 * columns + 20), most_rows), columns
     wide = 2 if operation == "fit" else 6
+    if operation == "pinv":
+        most_rows = min(most_rows, _MOST_ROWS_OF_PINV)
     match _weighted(draw, {"square": 5, "nearly": 5, "tall": 18, "wide": wide, "long": 1}):
         case "square":
             rows = columns
@@ -252,11 +288,11 @@ def trials(
             case "one entry":
                 place = draw.integer(0, most_rows), draw.integer(0, most_columns)
                 trial = replace(recent[-1], changed=place)
-            case "same matrix" if recent[-1].operation == "fit":
+            case "same matrix" if recent[-1].operation in ("fit", "lstsq"):
                 trial = replace(recent[-1], responses=recent[-1].responses + 1)
             case "same shape":
                 trial = replace(recent[-1], label=label)
-            case "near shape" if recent[-1].operation in ("fit", "qr", "svd"):
+            case "near shape" if recent[-1].operation in ("fit", "qr", "svd", "lstsq"):
                 trial = _reshaped(draw, replace(recent[-1], label=label), most_rows, most_columns)
             case _:
                 trial = _new(draw, label, _weighted(draw, weights), most_rows, most_columns)

@@ -9,12 +9,12 @@ import faulthandler
 import json
 import os
 import sys
-from numbers import Complex, Real
 from typing import Any
 
 from refreg.arithmetic.decimals import to_decimal
 from refreg.arithmetic.inputs import is_sequence, iterate
 from refreg.arithmetic.values import exact_value
+from refreg.complexes import is_complex_number
 from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.operations import parsed_input
@@ -64,8 +64,8 @@ def _plain(output: Any, depth: int = 0) -> Any:
     """For JSON, with no loss. What is no number becomes text that describes it."""
     if isinstance(output, float) or output is None:
         return output
-    if isinstance(output, Complex) and not isinstance(output, Real):
-        return [float(output.real), float(output.imag)]
+    if is_complex_number(output):
+        return [_plain(output.real), _plain(output.imag)]
     if is_sequence(output) and depth < 4 and hasattr(output, "__len__"):
         return [_plain(entry, depth + 1) for entry in iterate(output, "output")]
     try:

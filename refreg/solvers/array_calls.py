@@ -94,8 +94,7 @@ class ArrayModule(InProcess):
         kind = "" if form in (*LAYOUTS, *EMPTY) else form
         spelling = self._spelling(operation, kind, number_format, rcond is not None, pivoting)
         if spelling is None:
-            what = FORMS.get(kind, "a cut-off" if rcond else "pivots" if pivoting else "an array")
-            raise NotImplementedError(f"no {operation} of it takes {what} in {number_format.name}")
+            raise NotImplementedError(f"it has no such {operation} in {number_format.name}")
         try:
             arrays = self._handed_over(given, form, number_format)
         except (ValueError, TypeError):

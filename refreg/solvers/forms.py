@@ -19,8 +19,8 @@ FORMS = {
     "reversed": "a view with negative strides",
     "stack": "a member of a stack, beside a far larger one and a far smaller one",
     "integers": "an array of integers",
-    "full": "a call for the full factors",
-    "values": "a call for the singular values alone",
+    "full": "the full factors asked for",
+    "values": "the singular values alone asked for",
     "flat-b": "a b of one dimension",
     "no-rows": "a matrix with no rows",
     "no-columns": "a matrix with no columns",
@@ -35,6 +35,11 @@ _MOST_ROWS_OF_FULL_FACTORS = 300
 
 def takes_forms(solver: Any) -> bool:
     return isinstance(solver, str) and solver.startswith(PREFIX)
+
+
+def ending_of(form: str) -> str:
+    """Of an id. The plain call has none."""
+    return form and f"@{form}"
 
 
 def form_of(case_id: str) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.operations import COMPLEX_OPERATIONS
-from refreg.solvers.forms import EMPTY, LAYOUTS, forms_of
+from refreg.solvers.forms import EMPTY, LAYOUTS, ending_of, forms_of
 from refreg.suite.recipes import Recipe, as_input, checksum, matrix
 from refreg.tolerances.formats import ALL_FORMATS, COMPLEX_FORMATS, FORMATS, format_named
 
@@ -93,7 +93,7 @@ def in_each_form(case: Case) -> Iterator[Case]:
         # With no entries the cases of all families are alike.
         if form not in EMPTY or case.family.endswith("/basic"):
             variant = copy(case)
-            object.__setattr__(variant, "id", f"{case.id}@{form}")
+            object.__setattr__(variant, "id", case.id + ending_of(form))
             yield variant
 
 

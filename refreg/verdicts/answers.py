@@ -6,13 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import partial
-from numbers import Complex, Real
 from typing import Any
 
 from refreg.arithmetic.decimals import show, to_decimal
 from refreg.arithmetic.inputs import is_sequence, iterate
 from refreg.arithmetic.values import exact_value
-from refreg.complexes import to_real
+from refreg.complexes import is_complex_number, to_real
 from refreg.display import counted, quoted
 from refreg.errors import InputError
 from refreg.operations import Outputs, is_finite
@@ -83,8 +82,8 @@ def plain_tree(output: Any, depth: int = 0) -> Any:
         return Decimal.from_float(output)
     if is_sequence(output) and depth < 4 and hasattr(output, "__len__"):
         return [plain_tree(entry, depth + 1) for entry in iterate(output, "output")]
-    if isinstance(output, Complex) and not isinstance(output, Real):
-        return [plain_tree(float(output.real)), plain_tree(float(output.imag))]
+    if is_complex_number(output):
+        return [plain_tree(output.real), plain_tree(output.imag)]
     try:
         return to_decimal(exact_value(output), 150)
     except InputError:

@@ -6,13 +6,15 @@ from decimal import Decimal
 from typing import Any
 
 from refreg import limits
-from refreg.arithmetic.inputs import iterate, read_columns, read_integer
+from refreg.arithmetic.inputs import is_sequence, iterate, read_columns, read_integer
+from refreg.complexes import is_complex_number, parts
 from refreg.errors import InputError, LimitError
 from refreg.suite.large import answer_fields
 from refreg.suite.making import TRUTHS
-from refreg.tolerances.formats import Format, format_named, is_large
+from refreg.tolerances.formats import ALL_FORMATS, COMPLEX_FORMATS, format_named, is_large
 from refreg.tolerances.precision import BOUND_DIGITS, TRUE_DIGITS, working_digits
-from refreg.trees import leaves
+from refreg.tolerances.truth import truths_by
+from refreg.trees import leaves, map_leaves
 from refreg.verdicts.answers import SPECTRUM_COLUMNS, Question, judge_answer, plain_tree
 from refreg.verdicts.entries import ZERO, Entry, measure
 from refreg.verifying.findings import plain_finding
@@ -36,7 +38,7 @@ def verify_qr(
     >>> verify_qr([[3], [4]], [[0.6], [0.8]], [[5]]).passed
     True
     """
-    rows = _rows(a, format_named(format))
+    rows, format = _rows(a, format)
     if permutation is not None:
         order = [read_integer(j, "an entry of the permutation") for j in iterate(permutation, "it")]
         if sorted(order) != list(range(len(rows[0]))):
@@ -53,55 +55,77 @@ def verify_svd(
     format: str = "binary64",
     strict: bool = False,
 ) -> Verification:
-    """Judge any of U, the singular values and V. `v` may be V or, as in NumPy, Vᵀ.
+    """Judge any of U, the singular values and V. `v` may be V or, as in NumPy, Vᵀ or Vᴴ.
 
     >>> verify_svd([[3, 0], [0, 4]], singular_values=[4, 3]).passed
     True
     """
-    given = {"a": _rows(a, format_named(format))}
+    rows, format = _rows(a, format)
+    given = {"a": rows}
     factors = {"u": u, "singular_values": singular_values, "v": v}
     report = _verified("svd", given, factors, format, strict)
     if report.passed or v is None:
         return report
-    transposed = list(zip(*(iterate(row, "a row of v") for row in iterate(v, "v"))))
+    v_rows = ([_conjugate(z) for z in iterate(row, "a row of v")] for row in iterate(v, "v"))
+    transposed = list(zip(*v_rows))
     other = _verified("svd", given, factors | {"v": transposed}, format, strict)
     is_better = other.findings and (not report.findings or _worst(other) > _worst(report))
-    return replace(other, warning="v is taken as the transpose of V.") if is_better else report
+    kind = "conjugate transpose" if format in COMPLEX_FORMATS else "transpose"
+    return replace(other, warning=f"v is taken as the {kind} of V.") if is_better else report
+
+
+def _conjugate(z: Any) -> Any:
+    return z.conjugate() if is_complex_number(z) else z
 
 
 def _worst(report: Verification) -> tuple[int, float]:
     return -len(report.failures), -float(sum(f.claimed for f in report.failures if not f.true))
 
 
-def _rows(a: Any, number_format: Format) -> list[list[float]]:
-    columns = read_columns(list(iterate(a, "a")), "a")
-    if not columns:
+def _rows(a: Any, format: str) -> tuple[list[list[Any]], str]:
+    """A in its format, and the name of that. A complex entry makes the format complex."""
+    number_format = format_named(format, ALL_FORMATS)
+    given = [list(iterate(row, "a")) if is_sequence(row) else row for row in iterate(a, "a")]
+    if any(map(is_complex_number, leaves(given))):
+        number_format = COMPLEX_FORMATS[number_format.pick(*COMPLEX_FORMATS)]
+    sides = [given]
+    if number_format.is_complex:
+        sides = [[[_part(k, z) for z in iterate(row, "a row")] for row in given] for k in (0, 1)]
+    matrices = [list(zip(*read_columns(side, "a"))) for side in sides]
+    if not matrices[0]:
         raise InputError("the matrix is empty")
-    rows: list[list[float]] = number_format.rounded(list(zip(*columns)))
-    if any(abs(x) == float("inf") for x in leaves(rows)):
+    rounded = number_format.rounded(matrices)
+    if any(abs(x) == float("inf") for x in leaves(rounded)):
         raise InputError(f"an entry of the matrix is too large for {number_format.name}")
-    return rows
+    rows = map_leaves(complex, *rounded) if number_format.is_complex else rounded[0]
+    return rows, number_format.name
+
+
+def _part(k: int, z: Any) -> Any:
+    """Of a complex number, a pair [re, im] or a real number."""
+    is_pair = isinstance(z, list | tuple) and len(z) == 2
+    return parts(z)[k] if is_pair or is_complex_number(z) else (z, 0)[k]
 
 
 def _verified(
     operation: str, given: dict[str, Any], factors: Mapping[str, Any], format: str, strict: bool
 ) -> Verification:
-    form, a = format_named(format), given["a"]
+    form, a = ALL_FORMATS[format], given["a"]
     trees = {name: plain_tree(value) for name, value in factors.items() if value is not None}
     if not trees:
         raise InputError("give a factor to verify")
-    long, short = sorted([len(a), len(a[0])], reverse=True)
+    long, short = sorted([form.width * len(a), form.width * len(a[0])], reverse=True)
     expected: Mapping[str, Any] = {}
     if not is_large(long, short):
         with working_digits(BOUND_DIGITS):
-            expected = answer_fields(TRUTHS[operation](form, **given)[0], form)["expected"]
+            expected = answer_fields(truths_by(TRUTHS[operation], form, given)[0], form)["expected"]
     printed = {name: _Printing(factors[name], trees[name]) for name in trees}
     printing = {name: factor.of for name, factor in printed.items()}
     is_alone = not {"u", "v"} & set(trees)
     if operation == "svd" and is_alone and short > limits.SPECTRUM_COLUMNS:
         raise LimitError(
-            f"{short:,} singular values are past the limit of {limits.SPECTRUM_COLUMNS} for those "
-            "that come alone: give U or V too"
+            f"{short // form.width:,} singular values are past the limit of "
+            f"{limits.SPECTRUM_COLUMNS // form.width} for those that come alone: give U or V too"
         )
     # Vectors show only that the values are right beside the largest. A graded matrix owes more.
     most = short if is_alone or _is_graded(a) else SPECTRUM_COLUMNS
