@@ -6,6 +6,8 @@ from scipy import linalg, stats
 from tests.peers import Lapack
 
 FAULTS = []
+COMPLEX = "complex128", "complex64"
+ALL_FORMATS = "binary64", "binary32", *COMPLEX
 
 
 def fault(*families, replaces, verdict="inaccurate", formats=("binary64", "binary32")):
@@ -602,3 +604,96 @@ def bidiagonalizes_graded_rows(self, a):
 def rss_from_the_tail_of_a_singular_triangle(self, a, b, q, r, count):
     beta, _, rank, df = Lapack.checkpoint(self, a, b, q, r, count)
     return beta, linalg.norm((q.T @ b)[a.shape[1] :]) ** 2, rank, df
+
+
+# Several right-hand sides, the pseudoinverse, and complex numbers
+
+
+def of_both_systems(name):
+    return f"lstsq/{name}", f"pinv/{name}"
+
+
+@fault(*of_both_systems("basic"), replaces="lstsq", formats=ALL_FORMATS)
+def reverses_the_right_hand_sides(self, a, b, rcond):
+    return Lapack.lstsq(self, a, np.array(b)[:, ::-1], rcond)
+
+
+@fault(*of_both_systems("condition"), replaces="kept", formats=ALL_FORMATS)
+def has_a_least_cut_off_of_its_own(self, sigma, rcond, size):
+    return sigma > max(rcond, self.eps**0.25) * sigma[0]
+
+
+@fault(*of_both_systems("rank"), replaces="kept", formats=ALL_FORMATS)
+def keeps_every_singular_value(self, sigma, rcond, size):
+    return sigma >= 0
+
+
+@fault(*of_both_systems("cut-off"), replaces="kept", formats=ALL_FORMATS)
+def rcond_is_absolute(self, sigma, rcond, size):
+    return sigma > rcond
+
+
+@fault(*of_both_systems("cut-off"), replaces="kept", formats=ALL_FORMATS)
+def rcond_is_ignored(self, sigma, rcond, size):
+    return sigma > self.eps * sigma[0]
+
+
+@fault(*of_both_systems("range"), replaces="kept", formats=ALL_FORMATS)
+def compares_the_squares_of_singular_values(self, sigma, rcond, size):
+    return sigma**2 > (size * self.eps * sigma[0]) ** 2
+
+
+@fault("lstsq/sides", replaces="lstsq", formats=ALL_FORMATS)
+def flushes_what_is_small_beside_all_of_b(self, a, b, rcond):
+    b = self.array(b)
+    return Lapack.lstsq(self, a, np.where(np.abs(b) > self.eps * np.abs(b).max(), b, 0), rcond)
+
+
+@fault(
+    *(f"{name}/invalid" for name in ("qr", "svd", "lstsq", "pinv")),
+    replaces="array",
+    formats=ALL_FORMATS,
+)
+def takes_what_is_not_finite_for_zero(self, values):
+    return np.nan_to_num(Lapack.array(self, values), posinf=0, neginf=0)
+
+
+@fault(*of_both_systems("phase"), "svd/phase", replaces="adjoint", formats=COMPLEX)
+def transposes_without_the_conjugate(self, a):
+    return a.T
+
+
+def complex_householder(a, phase, norm=np.linalg.norm):
+    q, r = np.eye(len(a), dtype=a.dtype), a.copy()
+    for k in range(min(a.shape)):
+        v = r[k:, k].copy()
+        v[0] += phase(v[0]) * norm(v)
+        v /= norm(v)
+        r[k:] -= 2 * np.outer(v, v.conj() @ r[k:])
+        q[:, k:] -= 2 * np.outer(q[:, k:] @ v, v.conj())
+    return {"q": q, "r": np.triu(r)}
+
+
+@fault("qr/phase/imaginary-pivot*", replaces="qr", formats=COMPLEX)
+def takes_the_sign_of_the_real_part_for_the_phase(self, a, pivoting):
+    return complex_householder(self.array(a), lambda z: safe_sign(z.real))
+
+
+@fault("qr/phase/zero-pivot*", replaces="qr", formats=COMPLEX)
+def divides_a_pivot_by_its_size(self, a, pivoting):
+    return complex_householder(self.array(a), lambda z: z / abs(z))
+
+
+@fault("qr/phase/all-*", replaces="qr", formats=COMPLEX)
+def squares_the_parts_for_a_size(self, a, pivoting):
+    def norm(v):
+        return np.sqrt((v.real**2 + v.imag**2).sum())
+
+    return complex_householder(self.array(a), lambda z: np.exp(1j * np.angle(z)), norm)
+
+
+@fault("qr/phase", replaces="qr", formats=COMPLEX)
+def makes_the_diagonal_positive_in_r_alone(self, a, pivoting):
+    factors = complex_householder(self.array(a), lambda z: np.exp(1j * np.angle(z)))
+    np.fill_diagonal(factors["r"], np.abs(np.diag(factors["r"])))
+    return factors

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg
 
-from tests.faults import by_normal_equations, solved
+from tests.faults import ALL_FORMATS, COMPLEX, by_normal_equations, solved
 from tests.peers import Lapack
 
 LARGE_FAULTS = []
@@ -157,3 +157,16 @@ class UpdatesOnly32Columns(Lapack):
         q, new = super().drop_row(q, r, index)
         new[:, 32:] = r[:-1, 32:]
         return q, new
+
+
+@large_fault("lstsq/large/dense-1201x9", "pinv/large/dense-33x27", formats=ALL_FORMATS)
+class LosesTheRowsAfterTheLastBlock(Lapack):
+    def lstsq(self, a, b, rcond):
+        rows = len(a) // 32 * 32 or len(a)
+        return super().lstsq(a[:rows], b[:rows], rcond)
+
+
+@large_fault("svd/large/dense-70x33", formats=COMPLEX)
+class ConjugatesOnlyTheFirstBlock(Lapack):
+    def adjoint(self, a):
+        return np.vstack([a[:32].conj(), a[32:]]).T

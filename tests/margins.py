@@ -49,7 +49,7 @@ def _wider_output(stored, factor):
     if not isinstance(stored, dict):
         return stored  # a count, which has no tolerance
     return stored | {
-        name: map_leaves(lambda tolerance: tolerance and factor * tolerance, stored[name])
+        name: map_leaves(lambda tolerance: tolerance and float(factor) * tolerance, stored[name])
         for name in ("tolerance", "normwise_tolerance")
         if stored.get(name) is not None
     }

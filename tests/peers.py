@@ -164,11 +164,30 @@ class Lapack:
 
     def svd(self, a):
         a = self.array(a)
+        if np.iscomplexobj(a):  # SciPy has no complex Jacobi SVD
+            u, sigma, vh = linalg.svd(a, full_matrices=False)
+            return {"u": u, "singular_values": sigma, "v": self.adjoint(vh)}
         if len(a) <= a.shape[1] and np.abs(a).max() > 2**20 * np.abs(a).max(axis=1).min() > 0:
             v, sigma, ut = self.jacobi(a.T)
             return {"u": ut.T, "singular_values": sigma, "v": v}
         u, sigma, vt = self.jacobi(a)
         return {"u": u, "singular_values": sigma, "v": vt.T}
+
+    def adjoint(self, a):
+        return a.conj().T
+
+    def kept(self, sigma, rcond, size):
+        return sigma > (rcond or self.eps * max(size, 8)) * sigma[0]
+
+    def lstsq(self, a, b, rcond):
+        a, b = self.array(a), self.array(b)
+        u, sigma, vh = linalg.svd(a, full_matrices=False)
+        kept = self.kept(sigma, rcond, max(a.shape))
+        x = self.adjoint(vh[kept]) @ (self.adjoint(u[:, kept]) @ b / sigma[kept, None])
+        return {"x": x, "rank": kept.sum(), "singular_values": sigma}
+
+    def pinv(self, a, rcond):
+        return self.lstsq(a, np.eye(len(a)), rcond)["x"]
 
     def givens(self, f, g):
         return dict(zip("csr", linalg.get_lapack_funcs("lartg", dtype=self.dtype)(f, g)))

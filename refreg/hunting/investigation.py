@@ -76,7 +76,8 @@ def investigated(
         shrunk(failure.case.input, fails, time.monotonic() + seconds * 2 / 3, judge.form)
         shared = shared_by_failures(last.trial, smallest.case.input, trial_fails, seconds / 3)
         if ending:
-            plain = judge.attempt(runner, plain_id(last.case_id), smallest.case.input)
+            unfiltered = Judge(judge.form, (), ())
+            plain = unfiltered.attempt(runner, plain_id(last.case_id), smallest.case.input)
             if plain and plain.result.passed:
                 shared.insert(0, f"only with {FORMS[smallest.result.form]}: the plain call passes")
     # A small one may have failed only through what the shrinking had left in the solver.

@@ -6,6 +6,7 @@ malformed one raises ValueError, TypeError, LookupError or ArithmeticError.
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from operator import mul
 from typing import Any
@@ -75,24 +76,31 @@ def _system(given: Mapping[str, Any], outputs: Mapping[str, Any], true: Any) -> 
 
 
 def real_factors(given: Mapping[str, Any], outputs: Mapping[str, Any]) -> dict[str, Any]:
-    """Complex factors, in pairs, as those of the real problem.
-
-    The phase of each row of R is free, and only a real diagonal makes the real R triangular. So
-    each row is divided by the phase of its diagonal entry, and Q's column is multiplied by it.
-    """
+    """Complex factors, in pairs, as those of the real problem."""
     names = *"qruv", "singular_values", "permutation"
     factors = {name: _decimals(outputs[name]) for name in names if name in outputs}
-    q, r = factors.get("q", []), factors.get("r", [])
-    for k in range(min(len(given["a"]), len(given["a"][0])) if q or r else 0):
-        j = int(factors["permutation"][k]) if given["pivoting"] and not r else k
-        re, im = r[k][k] if r else _inner([row[k] for row in q], [row[j] for row in given["a"]])
-        if im:
-            size = (re * re + im * im).sqrt()
-            for row in r[k : k + 1]:
-                row[:] = [_times(z, re / size, -im / size) for z in row]
-            for row in q:
-                row[k] = _times(row[k], re / size, im / size)
+    with suppress(LookupError, ValueError):  # the identities will say what is wrong with a shape
+        _make_the_diagonal_real(given, factors)
     return to_real(factors)
+
+
+def _make_the_diagonal_real(given: Mapping[str, Any], factors: Mapping[str, Any]) -> None:
+    """The phase of each row of R is free, and only a real diagonal makes the real R triangular.
+
+    So each row is divided by the phase of its diagonal entry, and Q's column is multiplied by it.
+    """
+    a, q, r = given["a"], factors.get("q", []), factors.get("r", [])
+    for k in range(min(len(a), len(a[0])) if q or r else 0):
+        j = int(factors["permutation"][k]) if given["pivoting"] else k
+        re, im = r[k][k] if r else _inner([row[k] for row in q], [row[j] for row in a])
+        if not im:
+            continue
+        size = (re * re + im * im).sqrt()
+        for row in q:
+            row[k] = _times(row[k], re / size, im / size)
+        if r:
+            r[k] = [_times(z, re / size, -im / size) for z in r[k]]
+            r[k][k] = [size, Decimal(0)]
 
 
 def _times(z: Sequence[Decimal], re: Decimal, im: Decimal) -> list[Decimal]:

@@ -37,7 +37,7 @@ ROUTINES = {
 }
 
 
-def _library(name):
+def library(name):
     found = sorted(Path("/usr/lib").glob(f"*/{name}/lib{name}.so.3"))
     need(found, "Debian's reference LAPACK and BLAS, liblapack3 and libblas3")
     return found[0]
@@ -45,7 +45,7 @@ def _library(name):
 
 def command(driver, format="binary64"):
     """Each library is named by its own path, so that OpenBLAS cannot stand in for it."""
-    libraries = _library("lapack"), _library("blas")
+    libraries = library("lapack"), library("blas")
     flags = ["-DSINGLE"] if format == "binary32" else []
     client = built(f"lapack-{format}", "cc", "-O2", *flags, HERE / "client.c", *libraries, "-lm")
     return [

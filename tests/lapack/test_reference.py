@@ -1,5 +1,6 @@
 """Real LAPACK passes at size, and fails when one routine that only size reaches is wrong."""
 
+from decimal import Decimal
 from itertools import product
 
 import pytest
@@ -8,9 +9,10 @@ import refreg
 from refreg.hunting.judge import Judge
 from refreg.hunting.trials import Trial
 from refreg.solvers.known import running
-from refreg.tolerances.formats import FORMATS
+from refreg.tolerances.formats import ALL_FORMATS, FORMATS
 from tests.lapack import rig
-from tests.margins import with_margin
+from tests.lapack.drivers import FULL_RANK_ONLY, Drivers
+from tests.margins import tolerances_times, with_margin
 
 pytestmark = pytest.mark.heavy
 
@@ -69,3 +71,22 @@ def test_long_sums_of_like_terms_raise_no_false_alarm(format):
                 trial = Trial(label, operation, base, (*edits,), rows, columns, False, rows > 999)
                 attempt = judge.attempt(runner, f"{operation}/long/x", trial.made(judge.form))
                 assert not attempt.failed, (trial, attempt.result.detail)
+
+
+@pytest.mark.parametrize("format", ALL_FORMATS)
+@pytest.mark.parametrize("driver", rig.DRIVERS)
+def test_with_several_sides_or_complex_numbers_a_third_of_each_tolerance_will_do(driver, format):
+    """The tolerances are cut, since an answer may pass by either of two tests.
+
+    Where `rcond` drops a singular value that is not 0, pivoted QR gives another solution than the
+    stored one. That is judged by its backward error, unless it happens to be within the tolerance.
+    """
+    has_factors = driver in ("gelsd", "gelss") and ALL_FORMATS[format].is_complex
+    only = ["lstsq", "pinv", *["qr", "svd"] * has_factors]
+    skip = ["*/invalid", *["*/rank"] * (driver in FULL_RANK_ONLY)]  # LAPACK promises neither
+    with tolerances_times(Decimal(1) / 3):
+        solver = Drivers(driver, ALL_FORMATS[format].dtype)
+        report = refreg.check(solver, only, skip, format, size="all")
+    assert report.passed, report
+    assert len(report.judged) >= 23
+    assert all(r.normwise_usage <= 1 / 3 for r in report.judged if r.verdict == "truncated")

@@ -27,12 +27,12 @@ EASY = [
 @pytest.mark.parametrize(
     ("name", "operations"),
     [
-        ("numpy", "fit qr svd"),
+        ("numpy", "fit qr svd lstsq pinv"),
         ("numpy-qr", "fit"),
-        ("scipy", "fit simple qr svd givens update"),
-        ("scipy-gelsd", "fit"),
-        ("scipy-gelss", "fit"),
-        ("scipy-gelsy", "fit"),
+        ("scipy", "fit simple qr svd givens update lstsq pinv"),
+        ("scipy-gelsd", "fit lstsq"),
+        ("scipy-gelss", "fit lstsq"),
+        ("scipy-gelsy", "fit lstsq"),
         ("statsmodels", "fit inference"),
         ("statsmodels-qr", "fit inference"),
         ("sklearn", "fit"),

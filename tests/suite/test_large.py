@@ -11,6 +11,7 @@ from scipy.io import mmread
 
 import refreg
 from refreg.suite.recipes import draws
+from refreg.tolerances.formats import ALL_FORMATS
 from tests.support import ROOT, need
 
 LARGE = {case.id: case for case in refreg.cases(format=None, size="large")}
@@ -160,6 +161,22 @@ def ids_of(operation):
 def test_flint_confirms_each_fit(name, flint):
     case = LARGE[name]
     assert_confirmed(flint, fit_by_flint(flint, **case.input, wanted=case.expected), case.expected)
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize(
+    "case",
+    [c for f in ALL_FORMATS for c in refreg.cases(["lstsq", "pinv"], format=f, size="large")],
+    ids=str,
+)
+def test_flint_confirms_each_system_in_its_own_complex_numbers(case, flint):
+    """Each has full rank, so A⁺ is (AᴴA)⁻¹Aᴴ, or Aᴴ(AAᴴ)⁻¹ if A is wide."""
+    a = flint.acb_mat(case.input["a"])
+    adjoint = a.conjugate().transpose()
+    x = (adjoint * a).solve(adjoint) if a.nrows() >= a.ncols() else adjoint * (a * adjoint).inv()
+    x = x * flint.acb_mat(case.input["b"]) if "b" in case.input else x
+    parts = [[z.real, z.imag][: ALL_FORMATS[case.format].width] for z in x.entries()]
+    assert_confirmed(flint, {"rank": min(a.nrows(), a.ncols()), "x": parts}, case.expected)
 
 
 @pytest.mark.heavy

@@ -5,13 +5,14 @@ import pytest
 
 import refreg
 from refreg.suite.families import LARGE_FAMILIES
+from refreg.tolerances.formats import ALL_FORMATS
 from tests import clients
 from tests.large_faults import LARGE_FAULTS, Blocked
 from tests.margins import with_margin
 from tests.peers import Lapack
 from tests.support import need_r
 
-DTYPES = {"binary64": np.float64, "binary32": np.float32}
+DTYPES = {name: np.dtype(form.dtype).type for name, form in ALL_FORMATS.items()}
 
 
 def assert_within_a_third(report):
@@ -54,7 +55,7 @@ def test_r_uses_at_most_a_third():
     ],
 )
 def test_each_fault_is_caught_by_the_case_that_claims_it(faulty, case, format):
-    case += "-binary32" * (format == "binary32")
+    case += ALL_FORMATS[format].suffix
     report = refreg.check(faulty(DTYPES[format]), case, format=format, size="large")
     assert [result.verdict for result in report.results] == ["inaccurate"]
 

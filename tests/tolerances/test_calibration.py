@@ -1,5 +1,7 @@
 """The tolerances raise no false alarm, and miss no fault."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -8,18 +10,19 @@ from refreg.checking.run import run_case
 from refreg.solvers.inprocess import InProcess
 from refreg.suite.case import chosen
 from refreg.suite.families import FAMILIES
-from refreg.suite.schema import INPUTS
+from refreg.suite.schema import COMPLEX_INPUTS, INPUTS
+from refreg.suite.store import bundled_cases
+from refreg.tolerances.formats import ALL_FORMATS, COMPLEX_FORMATS, FORMATS
 from tests.faults import FAULTS, rank_without_levelling_the_rows
 from tests.margins import with_margin
 from tests.peers import Lapack
 
-DTYPES = {"binary64": np.float64, "binary32": np.float32}
-SUITE = refreg.cases(format=None)
+DTYPES = {name: np.dtype(form.dtype).type for name, form in ALL_FORMATS.items()}
 
 
 def results(solver, only, format):
     runner = InProcess(solver)
-    return [run_case(runner, case) for case in chosen(SUITE, only, (), format)]
+    return [run_case(runner, case) for case in chosen(bundled_cases(), only, (), format, "small")]
 
 
 @pytest.mark.parametrize("format", DTYPES)
@@ -30,14 +33,16 @@ def test_refreg_is_stable_everywhere_within_a_third_of_each_tolerance(format):
     assert [r.id for r in report.results if (r.usage or 0) > 1 / 3] == []
 
 
-@pytest.mark.parametrize("format", DTYPES)
-@pytest.mark.parametrize("operation", INPUTS)
+@pytest.mark.parametrize(
+    ("operation", "format"), [*product(INPUTS, FORMATS), *product(COMPLEX_INPUTS, COMPLEX_FORMATS)]
+)
 def test_lapack_is_stable_within_a_third_of_each_tolerance(operation, format):
     found = results(Lapack(DTYPES[format]), operation, format)
     assert found
     for result in found:
-        # A null space from a plain SVD is promised only normwise.
-        usage = result.normwise_usage if result.family == "fit/rank" else result.usage
+        # What comes from a plain SVD, such as a null space, is promised only normwise.
+        by_svd = operation in ("lstsq", "pinv") or (operation == "svd" and format not in FORMATS)
+        usage = result.normwise_usage if by_svd or result.family == "fit/rank" else result.usage
         assert result.passed, result
         assert result.verdict in ("stable", "normwise"), result
         assert (usage or 0) <= 1 / 3, result
@@ -69,7 +74,7 @@ def test_each_fault_is_caught_by_the_family_that_claims_it(faulty, family, forma
     assert faulty.verdict in verdicts
 
 
-@pytest.mark.parametrize("format", DTYPES)
+@pytest.mark.parametrize("format", FORMATS)
 def test_the_cut_off_that_loses_the_light_rows_keeps_them_once_they_are_levelled(format):
     class Levelling(Lapack):
         def rank(self, a):

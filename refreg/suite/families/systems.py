@@ -94,11 +94,11 @@ def _as_pinv(matrices: Callable[[Format, Draws], Matrices]) -> Recipe:
 def _as_lstsq(matrices: Callable[[Format, Draws], Matrices]) -> Recipe:
     def recipe(form: Format, draws: Draws) -> Inputs:
         for k, (name, a, rcond) in enumerate(matrices(form, draws)):
-            # The first right-hand side is in the range of A, and any others are not.
             draw, largest = draws(f"{name}/b"), max(abs(x) for row in a for x in row) or 1
-            inside = _times(a, _whole(draw, len(a[0]), 1))
-            others = _whole(draw, len(a), [1, 0, 2][k % 3] if any(map(any, a)) else 1)
-            b = [[*first, *(largest * x for x in rest)] for first, rest in zip(inside, others)]
+            in_range = _times(a, _whole(draw, len(a[0]), 1))
+            others = [[largest * x for x in row] for row in _whole(draw, len(a), 2)]
+            # One, two or three right-hand sides. The second is in the range of A.
+            b = [[one, two, three][: 1 + k % 3] for (two,), (one, three) in zip(in_range, others)]
             yield name, {"a": a, "b": b, "rcond": rcond}
 
     return recipe
