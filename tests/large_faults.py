@@ -170,3 +170,11 @@ class LosesTheRowsAfterTheLastBlock(Lapack):
 class ConjugatesOnlyTheFirstBlock(Lapack):
     def adjoint(self, a):
         return np.vstack([a[:32].conj(), a[32:]]).T
+
+
+@large_fault("lstsq/rank/large-dense-27x41", formats=ALL_FORMATS)
+class LosesTheColumnsAfterTheFirstBlock(Lapack):
+    def lstsq(self, a, b, rcond):
+        outputs = super().lstsq(a, b, rcond)
+        outputs["x"][32:] = 0
+        return outputs

@@ -190,9 +190,16 @@ _BLOCKED = "a fault in blocked code, or in divide and conquer"
 @family("lstsq/large", f"{_BLOCKED}, with several right-hand sides", large=True, is_complex=True)
 @family("lstsq/large", f"{_BLOCKED}, with several right-hand sides", large=True)
 def lstsq(form: Format, draws: Draws) -> Inputs:
-    shapes = {"dense": [(75, 35), (1201, 9), (27, 41)], "positive": [(33, 27)]}
+    shapes = {"dense": [(75, 35), (1201, 9)], "positive": [(33, 27)]}
     for name, design in _of_either_kind(form, draws, shapes, more_columns=3):
         yield name, design.recipe(right_sides=3)
+
+
+@family("lstsq/rank", f"{_BLOCKED}, for a wide system", large=True, is_complex=True)
+@family("lstsq/rank", f"{_BLOCKED}, for a wide system", large=True)
+def wide_lstsq(form: Format, draws: Draws) -> Inputs:
+    for name, design in _of_either_kind(form, draws, {"dense": [(27, 41)]}, more_columns=3):
+        yield f"large-{name}", design.recipe(right_sides=3)
 
 
 @family("pinv/large", _BLOCKED, large=True, is_complex=True)

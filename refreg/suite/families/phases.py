@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from refreg.operations import COMPLEX_OPERATIONS
+from refreg.operations import COMPLEX_OPERATIONS, SYSTEMS
 from refreg.suite.families.draw import Draw, Draws, Rows, power, signed
 from refreg.suite.families.registry import FAMILIES, Family, Inputs, family
 from refreg.suite.schema import INPUTS
@@ -80,6 +80,8 @@ def _register_own(operation: str) -> None:
     )
     def recipe(form: Format, draws: Draws) -> Inputs:
         for name, rows in _own_matrices(form, draws):
+            if operation in SYSTEMS and len(rows) < len(rows[0]):
+                continue  # a wide system belongs under `rank`
             a = [list(map(complex, row)) for row in rows]
             b = _dense(draws(f"{name}/b"), len(rows), 2)
             fields = {"a": a, "b": b, "pivoting": False, "rcond": None}
