@@ -27,6 +27,7 @@ LAYERS = [
     "cli",
 ]
 HELPERS = {"errors", "limits", "display", "files", "progress", "trees", "operations", "pickles"}
+HELPERS |= {"complexes"}
 
 
 def imports(paths):

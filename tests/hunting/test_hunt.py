@@ -17,7 +17,8 @@ from refreg.checking.results import grade
 from refreg.hunting.screen import Screen
 from refreg.hunting.trials import trials
 from refreg.solvers.runner import Answer
-from refreg.suite.large import answer_fields, truth_for
+from refreg.suite.large import answer_fields
+from refreg.tolerances.fit import truth_of
 from refreg.tolerances.formats import FORMATS
 from refreg.tolerances.truth import Untestable
 from refreg.trees import leaves
@@ -71,7 +72,7 @@ def test_the_quick_look_passes_nothing_that_the_exact_judge_does_not(format):
         is_plain = screen.usage(outputs) is not None
         is_plain = is_plain and screen.has_spectrum(outputs["singular_values"])
         with suppress(Untestable):
-            answer = answer_fields(truth_for("fit", given, form), form)
+            answer = answer_fields(truth_of(refreg.exact(**given), form, names, False), form)
             case = refreg.Case("fit/a/b", "fit", "fit/a", "", format, input=given, **answer)
             outcomes[is_plain, grade(case, Answer(outputs)).verdict == "stable"] += 1
     assert not outcomes[True, False]
