@@ -2,25 +2,38 @@
 
 import sys
 from collections import Counter
+from fnmatch import fnmatchcase
 from importlib.metadata import version
 from importlib.util import find_spec
 
 import refreg
 from refreg.display import Table
 from refreg.solvers.forms import plain_id
-from refreg.suite.case import matches
 from refreg.suite.store import read_cases
 from refreg.tolerances.formats import ALL_FORMATS
 from tests.benchmarks import direct
 
 MODULES = [m for m in ("numpy", "scipy", "array_api_strict", "jax.numpy", "torch") if find_spec(m)]
 HANG = "LAPACK's SVD never returns, and nothing looks for an infinity before it is called."
+FINITE = "An infinity makes the cut-off infinite, so the rank is 0 and the answer is all zeros."
 NOISE = "Rounding noise is over the default cut-off, and is inverted."
-CAUSES = [
-    (["*/invalid/infinity-first*"], HANG),
-    (["*@no-right-sides"], "A b with no columns goes to gelsd, which rejects it."),
-    (["*/rank"], NOISE),
-]
+NO_PIVOTS = (
+    "lstsq, by its default driver gelsy, acts as if some columns were barred from pivoting, and "
+    "which ones changes from call to call. It then cuts the rank at the first small column."
+)
+# For each: the modules, the cases, and the verdict.
+CAUSES = {
+    HANG: ("*", "*/invalid/infinity-*", "crashed"),
+    FINITE: ("*", "*/invalid/infinity-*", "inaccurate"),
+    "A b with no columns goes to gelsd, which rejects it.": ("*", "*@no-right-sides", "refused"),
+    NO_PIVOTS: ("torch", "[fl]*", "inaccurate"),
+    NOISE: ("*", "*/rank/*", "inaccurate"),
+}
+
+
+def cause_of(module, result):
+    found = module, result.id, result.verdict
+    return next((why for why, globs in CAUSES.items() if all(map(fnmatchcase, found, globs))), None)
 
 
 def run(module, format):
@@ -39,9 +52,9 @@ def section():
         by_format = [run(module, format) for format in ALL_FORMATS]
         cells = [f"{sum(not r.passed for r in found)} of {len(found):,}" for found in by_format]
         totals.append([module, version(module.partition(".")[0]), *cells])
-        families = {why: Counter() for _, why in CAUSES}
+        families = {why: Counter() for why in CAUSES}
         for result in (r for found in by_format for r in found if not r.passed):
-            why = next((why for globs, why in CAUSES if matches(result.id, globs)), None)
+            why = cause_of(module, result)
             if not why or not direct.array_call_fails(module, suite[plain_id(result.id)], result):
                 sys.exit(f"{module}, {result.id}: no stated cause, or not reproduced")
             families[why][result.family] += 1

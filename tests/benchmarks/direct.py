@@ -3,13 +3,18 @@
 The scoreboard calls a case inaccurate only if it fails here too.
 """
 
+import importlib
 import math
 import statistics
 import subprocess
+import sys
+from contextlib import suppress
 
 import numpy as np
 import statsmodels.api as sm
 from scipy import linalg, stats
+
+from refreg.tolerances.formats import ALL_FORMATS
 
 
 def design(x, intercept):
@@ -111,6 +116,64 @@ def r_outputs(operation, given):
         list(match(taken, names(d)) - 1, f)})()"""
     path = forward % given["f_in"]
     return run_r(given, {"selected": f"{path}[[1]]", "f_values": f"{path}[[2]]"})
+
+
+_INVALID_CALL = """
+import importlib, sys, numpy as np
+from math import inf, nan
+module = importlib.import_module({module!r})
+xp = module if hasattr(module, "asarray") else np
+arrays = [xp.asarray(np.array(rows, {dtype!r})) for rows in {arrays}]
+module.linalg.svd(xp.asarray(np.eye(2)))
+print(flush=True)
+found = module.linalg.{operation}(*arrays)
+parts = found if isinstance(found, tuple) else [found]
+sys.exit(not all(np.isfinite(np.from_dlpack(part)).all() for part in parts))
+"""
+
+
+def on_what_is_not_finite(module, operation, arrays, dtype="float64"):
+    """What one call does: "hangs", "finite", or None if it refuses or gives NaN."""
+    text = repr(arrays).replace("infj", "complex(0, inf)").replace("nanj", "complex(0, nan)")
+    program = _INVALID_CALL.format(module=module, operation=operation, arrays=text, dtype=dtype)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", program], **pipes) as child:
+        child.stdout.readline()
+        try:
+            return None if child.wait(5) else "finite"
+        except subprocess.TimeoutExpired:
+            child.kill()
+            return "hangs"
+
+
+def array_call_fails(module, case, result, **options):
+    """By the plain call, but for an empty b. One library's answers vary, so it has many tries."""
+    given, dtype = case.input, ALL_FORMATS[case.format].dtype
+    operation = "lstsq" if case.operation == "fit" else case.operation
+    if case.operation == "fit":
+        arrays = [design(given["x"], given["intercept"]).tolist(), [[y] for y in given["y"]]]
+    else:
+        arrays = [given[name] for name in "ab" if name in given]
+    if case.must_refuse:
+        found = on_what_is_not_finite(module, operation, arrays, dtype)
+        return found == ("hangs" if result.verdict == "crashed" else "finite")
+    library = importlib.import_module(module)
+    make = getattr(library, "asarray", np.asarray)
+    arrays = [make(np.array(rows, dtype)) for rows in arrays]
+    if result.form == "no-right-sides":
+        with suppress(ValueError):
+            return not library.linalg.lstsq(arrays[0], arrays[1][:, :0])
+        return True
+    arguments = [*arrays, *filter(None, [given.get("rcond")])]
+    for _ in range(300):
+        found = getattr(library.linalg, operation)(*arguments, **options)
+        x, _, rank, _ = found if operation == "lstsq" else (found, 0, case.expected["rank"], 0)
+        x = np.from_dlpack(x)
+        x = np.stack([x.real, x.imag], -1) if np.iscomplexobj(x) else x
+        name = "coefficients" if case.operation == "fit" else "x"
+        if is_wrong({name: x.ravel(), "rank": int(rank)}, case):
+            return True
+    return False
 
 
 def is_wrong(outputs, case):

@@ -14,6 +14,7 @@ from scipy import stats
 
 import refreg
 from tests import clients
+from tests.benchmarks import direct
 from tests.support import built, scratch
 
 
@@ -62,6 +63,16 @@ def r(expression):
 DEFLATION = refreg.cases("svd/structure/deflation-16x16")[0].input["a"]
 NEARLY_A_LINE = [0, 1, 2], [0, 1, 2 + 2.0**-30]
 SLOPE_ERROR = 2.0**-30 / math.sqrt(12)
+
+WITH_INFINITY = [[math.inf, 2, 1], [1, 3, 1], [1, 1, 4]]
+
+
+def least_by_torch():
+    import torch
+
+    a = torch.tensor([[0.0, 1], [0, 2], [0, 3]], dtype=torch.float64)
+    return min(torch.linalg.lstsq(a, a[:, 1:].clone()).solution[1].item() for _ in range(300))
+
 
 FAULTS = [
     Fault(
@@ -176,6 +187,25 @@ FAULTS = [
         lambda: sm.OLS([1, 3, 2], np.ldexp([1, 2, 3], -600)).fit().tvalues[0],
         float(refreg.exact([1, 2, 3], [1, 3, 2], intercept=False).t_values[0]),
         "The unscaled covariance overflows",
+    ),
+    Fault(
+        "NumPy and JAX, svd",
+        "A has the rows (∞, 2, 1), (1, 3, 1), (1, 1, 4)",
+        "the count of those that return",
+        lambda: sum(
+            direct.on_what_is_not_finite(module, "svd", [WITH_INFINITY]) != "hangs"
+            for module in ("numpy", "jax.numpy")
+        ),
+        2,
+        "LAPACK loops for ever. Their lstsq and pinv do the same. SciPy refuses the input first",
+    ),
+    Fault(
+        "PyTorch, lstsq",
+        "A has the rows (0, 1), (0, 2), (0, 3), and b = (1, 2, 3)ᵀ",
+        "the least second coefficient of 300 calls",
+        least_by_torch,
+        1,
+        "The same call gives 1 or 0 by turns, as if gelsy were handed pivots that nobody had set",
     ),
 ]
 

@@ -22,6 +22,7 @@ import refreg
 from refreg.arithmetic import arithmetic_for
 from refreg.display import Table, render
 from refreg.files import write_atomically
+from refreg.operations import SYSTEMS
 from refreg.regression.data import joined
 from refreg.suite.case import matches
 from refreg.suite.families import FAMILIES, LARGE_FAMILIES
@@ -31,7 +32,7 @@ from refreg.tables.roles import ModelOptions
 from refreg.teach import Classic
 from refreg.verdicts.digits import show_digits
 from tests import clients
-from tests.benchmarks import direct, real_faults
+from tests.benchmarks import arrays, direct, real_faults
 from tests.regression.test_nist import REGRESSIONS
 from tests.support import ROOT, SHARED
 
@@ -46,8 +47,9 @@ CUT_OFF = (
 NOISE = "Only a pivot of 0, or next to it, counts as singular, so rounding noise is inverted."
 NORMS = (["*/range"], "The squares in a norm or a sum are formed without scaling.")
 CAUSES = {
+    "numpy": [(["*/invalid"], arrays.HANG)],
     "scipy": [
-        (["fit/rank"], CUT_OFF),
+        (["*/rank"], CUT_OFF),
         (["simple/basic"], "With two points, linregress gives 0 for errors that are undefined."),
         (
             ["simple/tight"],
@@ -65,8 +67,8 @@ CAUSES = {
             "of that size stay in the factors. SciPy promises no more; the caller must refactor.",
         ),
     ],
-    "scipy-gelss": [(["fit/rank"], CUT_OFF)],
-    "scipy-gelsy": [(["fit/rank"], CUT_OFF)],
+    "scipy-gelss": [(["*/rank"], CUT_OFF)],
+    "scipy-gelsy": [(["*/rank"], CUT_OFF)],
     "statsmodels": [
         (
             [
@@ -179,8 +181,8 @@ DIRECT = {
     "R": direct.r_outputs,
 }
 SOLVERS = {
-    "numpy": "numpy.linalg: lstsq, qr, svd",
-    "scipy": "lstsq (gelsd), linregress, qr, svd, lartg, qr_insert, qr_delete",
+    "numpy": "numpy.linalg: lstsq, pinv, qr, svd",
+    "scipy": "lstsq (gelsd), pinv, linregress, qr, svd, lartg, qr_insert, qr_delete",
     "scipy-gelss": "lstsq (gelss)",
     "scipy-gelsy": "lstsq (gelsy)",
     "statsmodels": "OLS and WLS",
@@ -208,9 +210,9 @@ failures are on input that few users bring. [Checking](checking.md#verdicts) exp
 METHOD = """\
 ## Method
 
-`python -m tests.benchmarks.scoreboard` writes this page. It needs all that `.ci/run` installs, and
-NIST's files where the [tests](architecture.md#tests) look for them. Borderline counts can move with
-the processor and the BLAS.
+`python -m tests.benchmarks.scoreboard` writes this page. It needs all that `.ci/run` installs,
+PyTorch, and NIST's files where the [tests](architecture.md#tests) look for them. Borderline counts
+can move with the processor and the BLAS.
 
 - An adapter gives its library no help that its users lack. It does what a user must: it adds the
   column of ones, scales rows by the roots of the weights where there is no argument for them, and
@@ -249,6 +251,16 @@ def version_of(name):
     return version({"sklearn": "scikit-learn", "svd": "refreg"}.get(name, name.partition("-")[0]))
 
 
+def is_reproduced(name, case, result):
+    if name in (*CLIENTS, "svd"):
+        return True
+    if name == "numpy" or case.operation in SYSTEMS:
+        module, _, driver = name.partition("-")
+        options = {"lapack_driver": driver} if driver else {}
+        return direct.array_call_fails(module, case, result, **options)
+    return direct.is_wrong(DIRECT[name](case.operation, case.input), case)
+
+
 def findings(name, report, suite):
     counts = Counter()
     for result in (r for r in report.failures if r.verdict != "refused"):
@@ -256,10 +268,7 @@ def findings(name, report, suite):
             (cause for cause in CAUSES.get(name, ()) if matches(result.id, cause[0])), None
         )
         case = suite[result.id]
-        if cause is None or not (
-            name in (*CLIENTS, "svd")
-            or direct.is_wrong(DIRECT[name](case.operation, case.input), case)
-        ):
+        if cause is None or not is_reproduced(name, case, result):
             sys.exit(f"{name}, {result.id}: no stated cause, or not reproduced: {result.detail}")
         counts[cause[1], result.family] += 1
     for _, why in CAUSES.get(name, ()):
@@ -348,7 +357,9 @@ def main():
         ]
         for name, report in reports.items()
     ]
-    paths = dict.fromkeys(family.path for family in (*FAMILIES, *LARGE_FAMILIES))
+    paths = dict.fromkeys(
+        family.path for family in (*FAMILIES, *LARGE_FAMILIES) if not family.is_complex
+    )
     families = [[p, *(cell(report.families.get(p)) for report in reports.values())] for p in paths]
     causes = [row for name, report in reports.items() for row in findings(name, report, suite)]
     draw(reports)
@@ -376,6 +387,7 @@ def main():
             "clients, and their causes are inferred from the outputs.",
             Table(["Solver", "Cases", "Cause"], causes, range(3)),
         ],
+        "Array libraries": arrays.section(),
         "NIST's regression sets": [
             "The fewest correct digits in any coefficient, against the certified values of "
             "NIST's Statistical Reference Datasets, at most 15. A coefficient that R leaves as "
