@@ -55,3 +55,13 @@ def test_its_known_failures_keep_a_run_green():
     options = {"only": "fit/condition/cond2p20-graded-*"}
     assert not refreg.check("mgs", **options).passed
     assert refreg.check("mgs", known_failures=RELEASED / "known-failures.txt", **options).passed
+
+
+def test_the_recipes_and_the_hunted_cases_of_44cb4b5_run_whole():
+    folder = RELEASED / "44cb4b5"
+    report = refreg.check("refreg", vectors=folder, strict=True)
+    assert (report.passed, len(report.judged)) == (True, 4)
+    assert not refreg.check("normal", "fit/ill-conditioned", vectors=folder).passed
+    today = {case.id: case for case in refreg.cases(size="large")}
+    recipes = refreg.cases(vectors=folder, size="large")
+    assert [today[case.id] for case in recipes] == recipes

@@ -214,6 +214,11 @@ class Arithmetic(ABC):
         exponent = self.exponent(max(map(abs, x), default=self.zero))
         return self.shift(x, -exponent), exponent
 
+    def split(self, x: Number) -> tuple[Number, int]:
+        """`normalize` for one number."""
+        (scaled,), exponent = self.normalize([x])
+        return scaled, exponent
+
     def normalize_columns(self, columns: Columns) -> tuple[Columns, list[int]]:
         """`normalize` for each column on its own."""
         pairs = [self.normalize(column) for column in columns]

@@ -32,6 +32,9 @@ class Double(Arithmetic):
 
     ldexp = staticmethod(saturating_ldexp)
 
+    def split(self, x: Number) -> tuple[Number, int]:
+        return math.frexp(x)
+
     def sqrt(self, x: Number) -> Number:
         return math.sqrt(x)
 
@@ -61,3 +64,7 @@ class Double(Arithmetic):
             return super().shift(x, exponent)
         factor = math.ldexp(1.0, exponent)
         return [factor * a for a in x]
+
+    def normalize_each(self, x: Vector, exponents: Sequence[int]) -> tuple[Vector, int]:
+        top = max([math.frexp(a)[1] + e for a, e in zip(x, exponents) if a], default=0)
+        return [math.ldexp(a, e - top) for a, e in zip(x, exponents)], top

@@ -100,3 +100,9 @@ class Weighting:
         kept = [x for x, weight in zip(column, self._weights) if weight]
         scaled, exponent = self._arithmetic.normalize_each(kept, self._exponents)
         return [factor * x for factor, x in zip(self._factors, scaled)], exponent
+
+    def row(self, values: Sequence[Number]) -> list[tuple[Number, int]]:
+        """Each entry of one row, as a column of its own."""
+        if self._weights is None:
+            return list(map(self._arithmetic.split, self._arithmetic.widened(values)))
+        return [(entry, exponent) for (entry,), exponent in (self([value]) for value in values)]

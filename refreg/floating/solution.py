@@ -54,9 +54,12 @@ class FloatingSolution:
         return self.basic.fitted(f)
 
     def checked(self, value: Fraction, size: Fraction, may_lose: float = QUARTER) -> Fraction:
-        size *= self.factors.arithmetic.exact(self._magnification)
-        checked: Fraction = self.rule.checked(value, size, may_lose)
+        checked: Fraction = self.rule.checked(value, size * self._exact_magnification, may_lose)
         return checked
+
+    @cached_property
+    def _exact_magnification(self) -> Fraction:
+        return self.factors.arithmetic.exact(self._magnification)
 
     def total_squares(self, centred: bool) -> Fraction:
         # The intercept comes first, so the first entry of c holds all of y's mean.

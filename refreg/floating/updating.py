@@ -68,8 +68,7 @@ def _on_one_scale(
     weigh = Weighting(None if weight == 1 else [weight], arithmetic)
     columns = [*factors.r, [*factors.c[:p], factors.residual_length]]
     row, exponents = [], []
-    for j, (value, old) in enumerate(zip(values, factors.exponents)):
-        (entry,), own = weigh([value])
+    for j, ((entry, own), old) in enumerate(zip(weigh.row(values), factors.exponents)):
         new = own if entry and (own > old or not any(columns[j])) else old
         columns[j] = list(columns[j]) if new == old else arithmetic.shift(columns[j], old - new)
         row.append(arithmetic.ldexp(entry, own - new))

@@ -61,7 +61,7 @@ class Observations:
         others = rss - weight * residual**2 / rest
         if self._df > 1:
             others = self.solution.checked(others, rss / rest)
-        sums = rss / weight, others / weight
+        sums = (rss, others) if weight == 1 else (rss / weight, others / weight)
         return influence(residual, leverage, sums, self._df, rank, self._rounding)
 
     @cached_property

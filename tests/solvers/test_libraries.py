@@ -177,9 +177,8 @@ def test_the_pytest_example_gives_one_test_a_case():
     ],
 )
 def test_each_example_client_passes_the_ordinary_cases(client):
-    report = refreg.check(
-        client(), ["fit/offset", "fit/scale", "qr/basic", "svd/basic"], timeout=60
-    )
+    only = ["fit/offset", "fit/scale", "qr/basic", "svd/basic", "*/invalid/[ni][an]*", "pinv/basic"]
+    report = refreg.check(client(), only, timeout=60)
     assert report.passed, report
     assert {result.id.partition("/")[0] for result in report.judged} >= {"fit", "svd"}
 

@@ -26,7 +26,7 @@ full_rank <- function(model) model$rank == length(coef(model))
 
 op_fit <- function(input) {
   # To lm, NaN means a missing value, whose row is left out.
-  if (anyNA(numbers(input$y))) return(NULL)
+  if (anyNA(numbers(c(input$x, input$y)))) return(NULL)
   model <- fit_model(input)
   if (!length(model$residuals)) return(list(coefficients = vec(coef(model))))
   s <- summary(model)
