@@ -5,12 +5,25 @@ EXPONENT = 5_000  # decimal, either sign: wide enough for every binary128 number
 CELL_LENGTH = 10_000
 LINE_LENGTH = 4_000_000
 COLUMNS = 2_000
+FILE_COLUMNS = 20_000
 DEGREE = 100
 SUBSET_VARIABLES = 16
 TERM_LENGTH = 300  # of one term in a formula
+POLYNOMIAL_BITS = 20_000  # of the exact coefficients of poly(x, degree)
 JOBS = 256
 MATRIX_ENTRIES = 10_000_000  # of a recipe, or a Matrix Market file
+PRINTED_LENGTH = 50_000_000  # of an array as NumPy prints it, or as JSON
 ANSWER_BYTES = 32_000_000  # one line from a solver under test
+
+# A compressed file may unpack to so many bytes, and to so many more for each of its own. Real data
+# shrink less than 100 times, and gzip can shrink other bytes 1,000 times.
+UNPACKED_BYTES = 100_000_000
+UNPACKED_RATIO = 250
+
+# Excel's limit. It may save as many empty rows in a CSV, so text may have as many without data.
+SHEET_ROWS = 1_048_576
+IDLE_LINES_PER_ROW = 10
+LINES_ABOVE_DATA = 100_000
 
 # Exact elimination takes time in proportion to columns³ × (bits of the determinant)².
 EXACT_WORK = 4 * 10**15

@@ -25,6 +25,11 @@ def column_place(name: str, j: int, first_row: int = 0) -> Place:
     return lambda i: f"{name}[{first_row + i}][{j}] (row {first_row + i}, column {j})"
 
 
+def labelled(place: Place, label: str | None) -> Place:
+    """With the name that a frame gives the column."""
+    return place if label is None else lambda i: f"{place(i)}, in {quoted(label)}"
+
+
 def _is_mpmath_matrix(value: object) -> bool:
     return hasattr(value, "rows") and hasattr(value, "cols") and hasattr(value, "ctx")
 
@@ -81,7 +86,11 @@ def read_vector(values: object, name: str, length: int | None = None) -> Sequenc
 
 
 def read_columns(
-    rows: Sequence[Any], name: str, width: int | None = None, first_row: int = 0
+    rows: Sequence[Any],
+    name: str,
+    width: int | None = None,
+    first_row: int = 0,
+    labels: Sequence[str] | None = None,
 ) -> list[Sequence[Exact]]:
     """Check a list of rows, and return its columns."""
     if not set(map(type, rows)) <= {list, tuple}:
@@ -94,7 +103,11 @@ def read_columns(
         found = counted(len(rows[i]), "value")
         raise InputError(f"{name} is ragged: row {first_row + i} has {found}, but needs {width}")
     columns = zip(*rows) if rows else [()] * width
-    return [read_values(c, column_place(name, j, first_row)) for j, c in enumerate(columns)]
+    named = dict(enumerate(labels or ()))
+    return [
+        read_values(column, labelled(column_place(name, j, first_row), named.get(j)))
+        for j, column in enumerate(columns)
+    ]
 
 
 def check_width(width: int, name: str) -> None:

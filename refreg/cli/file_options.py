@@ -33,7 +33,7 @@ def add_file_options(parser: ArgumentParser, optional: bool = False, read: str =
         "file",
         metavar="FILE",
         nargs="?" if optional else None,
-        help=f"a table, or - for standard input{without}",
+        help=f"a table, a folder of its parts, or - for standard input{without}",
     )
     model = parser.add_argument_group(
         "the model (a COL is a name in any letter case, or a number from 1)"

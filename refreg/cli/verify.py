@@ -10,7 +10,7 @@ from refreg.cli.output import jsonable, print_blocks, print_json
 from refreg.errors import InputError
 from refreg.regression.data import joined
 from refreg.tables.design import Design
-from refreg.tables.opening import open_table
+from refreg.tables.opening import FileOptions, open_tables
 from refreg.tables.roles import ModelOptions
 from refreg.tables.source import open_source
 from refreg.tolerances.formats import FORMATS
@@ -93,8 +93,8 @@ def _of_a_fit(arguments: Namespace) -> tuple[Design, Verification]:
 
 
 def _matrix(file: str) -> list[list[Any]]:
-    with open_table(file) as table:
-        design = Design([table], ModelOptions(no_intercept=True, no_response=True))
+    with open_tables([file], FileOptions()) as tables:
+        design = Design(tables, ModelOptions(no_intercept=True, no_response=True))
         return loading.design_matrix(joined(design.chunks()))
 
 

@@ -25,7 +25,7 @@ def exact(
     """The true least-squares fit, in Fractions: exact where rational, else rounded to `digits`.
 
     The arguments may be iterators. With `keep_rows=False` memory does not grow with the rows, and
-    the fit has no residuals or leverages. Nor has that of a Dask DataFrame.
+    the fit has no residuals or leverages. Nor has that of a Dask DataFrame or Array.
 
     >>> exact([[0], [1], [2], [3]], [1, 3, 5, 8]).coefficients
     (Fraction(4, 5), Fraction(23, 10))

@@ -11,6 +11,7 @@ from refreg.arithmetic.inputs import (
     column_place,
     is_sequence,
     iterate,
+    labelled,
     read_columns,
     read_index,
     read_values,
@@ -19,6 +20,7 @@ from refreg.arithmetic.inputs import (
 )
 from refreg.display import counted, listed, quoted
 from refreg.errors import InputError
+from refreg.regression.frames import labels_of, typed_entries
 
 INTERCEPT = "intercept"
 
@@ -58,7 +60,8 @@ class Data:
         """Each number rounded once into the working arithmetic."""
         weights = self.weights and working_weights(self.weights, vector_place("weights"), rounding)
         columns = [
-            to_working(c, column_place("x", j), rounding) for j, c in enumerate(self.columns)
+            to_working(c, labelled(column_place("x", j), None if n == f"x{j + 1}" else n), rounding)
+            for j, (n, c) in enumerate(zip(self.names, self.columns))
         ]
         y = to_working(self.y, vector_place("y"), rounding)
         return replace(self, columns=columns, y=y, weights=weights)
@@ -104,12 +107,10 @@ def read_chunks(
     """The data in pieces of `size` rows. There is always a piece, if only an empty one."""
     if is_sequence(intercept) or intercept not in (True, False):
         raise InputError(f"intercept must be True or False, not {quoted(intercept)}")
-    if names is None and hasattr(x, "columns"):
-        names = [str(name) for name in x.columns]
-    elif names is None and isinstance(getattr(x, "name", None), str):
-        names = [x.name]
+    labels = labels_of(x)
+    names = labels if names is None else names
     given = {"y": y, "x": x, "weights": weights}
-    sources = {k: iter(iterate(v, k)) for k, v in given.items() if v is not None or k == "y"}
+    sources = {k: iter(typed_entries(v, k)) for k, v in given.items() if v is not None or k == "y"}
     shape: Sequence[int] = getattr(x, "shape", ())
     first_row = 0
     width = shape[1] if len(shape) == 2 else None
@@ -132,7 +133,7 @@ def read_chunks(
         if not first_row and names is not None:
             names = read_names(names)
             width = None if rows else len(names)
-        columns = read_columns(rows, "x", width, first_row)
+        columns = read_columns(rows, "x", width, first_row, labels)
         width = len(columns)
         if names is None:
             names = tuple(f"x{j + 1}" for j in range(width))
@@ -140,11 +141,11 @@ def read_chunks(
             raise InputError(
                 f"there are {counted(len(names), 'name')} for {counted(width, 'column')} of x"
             )
-        response = read_values(parts["y"], vector_place("y", first_row))
+        response = read_values(parts["y"], _series_place(y, "y", first_row))
         checked = (
             None
             if weights is None
-            else read_weights(parts["weights"], vector_place("weights", first_row))
+            else read_weights(parts["weights"], _series_place(weights, "weights", first_row))
         )
         yield Data(names, columns, response, checked, bool(intercept))
         if not count:
@@ -152,18 +153,28 @@ def read_chunks(
         first_row += count
 
 
+def _series_place(values: Any, name: str, first_row: int) -> Place:
+    return labelled(vector_place(name, first_row), next(iter(labels_of(values) or ()), None))
+
+
 def by_name(values: Any, names: Sequence[str]) -> Any:
-    """A frame, or one row of a frame, with its columns in this order, if it uses these names."""
-    is_row = hasattr(values, "iloc") and not hasattr(values, "columns") and len(names) > 1
+    """The entries of a frame, or of one row of a frame, in the order of any names that it uses."""
+    is_frame = hasattr(values, "columns")
+    is_row = hasattr(values, "iloc") and not is_frame and len(names) > 1
     labels = {
         str(label): label for label in (values.index if is_row else getattr(values, "columns", ()))
     }
     missing = [name for name in names if name not in labels]
-    if len(missing) == len(names):
+    if len(missing) < len(names):
+        if missing:
+            raise InputError(f"the frame has no column {quoted(missing[0])}")
+        values = values[[labels[name] for name in names]]
+    if not is_frame and not hasattr(values, "dtype"):
         return values
-    if missing:
-        raise InputError(f"the frame has no column {quoted(missing[0])}")
-    return values[[labels[name] for name in names]]
+    entries = list(typed_entries(values, "x"))
+    if is_frame:
+        read_columns(entries, "x", labels=labels_of(values))  # so that an error names its column
+    return entries
 
 
 def read_names(names: Any) -> tuple[str, ...]:

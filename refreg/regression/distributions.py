@@ -89,14 +89,33 @@ def _beta_tail(x: Fraction, twice_a: int, twice_b: int, digits: int) -> Decimal:
 
 @lru_cache(maxsize=256)
 def _beta(twice_a: int, twice_b: int, digits: int) -> Decimal:
-    """B(a, b), by B(a + 1, b) = B(a, b)·a/(a + b) from B(½, ½) = π, B(½, 1) = 2 or B(1, 1) = 1."""
+    """B(a, b), by B(a + 1, b) = B(a, b)·a/(a + b) from B(½, ½) = π, B(1, ½) = 2 or B(a, 1) = 1/a."""
+    twice_b, twice_a = sorted((twice_a, twice_b))
     first_a, first_b = 2 - twice_a % 2, 2 - twice_b % 2
-    value = pi(digits) if first_a == first_b == 1 else Decimal(4) / (first_a * first_b)
-    for k in range(first_a, twice_a, 2):
-        value = value * k / (k + first_b)
+    if first_b == 2:
+        value = Decimal(2) / twice_a  # B(a, 1)
+    elif twice_a > 8 * digits:
+        value = _beta_with_half(Decimal(twice_a) / 2, digits)
+    else:
+        value = pi(digits) if first_a == 1 else Decimal(2)
+        for k in range(first_a, twice_a, 2):
+            value = value * k / (k + 1)
     for k in range(first_b, twice_b, 2):
         value = value * k / (k + twice_a)
     return value
+
+
+def _beta_with_half(a: Decimal, digits: int) -> Decimal:
+    """B(a, ½) for a large a, where a step for each row of the data would take too long.
+
+    By Gauss's sum (DLMF 15.4.20), a·B(a, ½)²/π = ₂F₁(−½, −½; a; 1). Its terms are positive and
+    fall below 4⁻ᵃ, and for a > 4·digits those that are left out add up to about the last one kept.
+    """
+    total, term, k = Decimal(1), Decimal(1), 0
+    while term.adjusted() >= -digits:
+        term = term * (2 * k - 1) ** 2 / (4 * (a + k) * (k + 1))
+        total, k = total + term, k + 1
+    return (pi(digits) * total / a).sqrt()
 
 
 def pi(digits: int) -> Decimal:

@@ -1,11 +1,8 @@
 """Numbers as people type them: decimal points or commas, grouped thousands, missing values."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
-from typing import Any
 
 from refreg import limits
 from refreg.arithmetic.values import Exact, exact_value, is_numeral
@@ -40,19 +37,6 @@ def _plain(mark: str | None) -> re.Pattern[str]:
 
 
 _PLAIN = {mark: _plain(mark) for mark in (None, ".", ",")}
-
-
-class Binary(str):
-    """A cell that a file stores as a float, and that means exactly that."""
-
-
-def stored_cell(value: Any) -> str:
-    """From a file whose cells have types."""
-    if isinstance(value, float):
-        return Binary(repr(value))
-    if isinstance(value, Decimal):
-        return f"{value:e}"
-    return "" if value is None else str(value)
 
 
 def _tidy(cell: str) -> str:
@@ -118,9 +102,6 @@ class NumberStyle:
 
     def plain_column(self, cells: Sequence[str]) -> Sequence[Exact] | None:
         """The fast path: the values, if one regular expression finds all of them plain."""
-        if isinstance(cells[0], Binary):
-            floats = [float(cell) for cell in cells if isinstance(cell, Binary)]
-            return floats if len(floats) == len(cells) and math.isfinite(sum(floats)) else None
         text = "\n".join(cells) + "\n"
         # A quoted cell may hold a line break.
         if not _PLAIN[self.mark].fullmatch(text) or text.count("\n") != len(cells):
@@ -131,8 +112,6 @@ class NumberStyle:
         """None if the cell is text."""
         if len(cell) > limits.CELL_LENGTH:
             raise LimitError(f"a cell may have at most {limits.CELL_LENGTH:,} characters")
-        if isinstance(cell, Binary):
-            return exact_value(float(cell))
         text = _tidy(cell)
         marks = _marks(text)
         if not marks:

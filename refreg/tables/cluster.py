@@ -1,25 +1,59 @@
 """Runs work on a Dask cluster: a local one, or one that is already there."""
 
+import hashlib
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import cache, partial
 from typing import Any
 
 from refreg import limits
 from refreg.display import quoted
 from refreg.errors import InputError, LimitError, RefregError, needed
 from refreg.tables.design import Spread
+from refreg.tables.table import Table
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 30
+_BLOCK_BYTES = 1 << 20
 
 
-def _outcome(work: Callable[[Any], Any], part: Any) -> Any:
-    """Bad input is a result, so that it is neither logged as a crash nor tried again."""
+def _fingerprint(part: Table) -> str:
+    """Of the size of its file, and of every byte that its rows come from."""
+    digest = hashlib.sha256()
+    try:
+        for path, start, length in part.extents():
+            size = path.stat().st_size
+            digest.update(f"{size} {start} {length}".encode())
+            left = size - start if length is None else length
+            with path.open("rb") as file:
+                file.seek(start)
+                while left > 0 and (block := file.read(min(left, _BLOCK_BYTES))):
+                    digest.update(block)
+                    left -= len(block)
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename or part.name}: {error.strerror}") from None
+    return digest.hexdigest()
+
+
+def _outcome(work: Callable[[Table], Any], part: Table, fingerprint: str) -> Any:
+    """On a worker. An error is a result, so it is neither logged as a crash nor tried again."""
+    worker = f"the worker {needed('distributed', 'a worker').get_worker().address}"
+    try:
+        if _fingerprint(part) != fingerprint:
+            return InputError(f"{worker} has another version of {part.name}")
+    except RefregError as error:
+        return InputError(f"{worker} cannot open the same file as this machine: {error}")
     try:
         return work(part)
     except RefregError as error:
-        return error
+        return error  # a fault of the data, which reads the same wherever it is found
+    except Exception as error:
+        return InputError(f"{worker} failed on {part.name}: {_cause(error)}")
+
+
+def _cause(error: Exception) -> str:
+    return f"{type(error).__name__}: {error}"[:300]
 
 
 @contextmanager
@@ -55,20 +89,33 @@ def cluster(jobs: int | None, address: str | None) -> Iterator[Spread | None]:
             raise InputError(f"no Dask scheduler answers at {quoted(address, 100)}") from None
         stack.callback(client.close)
 
-        def spread(work: Callable[[Any], Any], parts: Sequence[Any]) -> Iterator[Any]:
-            futures = client.map(_outcome, [work] * len(parts), parts, pure=False)[::-1]
-            while futures:
-                future = futures.pop()
-                try:
-                    result = _awaited(future, client)
-                except Exception as error:  # whatever went wrong there is no fault of the data
-                    cause = f"{type(error).__name__}: {error}"
-                    raise InputError(f"the Dask cluster failed: {cause[:300]}") from None
-                if isinstance(result, RefregError):
-                    raise result
-                yield result
+        yield partial(_spread, client, cache(_fingerprint))
 
-        yield spread
+
+def _spread(
+    client: Any,
+    fingerprint: Callable[[Table], str],
+    work: Callable[[Table], Any],
+    parts: Sequence[Table],
+) -> Iterator[Any]:
+    """Each part is sent as soon as it has its fingerprint. One that is in memory stays here."""
+    futures = [
+        client.submit(_outcome, work, part, fingerprint(part), pure=False)
+        if part.extents()
+        else None
+        for part in parts
+    ][::-1]
+    for part in parts:
+        if (future := futures.pop()) is None:
+            yield work(part)
+            continue
+        try:
+            result = _awaited(future, client)
+        except Exception as error:  # whatever went wrong there is no fault of the data
+            raise InputError(f"the Dask cluster failed: {_cause(error)}") from None
+        if isinstance(result, RefregError):
+            raise result
+        yield result
 
 
 def _awaited(future: Any, client: Any) -> Any:

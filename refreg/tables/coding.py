@@ -8,7 +8,6 @@ from typing import Any
 from refreg.arithmetic.inputs import check_width
 from refreg.display import quoted
 from refreg.errors import InputError
-from refreg.tables.cells import NumberStyle
 from refreg.tables.factor import Factor
 from refreg.tables.roles import Roles
 from refreg.tables.variables import Variable
@@ -17,13 +16,13 @@ Product = tuple[tuple[Variable, Any], ...]  # each variable with its level, or e
 Factors = Mapping[Variable, Factor]
 
 
-def coded(roles: Roles, factors: Factors, style: NumberStyle) -> list[tuple[str, Product]]:
+def coded(roles: Roles, factors: Factors) -> list[tuple[str, Product]]:
     """Each column with its name. It also sets the baselines."""
     if roles.labelled:
-        return _labelled(roles, factors, style)
+        return _labelled(roles, factors)
     columns: list[tuple[str, Product]] = []
     for term, contrasts in _contrasts(roles):
-        choices = [_choices(v, factors, v in contrasts, roles, style) for v in term]
+        choices = [_choices(v, factors, v in contrasts, roles) for v in term]
         check_width(len(columns) + math.prod(map(len, choices)), "the model")
         for backwards in product(*choices[::-1]):  # the first variable varies fastest
             names, selectors = zip(*backwards[::-1])
@@ -32,24 +31,26 @@ def coded(roles: Roles, factors: Factors, style: NumberStyle) -> list[tuple[str,
 
 
 def _contrasts(roles: Roles) -> Iterator[tuple[tuple[Variable, ...], set[Variable]]]:
-    """R's rule: a factor loses a level if the model already has the term without that factor."""
-    earlier: list[set[Variable]] = []
-    has_constant = roles.intercept
+    """R's rule: a factor loses a level if the model already has the term without that factor.
+
+    With no intercept, the first factor of all keeps its levels, unless --baseline names one.
+    """
+    earlier: list[set[Variable]] = [set()]
+    is_first = not roles.intercept
     for term in roles.terms:
         contrasts = set()
         for variable in (v for v in term if v.is_factor):
             rest = set(term) - {variable}
-            if (any(rest <= other for other in earlier) if rest else has_constant) or (
-                variable.expression in roles.baselines and not rest
-            ):
+            keeps_levels = is_first and variable.expression not in roles.baselines
+            if any(rest <= other for other in earlier) and not keeps_levels:
                 contrasts.add(variable)
-            has_constant = has_constant or not rest
+            is_first = False
         earlier.append(set(term))
         yield term, contrasts
 
 
 def _choices(
-    variable: Variable, factors: Factors, loses_a_level: bool, roles: Roles, style: NumberStyle
+    variable: Variable, factors: Factors, loses_a_level: bool, roles: Roles
 ) -> Sequence[tuple[str, Any]]:
     label, degrees = variable.label, range(1, variable.degree + 1)
     if variable.kind in ("powers", "orthogonal"):
@@ -57,19 +58,20 @@ def _choices(
     if not variable.is_factor:
         return [(f"{label}^{k}" if k > 1 else label, k) for k in degrees]
     factor = factors[variable]
-    if not loses_a_level:
-        return [(factor.name_of(level), level) for level in factor.levels]
-    wanted = roles.baselines.get(variable.columns[0], variable.baseline)
-    factor.baseline = (
-        factor.levels[0] if wanted is None else factor.level_named(wanted, style, "--baseline")
-    )
-    return [(factor.name_of(level), level) for level in factor.levels if level != factor.baseline]
+    levels = factor.levels
+    baseline = levels[0] if factor.wanted is None else factor.level_named(*factor.wanted)
+    if loses_a_level:
+        factor.baseline = baseline
+        levels.remove(baseline)
+    elif variable.is_releveled:
+        levels.sort(key=lambda level: level != baseline)
+    return [(factor.name_of(level), level) for level in levels]
 
 
-def _labelled(roles: Roles, factors: Factors, style: NumberStyle) -> list[tuple[str, Product]]:
+def _labelled(roles: Roles, factors: Factors) -> list[tuple[str, Product]]:
     def selector(variable: Variable, text: str, label: str) -> Any:
         if variable.is_factor and text:
-            return factors[variable].level_named(text, style, f"the term {quoted(label)}")
+            return factors[variable].level_named(text, f"the term {quoted(label)}")
         if not variable.is_factor and (text or "1") in map(str, range(1, variable.degree + 1)):
             return int(text or 1)
         raise InputError(f"the term {quoted(label)} is not a column that refreg can form")

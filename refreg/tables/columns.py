@@ -1,68 +1,93 @@
 """A column of a batch of rows as numbers or as levels. Every error names its line and column."""
 
-import unicodedata
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any, TypeVar
 
 from refreg.arithmetic.decimals import EXACT
 from refreg.arithmetic.values import Exact, exact_value
 from refreg.display import quoted
 from refreg.errors import InputError, LimitError
-from refreg.tables.cells import NumberStyle, is_missing
+from refreg.tables.column_types import Level, Stated
 from refreg.tables.table import Batch, Table
 
-Level = Exact | str
-
-
-def level_of(cell: str, style: NumberStyle) -> Level:
-    """A number where the cell is one, so that 1 and 1.0 are the same level."""
-    try:
-        value = style.value(cell)
-    except InputError:
-        value = None
-    return unicodedata.normalize("NFC", cell.strip()) if value is None else value
+T = TypeVar("T")
 
 
 class Column:
     def __init__(self, table: Table, batch: Batch, j: int) -> None:
         self._table, self._lines, self._j = table, batch.lines, j
-        self.cells = batch.columns[j]
+        self.type, self.cells = table.types[j], batch.columns[j]
 
     def place(self, i: int) -> str:
         return self._table.place(self._lines[i], self._j)
 
-    def _present(self) -> Iterator[tuple[int, str]]:
-        for i, cell in enumerate(self.cells):
-            if is_missing(cell):
-                shown = f" ({quoted(cell.strip())})" if cell.strip() else ""
-                raise InputError(
-                    f"{self.place(i)}: the value is missing{shown}; --drop-missing leaves such "
-                    "rows out"
-                )
-            yield i, cell
+    def _read(self, read: Callable[[Any], T]) -> dict[Any, T]:
+        """What each distinct cell means. The error is about the first that means nothing."""
+        found = {}
+        for cell in dict.fromkeys(self.cells):
+            try:
+                if self.type.is_missing(cell):
+                    text = self.type.spelled(cell)
+                    shown = f" ({quoted(text)})" if text else ""
+                    raise InputError(
+                        f"the value is missing{shown}; --drop-missing leaves such rows out"
+                    )
+                found[cell] = read(cell)
+            except InputError as error:
+                raise type(error)(f"{self.place(self.cells.index(cell))}: {error}") from None
+        return found
+
+    def _each(self, read: Callable[[Any], T]) -> list[T]:
+        return list(map(self._read(read).__getitem__, self.cells))
+
+    def gaps(self) -> list[int]:
+        """The rows whose value is missing."""
+        missing = set(filter(self.type.is_missing, set(self.cells)))
+        return [i for i, cell in enumerate(self.cells) if cell in missing] if missing else []
 
     def levels(self) -> list[Level]:
-        known: dict[str, Level] = {}
-        for _, cell in self._present():
-            if cell not in known:
-                known[cell] = level_of(cell, self._table.style)
-        return [known[cell] for cell in self.cells]
+        return self._each(self.type.level)
+
+    def spelled_levels(self) -> list[tuple[Level, str]]:
+        """One for each distinct cell."""
+        levels = self._read(self.type.level)
+        return [(level, self.type.spelled(cell)) for cell, level in levels.items()]
+
+    def texts(self) -> list[str]:
+        """For comparison with a string, where R takes the number 4.0 for "4"."""
+
+        def text(cell: Any) -> str:
+            if isinstance(level := self.type.level(cell), str):
+                return level
+            return re.sub(r"\.0*$", "", self.type.spelled(cell))
+
+        return self._each(text)
 
     def numbers(self, advice: str = "") -> Sequence[Exact]:
         """`advice` ends the message about a cell of text."""
-        if (plain := self._table.style.plain_column(self.cells)) is not None:
-            return plain
-        values = []
-        for i, cell in self._present():
-            try:
-                value = self._table.style.value(cell)
-            except InputError as error:
-                raise type(error)(f"{self.place(i)}: {error}") from None
-            if value is None:
-                raise InputError(f"{self.place(i)}: {quoted(cell.strip())} is not a number{advice}")
-            values.append(value)
-        return values
+
+        def number(cell: Any) -> Exact:
+            if (value := self.type.number(cell)) is None:
+                why = ""
+                if self.type.date(cell):
+                    why = " but a date, which counts in days if the model names a column of them"
+                elif isinstance(self.type, Stated) and isinstance(cell, str):
+                    why = ", for it is stored as text"
+                raise InputError(f"{quoted(self.type.spelled(cell))} is not a number{why}{advice}")
+            return value
+
+        return self.type.complete(self.cells) or self._each(number)
+
+    def dates(self, units_per_day: int) -> Sequence[Exact]:
+        def count(cell: Any) -> Exact:
+            if date := self.type.date(cell):
+                return date.days * units_per_day
+            raise InputError(f"{quoted(self.type.spelled(cell))} is not a date, as others here are")
+
+        return self._each(count)
 
     def powers(self, values: Sequence[Exact], k: int) -> list[Exact]:
         """Exactly, of this column's values."""

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -9,14 +10,17 @@ from itertools import chain
 from typing import Any
 
 from refreg.arithmetic import Arithmetic, arithmetic_for
-from refreg.display import counted, listed, quoted
+from refreg.arithmetic.dates import SECONDS_PER_DAY
+from refreg.display import counted, listed
 from refreg.errors import InputError
 from refreg.progress import Progress, silent
 from refreg.rational.crossproducts import CHUNK_ROWS
 from refreg.rational.sums import Sums, sums_of
 from refreg.regression.data import INTERCEPT, Data, read_names
-from refreg.tables.cells import is_missing
 from refreg.tables.coding import Product, coded
+from refreg.tables.column_types import Guessed
+from refreg.tables.columns import Column
+from refreg.tables.dataset import Kinds
 from refreg.tables.expressions import is_rounded
 from refreg.tables.factor import Factor
 from refreg.tables.moments import Moments
@@ -25,7 +29,7 @@ from refreg.tables.table import Batch, Table
 from refreg.tables.values import Values
 from refreg.tables.variables import STANDARDIZING, Variable
 
-Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]  # a `map` on a cluster
+Spread = Callable[[Callable[[Table], Any], Sequence[Table]], Iterable[Any]]  # a `map` on a cluster
 
 _SUMMARY = re.compile(r"\s*((grand )?totals?|sum|mean|average):?\s*", re.IGNORECASE)
 
@@ -37,73 +41,84 @@ class _Tally:
     name: str
     rows: int = 0
     dropped: int = 0
-    comments: int = 0
+    skipped: Counter[str] = field(default_factory=Counter)
     total_line: int = 0  # the last, if it looks like a total
-    mark: str | None = None
+    marks: set[str | None] = field(default_factory=set)  # the decimal marks
 
 
 @dataclass(frozen=True)
 class _Reader:
     """All that is settled once, for any part of the data to be read anywhere."""
 
-    roles: Roles
+    needed: Sequence[int]  # the columns in which a row must have a value
+    dates: Mapping[int, int]
     drop_missing: bool
     progress: Progress
+    y: Variable | None = None
+    weights: Variable | None = None
+    intercept: bool = False
     names: tuple[str, ...] = ()
     products: Sequence[Product] = ()
     moments: Mapping[Variable, Moments] = field(default_factory=dict)
 
-    def batches(self, table: Table, tally: _Tally) -> Iterator[Batch]:
+    def only(self, variable: Variable) -> "_Reader":
+        """R and statsmodels transform a column before they drop the rows that lack another."""
+        return _Reader(variable.columns, self.dates, self.drop_missing, silent)
+
+    def batches(self, table: Table, tally: _Tally, wanted: Sequence[int]) -> Iterator[Batch]:
         """Of the rows that lack nothing the model needs."""
-        for whole in table.batches(CHUNK_ROWS):
-            batch = self._complete(whole) if self.drop_missing else whole
+        for whole in table.batches(CHUNK_ROWS, self.needed if self.drop_missing else wanted):
+            batch = self._complete(table, whole) if self.drop_missing else whole
             tally.rows += len(batch.lines)
             tally.dropped += len(whole.lines) - len(batch.lines)
             self.progress(f"{table.name}: {tally.rows:,} rows")
             if batch.lines:
-                is_total = any(_SUMMARY.fullmatch(column[-1]) for column in batch.columns)
+                last = (cells[-1] for cells in batch.columns.values())
+                is_total = any(isinstance(cell, str) and _SUMMARY.fullmatch(cell) for cell in last)
                 tally.total_line = batch.lines[-1] if is_total else 0
                 yield batch
-        tally.comments, tally.mark = table.comments, table.style.mark
+        tally.skipped.update(table.skipped())
+        tally.marks = {t.style.mark for t in table.types.values() if isinstance(t, Guessed)}
 
-    def _complete(self, batch: Batch) -> Batch:
-        rows = enumerate(zip(*(batch.columns[j] for j in self.roles.used)))
-        return batch.part([i for i, row in rows if not any(map(is_missing, row))])
+    def _complete(self, table: Table, batch: Batch) -> Batch:
+        lacking: set[int] = set()
+        for j in self.needed:
+            lacking.update(Column(table, batch, j).gaps())
+        kept = [i for i in range(len(batch.lines)) if i not in lacking]
+        return batch.part(kept) if lacking else batch
 
-    def levels(self, table: Table) -> tuple[_Tally, dict[Variable, Factor]]:
-        tally, found = _Tally(table.name), _factors(self.roles)
-        for batch in self.batches(table, tally):
-            values = Values(table, batch)
+    def levels(
+        self, variables: Sequence[Variable], table: Table
+    ) -> tuple[_Tally, dict[Variable, Factor]]:
+        tally, found = _Tally(table.name), {v: Factor(v.label) for v in variables}
+        wanted = list(dict.fromkeys(j for variable in variables for j in variable.columns))
+        for batch in self.batches(table, tally, wanted):
+            values = Values(table, batch, self.dates)
             for variable, factor in found.items():
                 factor.see(values.spelled_levels(variable))
         return tally, found
 
     def moments_of(self, variable: Variable, table: Table) -> Moments:
         found = Moments(variable)
-        for batch in self.batches(table, _Tally(table.name)):
-            found.see(Values(table, batch).numbers(variable))
+        for batch in self.batches(table, _Tally(table.name), variable.columns):
+            found.see(Values(table, batch, self.dates).numbers(variable))
         return found
 
     def chunks(self, table: Table, tally: _Tally, rounding: Arithmetic | None) -> Iterator[Data]:
-        roles = self.roles
-        for batch in self.batches(table, tally):
-            values = Values(table, batch, rounding)
+        for batch in self.batches(table, tally, self.needed):
+            values = Values(table, batch, self.dates, rounding)
             columns = [values.product(parts, self.moments) for parts in self.products]
             y: Sequence[Any] = [0] * len(batch.lines)
-            if roles.y:
-                y = values.numbers(roles.y, "; --y chooses another response")
-            weights = values.weights(roles.weights) if roles.weights else None
-            yield Data(self.names, columns, y, weights, roles.intercept)
+            if self.y:
+                y = values.numbers(self.y, "; --y chooses another response")
+            weights = values.weights(self.weights) if self.weights else None
+            yield Data(self.names, columns, y, weights, self.intercept)
 
     def sums(self, precision: Any, table: Table) -> tuple[_Tally, Sums | None]:
         tally = _Tally(table.name)
         chunks = self.chunks(table, tally, precision and arithmetic_for(precision))
         first = next(chunks, None)
         return tally, sums_of(chain([first], chunks)) if first else None
-
-
-def _factors(roles: Roles) -> dict[Variable, Factor]:
-    return {v: Factor(v.label) for v in roles.variables if v.is_factor}
 
 
 class Design:
@@ -114,36 +129,59 @@ class Design:
         progress: Progress = silent,
         spread: Spread | None = None,
     ) -> None:
-        first, *others = self._tables = tables
-        for table in others:
-            if table.names != first.names:
-                found, wanted = (listed(map(quoted, t.names.values())) for t in (table, first))
-                raise InputError(f"{table.name} has the columns {found}, but {first.name} {wanted}")
-        self.options, self._spread = options, spread
+        """The tables have the same columns in the same places, as `open_tables` gives them."""
+        self._tables, self.options, self._spread = tables, options, spread
         self._parts = [part for t in tables for part in t.parts()] if spread else tables
         self._tallies: list[_Tally] = []
-        self._roles = roles = Roles(first, options)
-        self._reader = _Reader(roles, options.drop_missing, progress)
+        self._kinds = Kinds(tables)
+        self._roles = roles = Roles(tables[0], self._kinds, options)
+        for j in roles.used:
+            self._kinds.stated(j)  # which checks that the parts agree
+        needed = roles.needed if options.drop_missing else roles.used
+        dates = dict.fromkeys(roles.dates, SECONDS_PER_DAY if options.dates_in_seconds else 1)
+        self._reader = _Reader(
+            needed, dates, options.drop_missing, progress, roles.y, roles.weights, roles.intercept
+        )
         self._factors = self._found_levels()
         transformed = (v for v in roles.variables if v.kind in ("orthogonal", *STANDARDIZING))
         moments = {variable: self._found_moments(variable) for variable in transformed}
-        columns = coded(roles, self._factors, first.style)
+        columns = coded(roles, self._factors)
         self.names = read_names([name for name, _ in columns])
         products = [parts for _, parts in columns]
         self._reader = replace(self._reader, names=self.names, products=products, moments=moments)
 
     def _found_levels(self) -> dict[Variable, Factor]:
-        factors = _factors(self._roles)
-        for part in self._each(lambda reader: reader.levels) if factors else ():
-            for variable, factor in factors.items():
-                factor.see(part[variable].spellings.items())
+        variables = [variable for variable in self._roles.variables if variable.is_factor]
+        if not variables:
+            return {}
+        parts = list(self._each(lambda reader: partial(reader.levels, variables)))
+        factors = {variable: self._merged(variable, parts) for variable in variables}
+        for variable, factor in factors.items():
+            if variable.kind == "factor":
+                factor.wanted = self._wanted_baseline(variable)
         return factors
 
+    def _merged(self, variable: Variable, parts: Iterable[Mapping[Variable, Factor]]) -> Factor:
+        whole = Factor(variable.label)
+        for part in parts:
+            whole.see(part[variable].seen())
+        if variable.kind == "factor":
+            whole.orders = [table.order(variable.columns[0]) for table in self._tables]
+        return whole
+
+    def _wanted_baseline(self, variable: Variable) -> tuple[str, str] | None:
+        if (given := self._roles.baselines.get(variable.columns[0])) is not None:
+            return given, "--baseline"
+        name = variable.baseline
+        if isinstance(name, int) and not self.options.labels:
+            work = partial(self._reader.only(variable).levels, [variable])
+            parts = (found for _, found in (self._spread or map)(work, self._parts))
+            name = self._merged(variable, parts).name_at(name)
+        return (name, "--formula") if isinstance(name, str) else None
+
     def _found_moments(self, variable: Variable) -> Moments:
-        """R and statsmodels transform a column before they drop the rows that lack another."""
-        whole = Moments(variable)
-        alone = _Reader(self._roles.only(variable), self.options.drop_missing, silent)
-        for part in (self._spread or map)(partial(alone.moments_of, variable), self._parts):
+        whole, work = Moments(variable), partial(self._reader.only(variable).moments_of, variable)
+        for part in (self._spread or map)(work, self._parts):
             whole.merge(part.sums)
         return whole
 
@@ -163,7 +201,7 @@ class Design:
         if not self.rows:
             cause = "every row has a missing cell" if self.dropped else "it has only a header"
             raise InputError(f"{name}: the data are empty: {cause}")
-        if len({tally.mark for tally in self._tallies} - {None}) > 1:
+        if len({mark for tally in self._tallies for mark in tally.marks} - {None}) > 1:
             raise InputError(f"{name}: some cells have a decimal point, and some a decimal comma")
 
     def chunks(self, rounding: Arithmetic | None = None) -> Iterator[Data]:
@@ -203,6 +241,10 @@ class Design:
     def used(self) -> list[str]:
         return [self._tables[0].names[j] for j in self._roles.used]
 
+    @property
+    def has_dates(self) -> bool:
+        return bool(self._roles.dates)
+
     def as_options(self) -> str:
         """The words that state this model on a command line."""
         roles, terms = self._roles, [[v for v, _ in parts] for parts in self._reader.products]
@@ -230,9 +272,20 @@ class Design:
     def certified(self) -> Mapping[str, Any]:
         """NIST's certified values, if they belong to this model and to the rows that were read."""
         nist = self._tables[0].nist
-        if nist and self.options == ModelOptions() and self.rows == nist.observations:
+        is_own_model = replace(self.options, by_statsmodels=False) == ModelOptions()
+        if nist and is_own_model and self.rows == nist.observations:
             return nist.certified
         return {}
+
+    def _notes_on_types(self) -> Iterator[str]:
+        names = self._tables[0].names
+        for j in self._tables[0].from_folders:
+            yield f"The names of the folders give the {self._kinds.of(j)} column {names[j]}."
+        unit = "seconds" if self.options.dates_in_seconds else "days"
+        for j in self._roles.dates:
+            yield f"The date {names[j]} counts in {unit} since 1970-01-01."
+        for j in self._roles.codes:
+            yield f"The categories of {names[j]} count as the numbers that they are stored as."
 
     def notes(self) -> list[str]:
         """All that was decided on the user's behalf, once the rows have been read."""
@@ -247,6 +300,7 @@ class Design:
         notes += dict.fromkeys(
             note for own in sorted(list(t.notes) for t in self._tables) for note in own
         )
+        notes += self._notes_on_types()
         notes += [note for factor in self._factors.values() for note in factor.notes()]
         if roles.weights:
             notes.append(f"Weights: {roles.weights.label}.")
@@ -261,8 +315,10 @@ class Design:
                 notes.append(f"Check {place}: it looks like a total, but was fitted.")
         if nist and nist.observations not in (None, count):
             notes.append(f"The header promises {nist.observations} rows, but {count} follow.")
-        if comments := sum(tally.comments for tally in self._tallies):
-            notes.append(f"Skipped {counted(comments, 'comment line')} among the rows.")
+        skipped = sum((tally.skipped for tally in self._tallies), Counter[str]())
+        notes += [
+            f"Skipped {counted(skipped[what], what)} among the rows." for what in sorted(skipped)
+        ]
         if self.unused:
             notes.append(f"Not used: {listed(self.unused)}.")
         if self.options.drop_missing and (self.dropped or not self.options.labels):

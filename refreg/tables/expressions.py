@@ -9,6 +9,7 @@ import math
 import operator
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -38,12 +39,20 @@ _TOKEN = re.compile(
 _LITERALS = {"TRUE": "True", "FALSE": "False", "True": "True", "False": "False"}
 _WORKING_BITS = 160
 
+
+@dataclass(frozen=True)
+class Constant:
+    """Not a bare Fraction, since the number 2 would then equal the column at position 2."""
+
+    value: Fraction
+
+
 # A column's position, a constant, or an operation and its operands.
-Expression = int | Fraction | tuple[Any, ...]
+Expression = int | Constant | tuple[Any, ...]
 
 
-def respelled(text: str, quote: Callable[[str], str]) -> str:
-    """R's spelling in Python's, with `quote` around each name that Python would stumble on."""
+def _respelled(text: str) -> str:
+    """R's spelling in Python's, with Q() around each name that Python would stumble on."""
 
     def token(match: re.Match[str]) -> str:
         literal, backquoted, name, after = match.groups()
@@ -53,9 +62,11 @@ def respelled(text: str, quote: Callable[[str], str]) -> str:
             return re.sub(r"^(?:np|numpy|as)\.", "", name) + after
         if name and name.isascii() and name.isidentifier() and not keyword.iskeyword(name):
             return _LITERALS.get(name, name)
-        return _LITERALS.get(name) or quote(name or backquoted or "")
+        return _LITERALS.get(name) or f"Q({name or backquoted or ''!r})"
 
     pieces = re.split(r"""("[^"]*"|'[^']*'|`[^`]*`)""", text)
+    if any("<-" in piece for piece in pieces[::2]):
+        raise InputError(f"in {quoted(text)}, R would take <- for an assignment: write < -")
     pieces[::2] = [piece.replace("^", "**") for piece in pieces[::2]]
     return _TOKEN.sub(token, "".join(pieces))
 
@@ -63,10 +74,19 @@ def respelled(text: str, quote: Callable[[str], str]) -> str:
 def parsed(text: str) -> ast.expr:
     if len(text) > limits.TERM_LENGTH:
         raise LimitError(f"a term may have at most {limits.TERM_LENGTH} characters")
+    in_python = _respelled(text).strip()
     try:
-        return ast.parse(respelled(text, lambda name: f"Q({name!r})").strip(), mode="eval").body
+        return ast.parse(in_python, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise InputError(f"{quoted(text)} cannot be read as a term") from None
+
+
+def normal_spelling(text: str) -> str:
+    """One for np.log(x)**2 and log( x )^2."""
+    pieces = re.split(r"""(Q\('[^'`\\]*'\)|"[^"]*"|'[^']*')""", ast.unparse(parsed(text)))
+    pieces[::2] = [piece.replace(" ** ", "^") for piece in pieces[::2]]
+    pieces[1::2] = [f"`{own[3:-2]}`" if own[0] == "Q" else own for own in pieces[1::2]]
+    return "".join(pieces)
 
 
 def as_r_names_it(name: str) -> str:
@@ -75,9 +95,13 @@ def as_r_names_it(name: str) -> str:
 
 
 def column_named(table: Table, name: str) -> int:
-    renamed = (j for j, own in table.names.items() if as_r_names_it(own) == name)
-    found = next(renamed, None) if name not in table.names.values() else None
-    return table.column(name, "the model") if found is None else found
+    if name not in table.names.values():
+        renamed = [j for j, own in table.names.items() if as_r_names_it(own) == name]
+        if len(renamed) > 1:
+            raise InputError(f"{quoted(name)} could be any of {len(renamed)} columns")
+        if renamed:
+            return renamed[0]
+    return table.column(name, "the model")
 
 
 def expression_of(node: ast.expr, table: Table) -> Expression:
@@ -92,18 +116,20 @@ def _converted(node: ast.expr, table: Table) -> Expression:
         case ast.Name(name) | ast.Call(ast.Name("Q"), [ast.Constant(str(name))], []):
             return column_named(table, name)
         case ast.Constant(int() | float() as number):
-            return Fraction(exact_value(repr(number + 0)))
+            return Constant(Fraction(exact_value(repr(number + 0))))
         case ast.Call(ast.Name("I"), [inner], []) | ast.UnaryOp(ast.UAdd(), inner):
             return _converted(inner, table)
         case ast.UnaryOp(ast.USub(), inner):
             operand = _converted(inner, table)
-            return -operand if isinstance(operand, Fraction) else ("-", Fraction(0), operand)
+            if isinstance(operand, Constant):
+                return Constant(-operand.value)
+            return "-", Constant(Fraction(0)), operand
         case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
             return _OPERATORS[type(sign)], _converted(left, table), _converted(right, table)
         case ast.Call(ast.Name("power"), [base, exponent], []):
             return "^", _converted(base, table), _converted(exponent, table)
         case ast.Call(ast.Name("square"), [base], []):
-            return "^", _converted(base, table), Fraction(2)
+            return "^", _converted(base, table), Constant(Fraction(2))
         case ast.Call(ast.Name(name), [inner], []) if name in FUNCTIONS:
             return name, _converted(inner, table)
     raise InputError(
@@ -117,8 +143,8 @@ def _is_exact(action: str, operands: Sequence[Expression]) -> bool:
     """Quotients of columns are rounded too: their common denominator would grow with each row."""
     last = operands[-1]
     if action == "^":
-        return isinstance(last, Fraction) and last.denominator == 1 and last >= 0
-    return isinstance(last, Fraction) if action == "/" else action in ("+", "-", "*", "abs")
+        return isinstance(last, Constant) and last.value.denominator == 1 and last.value >= 0
+    return isinstance(last, Constant) if action == "/" else action in ("+", "-", "*", "abs")
 
 
 def _degree(expression: Expression) -> int:
@@ -127,7 +153,7 @@ def _degree(expression: Expression) -> int:
     action, *operands = expression
     degrees = list(map(_degree, operands))
     if action == "^" and _is_exact(action, operands):
-        return degrees[0] * max(int(operands[1]), 1)
+        return degrees[0] * max(int(operands[1].value), 1)
     return sum(degrees) if action == "*" else max(degrees)
 
 
@@ -146,7 +172,7 @@ def is_rounded(expression: Expression) -> bool:
 def value_of(expression: Expression, cell: Callable[[int], Exact]) -> Fraction:
     """Raises ArithmeticError where it is not a finite real number."""
     if not isinstance(expression, tuple):
-        return Fraction(cell(expression)) if isinstance(expression, int) else expression
+        return Fraction(cell(expression)) if isinstance(expression, int) else expression.value
     action, *operands = expression
     values = [value_of(operand, cell) for operand in operands]
     if action in _EXACT:

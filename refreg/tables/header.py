@@ -9,7 +9,7 @@ from refreg.errors import InputError
 from refreg.tables.cells import is_text, looks_numeric
 from refreg.tables.records import SPACES, Record, comment_text, readable_records
 
-_INDEX_NAMES = ("", "Unnamed: 0", "...1")
+INDEX_NAMES = ("", "Unnamed: 0", "...1")
 
 
 def _filled(record: Record) -> list[str]:
@@ -142,7 +142,7 @@ def column_names(
     ]
     notes = []
     first = next((j for j, label in enumerate(found) if label), 0)
-    if labels[first] in _INDEX_NAMES and sum(map(bool, found)) > 1:
+    if labels[first] in INDEX_NAMES and sum(map(bool, found)) > 1:
         found[first] = None
         notes.append("The unnamed first column is taken as row labels, and is not a predictor.")
     for a, b in pairwise(sorted(filter(None, found))):

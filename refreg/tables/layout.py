@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 from refreg import limits
 from refreg.display import counted, quoted
@@ -12,22 +11,19 @@ from refreg.errors import InputError, LimitError
 from refreg.tables.cells import is_missing, is_text, looks_numeric
 from refreg.tables.header import column_names, find_header
 from refreg.tables.records import SPACES, Record, comment_text, readable_records, split
+from refreg.tables.sizes import check_columns
+from refreg.tables.table import NoRowsError
 
-_SAMPLE_LINES, _SAMPLE_CHARACTERS = 300, 300_000
+SAMPLE_LINES, _SAMPLE_CHARACTERS = 300, 300_000
 _DELIMITERS = "\t;,|" + SPACES  # on a tie, the earlier wins
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 _BADLY_SPLIT = re.compile(r"\d\s*[,;\t|]|[,;\t|]\s*[-+]?\d|\d\s+[-+]?\d")
 
 
-class NoRowsError(InputError):
-    def __init__(self, message: str, header: Sequence[str] = ()) -> None:
-        super().__init__(message)
-        self.header = [cell.strip() for cell in header]  # the one line that the file has, if any
-
-
 @dataclass(frozen=True)
 class Layout:
     delimiter: str
+    header_line: int  # 0 if there is none
     first_line: int  # of the data
     names: list[str | None]  # for each cell of a row; None for an index or an empty column
     empty: list[int]  # the columns that have neither a name nor, so far, a value
@@ -36,14 +32,20 @@ class Layout:
     labelled: bool  # the rows start with text, so one that starts with # may not be a comment
 
 
-def _sample(lines: Iterable[str], skip: int) -> list[str]:
+def _sample(lines: Iterable[str], skip: int, name: str) -> list[str]:
     """Skipped lines are blanked, so that the others keep their numbers."""
     sample, count, size = [], 0, 0
-    for number, line in enumerate(islice(lines, skip + 100_000), 1):
-        sample.append(line if number > skip else "\n")
+    for number, line in enumerate(lines, 1):
+        if number > skip + limits.LINES_ABOVE_DATA:
+            if count > 1:
+                break
+            raise LimitError(
+                f"{name} has no data in its first {limits.LINES_ABOVE_DATA:,} lines, the limit"
+            )
+        sample.append(line if number > skip and not line.isspace() else "\n")
         if sample[-1].strip() and comment_text(line) is None:
             count, size = count + 1, size + len(line)
-        if count >= _SAMPLE_LINES or (size > _SAMPLE_CHARACTERS and count >= 4):
+        if count >= SAMPLE_LINES or (size > _SAMPLE_CHARACTERS and count >= 4):
             break
     return sample
 
@@ -94,7 +96,7 @@ def _delimiter(sample: Sequence[str]) -> str:
 def find_layout(
     lines: Iterable[str], name: str, delimiter: str | None, header: bool | None, skip: int
 ) -> Layout:
-    sample = _sample(lines, skip)
+    sample = _sample(lines, skip, name)
     for i, line in enumerate(sample[: skip + 5]):
         if declared := _SEP_LINE.fullmatch(line):
             delimiter, sample[i] = delimiter or declared[1].replace('"', ","), "\n"
@@ -113,11 +115,7 @@ def find_layout(
             f"{name} has no data: no cell is a number, such as {quoted(cells[-1])} in line {number}"
         )
     width = len(body[0].cells)
-    if width > 10 * limits.COLUMNS:
-        raise LimitError(
-            f"{name} has {width:,} columns; the limit is {limits.COLUMNS:,} in a model and ten "
-            "times that in a file"
-        )
+    check_columns(name, width)
     if header is None:
         top, first_line = find_header(records, body, sample, delimiter, name)
     else:
@@ -141,6 +139,7 @@ def find_layout(
     empty = [j for j in empty if names[j] is None]
     return Layout(
         delimiter,
+        top.line if top else 0,
         first_line,
         names,
         empty,

@@ -4,15 +4,20 @@ import ast
 import math
 import re
 import struct
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from refreg import limits
 from refreg.display import quoted
 from refreg.errors import InputError, LimitError, reading
-from refreg.tables.cells import NumberStyle, looks_numeric, stored_cell
-from refreg.tables.table import Batch, Table
+from refreg.tables.cells import NumberStyle, looks_numeric
+from refreg.tables.column_types import ColumnType, Guessed, Stated
+from refreg.tables.market import read_market
+from refreg.tables.sizes import check_columns, check_idle
+from refreg.tables.source import Source
+from refreg.tables.table import Batch, Extent, Table
 
 _NPY_CODES = {
     "f2": "e",
@@ -25,11 +30,7 @@ _NPY_CODES = {
     "i8": "q",
 }
 _NPY_CODES |= {f"u{name[1]}": code.upper() for name, code in _NPY_CODES.items() if name[0] == "i"}
-_BANNER = re.compile(
-    r"%%matrixmarket\s+matrix\s+(array|coordinate)\s+(real|double|integer|pattern)\s+"
-    r"(general|symmetric|skew-symmetric)\s*",
-    re.IGNORECASE,
-)
+_CLOSING_LINES = 3  # NumPy may put the shape and the dtype on lines of their own
 _PRINTED = re.compile(r"(?:array\()?\s*(\[.*\])\s*(?:,\s*(?:shape|dtype)=[^\[\]]*)?\)?", re.DOTALL)
 
 
@@ -37,31 +38,31 @@ class _Matrix(Table):
     row_word = "row"
     notes = ("The columns of a bare matrix are named column1, column2 and so on.",)
 
-    def __init__(self, name: str, rows: int, columns: int) -> None:
+    def __init__(self, name: str, rows: int, columns: int, cell_type: ColumnType) -> None:
         if not rows or not columns:
             raise InputError(f"{name} has no data: the matrix is empty")
-        if columns > 10 * limits.COLUMNS:
-            raise LimitError(f"{name} has {columns:,} columns, over the limit on a file")
-        self.name, self._rows, self.style = name, rows, NumberStyle(".", (), ",")
+        check_columns(name, columns)
+        self.name, self._rows = name, rows
         self.names = {j: f"column{j + 1}" for j in range(columns)}
+        self.types = dict.fromkeys(self.names, cell_type)
 
     def _columns(self, start: int, count: int) -> Iterable[Sequence[Any]]:
         raise NotImplementedError
 
-    def batches(self, size: int) -> Iterator[Batch]:
+    def batches(self, size: int, wanted: Collection[int]) -> Iterator[Batch]:
         for start in range(0, self._rows, size):
             count = min(size, self._rows - start)
-            columns = [list(map(stored_cell, column)) for column in self._columns(start, count)]
+            columns = dict(enumerate(self._columns(start, count)))
             yield Batch(range(start + 1, start + count + 1), columns)
 
 
-class Rows(_Matrix):
-    def __init__(self, name: str, rows: Sequence[Sequence[Any]]) -> None:
-        super().__init__(name, len(rows), len(rows[0]) if rows else 0)
-        self._entries = rows
+class _InMemory(_Matrix):
+    def __init__(self, name: str, columns: Sequence[Sequence[Any]], cell_type: ColumnType) -> None:
+        super().__init__(name, len(columns[0]), len(columns), cell_type)
+        self._entries = columns
 
     def _columns(self, start: int, count: int) -> Iterable[Sequence[Any]]:
-        return zip(*self._entries[start : start + count])
+        return (column[start : start + count] for column in self._entries)
 
 
 class Npy(_Matrix):
@@ -81,7 +82,10 @@ class Npy(_Matrix):
         self._bytes = int(kind[2])
         if path.stat().st_size != self._start + math.prod(shape) * self._bytes:
             raise InputError(f"{name} is damaged: its length is not that of its shape")
-        super().__init__(name, shape[0], math.prod(shape[1:]))
+        super().__init__(name, shape[0], math.prod(shape[1:]), Stated("number"))
+
+    def extents(self) -> list[Extent]:
+        return [Extent(self._path)]
 
     def _entries(self, first: int, count: int) -> Sequence[Any]:
         with self._path.open("rb") as file:
@@ -98,41 +102,43 @@ class Npy(_Matrix):
         return (entries[j::width] for j in self.names)
 
 
-def matrix_market(lines: Iterator[str], name: str) -> Table:
-    if not (banner := _BANNER.fullmatch(next(lines).strip())):
-        raise InputError(f"{name}, line 1: this is not the banner of a real Matrix Market matrix")
-    layout, field, symmetry = (word.lower() for word in banner.groups())
-    entries = ((k, text.split()) for k, text in enumerate(lines, 2) if text.strip()[:1] not in "%")
-    number, cells = next(entries, (1, []))
-    mirror = {"general": 0, "symmetric": 1, "skew-symmetric": -1}[symmetry]
-    try:
-        m, n, *count = map(int, cells)
-        if len(count) != (layout == "coordinate") or min(m, n) < 1 or (mirror and m != n):
-            raise ValueError
-        if m * n > limits.MATRIX_ENTRIES:
-            raise OverflowError
-        rows: list[list[Any]] = [[0 if field == "integer" else 0.0] * n for _ in range(m)]
-        places = ((i, j) for j in range(n) for i in range(j + (mirror < 0) if mirror else 0, m))
-        seen: set[tuple[int, int]] = set()
-        for number, cells in entries:  # noqa: B007
-            i, j = (int(cells.pop(0)) - 1, int(cells.pop(0)) - 1) if count else next(places)
-            (text,) = [*cells, "1"] if field == "pattern" else cells
-            if min(i, j) < 0 or "_" in text or (i, j) in seen or (mirror and (j, i) in seen):
-                raise ValueError
-            rows[i][j] = int(text) if field == "integer" else float(text.lower().replace("d", "e"))
-            if mirror and i != j:
-                rows[j][i] = mirror * rows[i][j]
-            if count:  # only a list of coordinates can name a place twice
-                seen.add((i, j))
-    except OverflowError:
-        raise LimitError(f"{name} is past the limit of {limits.MATRIX_ENTRIES:,} entries") from None
-    except (ValueError, IndexError, StopIteration):
-        raise InputError(
-            f"{name}, line {number}: this is no size or entry of the matrix, or one too many"
-        ) from None
-    if count != [len(seen)] if count else next(places, None):
-        raise InputError(f"{name} has more or fewer entries than its header promises")
-    return Rows(name, rows)
+def bare_matrix(source: Source) -> Table | None:
+    """None if the text is something else."""
+    lines = islice(source.lines(), limits.LINES_ABOVE_DATA)
+    first = next(filter(None, map(str.strip, lines)), "")
+    if "%matrixmarket" in first.lower():
+        return _InMemory(source.name, read_market(source.lines(), source.name), Stated("number"))
+    if not first.startswith(("[", "array([")):
+        return None
+    text = _bracketed(source)
+    if not (rows := printed_array(text, source.name)):
+        return None
+    is_vector = text.count("[") == 1
+    columns: Sequence[Sequence[str]] = rows if is_vector else list(zip(*rows))
+    return _InMemory(source.name, columns, Guessed(NumberStyle(".", (), ",")))
+
+
+def _bracketed(source: Source) -> str:
+    """The text up to where its brackets close, and enough more to show whether it ends there."""
+    kept: list[str] = []
+    size = depth = after = 0
+    for number, line in enumerate(source.lines(), 1):
+        if (size := size + len(line)) > limits.PRINTED_LENGTH:
+            raise LimitError(
+                f"{source.name} starts as an array in brackets, which has a limit of "
+                f"{limits.PRINTED_LENGTH:,} characters: save it as CSV or with np.save"
+            )
+        if line.isspace():
+            check_idle(source.name, number, len(kept))
+            continue
+        kept.append(line)
+        depth += line.count("[") - line.count("]")
+        if (after := after + (depth <= 0)) > _CLOSING_LINES:
+            break
+    text = "".join(kept)
+    if depth > 0 and re.match(r"(?:array\()?[\s\[]*+[-+]?\.?\d", text):
+        raise InputError(f"{source.name} is cut short: a bracket of its array is not closed")
+    return text
 
 
 def printed_array(text: str, name: str) -> list[list[str]] | None:

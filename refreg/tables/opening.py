@@ -1,21 +1,24 @@
-"""Opens a data file of any kind, which its first bytes tell."""
+"""Opens a data file of any kind, which its first bytes tell, or a folder of them."""
 
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from itertools import islice
 
+from refreg.display import counted
 from refreg.errors import InputError
-from refreg.tables.layout import NoRowsError
-from refreg.tables.matrices import Npy, Rows, matrix_market, printed_array
+from refreg.tables.dataset import aligned
+from refreg.tables.folders import Part, find_parts
+from refreg.tables.foreign import check_archive
+from refreg.tables.header import INDEX_NAMES
+from refreg.tables.matrices import Npy, bare_matrix
 from refreg.tables.parquet import ParquetTable
+from refreg.tables.sheet import Sheet
 from refreg.tables.source import Source, first_bytes, on_disk
-from refreg.tables.table import Table
+from refreg.tables.statistical import StatisticalTable, package_of
+from refreg.tables.table import NoRowsError, Table
 from refreg.tables.text import TextTable
-from refreg.tables.workbook import Sheet
-
-_PRINTED_LINES = 100_000
+from refreg.tables.workbook import read_grid
 
 
 @dataclass(frozen=True)
@@ -31,45 +34,46 @@ class FileOptions:
 @contextmanager
 def open_table(file: str, options: FileOptions = FileOptions()) -> Iterator[Table]:
     with on_disk(file) as (path, name):
-        start, layout = first_bytes(path), (options.decimal, options.header, options.skip)
+        start = first_bytes(path)
         if start.startswith(b"PK\x03\x04"):
-            yield TextTable(Sheet(path, name, options.sheet), "\t", *layout)
+            check_archive(path, name)
+            yield Sheet(read_grid(path, name, options.sheet), name, options.header, options.skip)
         elif options.sheet is not None:
             raise InputError(f"--sheet does not apply: {name} is not an .xlsx spreadsheet")
         elif start.startswith(b"PAR1"):
             yield ParquetTable(path, name)
         elif start.startswith(b"\x93NUMPY"):
             yield Npy(path, name)
+        elif package := package_of(start):
+            yield StatisticalTable(path, name, package, options.encoding)
         else:
             source = Source(path, name, options.encoding)
-            yield _bare_matrix(source) or TextTable(source, options.delimiter, *layout)
+            layout = options.delimiter, options.decimal, options.header, options.skip
+            yield bare_matrix(source) or TextTable(source, *layout)
 
 
 @contextmanager
-def open_tables(files: Sequence[str], options: FileOptions) -> Iterator[list[Table]]:
-    """An engine that writes its rows in parts leaves some with only the header."""
+def open_tables(paths: Sequence[str], options: FileOptions) -> Iterator[list[Table]]:
+    """The parts of one data set. An engine that writes parts leaves some without rows."""
     with ExitStack() as stack:
-        tables, empty = [], []
-        for file in files:
+        tables, keys, empty = [], [], []
+        for part in find_parts(paths):
             try:
-                tables.append(stack.enter_context(open_table(file, options)))
+                tables.append(stack.enter_context(open_table(part.file, options)))
+                keys.append(part.keys)
             except NoRowsError as error:
-                empty.append(error)
-        for cause in empty:
-            if not tables or cause.header != list(tables[0].names.values()):
+                empty.append((part, error))
+        for part, cause in empty:
+            if not tables or not _is_empty_part(part, cause.header, tables[0]):
                 raise cause
-        for cause in empty:
-            warnings.warn(f"{cause}; it was passed over", stacklevel=1)
-        yield tables
+        if empty:
+            others = f", as were {counted(len(empty) - 1, 'other part')}" if empty[1:] else ""
+            warnings.warn(f"{empty[0][1]}; it was passed over{others}", stacklevel=1)
+        yield aligned(tables, keys)
 
 
-def _bare_matrix(source: Source) -> Table | None:
-    first = next(filter(None, map(str.strip, source.lines())), "")
-    if "%matrixmarket" in first.lower():
-        return matrix_market(source.lines(), source.name)
-    if first.startswith(("[", "array([")):
-        rows = printed_array("".join(islice(source.lines(), _PRINTED_LINES)), source.name)
-        if rows:
-            is_vector = "[[" not in first
-            return Rows(source.name, list(zip(*rows)) if is_vector else rows)
-    return None
+def _is_empty_part(part: Part, header: Sequence[str], table: Table) -> bool:
+    """And not a failed download, or a part whose only row was taken for a header."""
+    if not header:
+        return part.may_be_blank
+    return {*header, *part.keys} - {*INDEX_NAMES} == {*table.names.values(), *part.keys}

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from itertools import count
 from typing import NamedTuple
 
 from refreg import limits
@@ -13,6 +14,7 @@ from refreg.tables.cells import SPREADSHEET_ERRORS
 SPACES = " "  # the delimiter of aligned columns: any run of white space
 
 _COMMENT = re.compile(r"\s*(?:#+|%+|//+)")
+_FAILURE = re.compile(r"\s*#[A-Z_]+!")  # of a spreadsheet's formula, such as #SPILL!
 _RULE = re.compile(r"[\s|+:]*+[-=]{3}[-=\s|+:]*|```\w*\s*")
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 
@@ -25,11 +27,9 @@ class Record(NamedTuple):
 def comment_text(line: str) -> str | None:
     """What a comment line says, or None if the line is not one."""
     mark = _COMMENT.match(line)
-    return (
-        line[mark.end() :]
-        if mark and not line.lstrip().lower().startswith(SPREADSHEET_ERRORS)
-        else None
-    )
+    if not mark or _FAILURE.match(line) or line.lstrip().lower().startswith(SPREADSHEET_ERRORS):
+        return None
+    return line[mark.end() :]
 
 
 def split(
@@ -38,15 +38,28 @@ def split(
     name: str,
     first_line: int = 1,
     on_comment: Callable[[str], bool] = lambda line: True,
+    end: int | None = None,
 ) -> Iterator[Record]:
-    """The rows that are not blank, ruled, or comments for which `on_comment` is true."""
+    """The rows that are not blank, ruled, or comments for which `on_comment` is true.
+
+    No line is taken from the one numbered `end` on, but to finish a quoted cell.
+    """
     padded_quote = re.compile(rf'(?<=") +(?={re.escape(delimiter)}|$)')
+    start = first_line  # of the next record
+
+    def is_no_row(line: str) -> bool:
+        return not line[:1].isalnum() and bool(
+            _RULE.fullmatch(line) or (comment_text(line) is not None and on_comment(line))
+        )
 
     def cleaned() -> Iterator[str]:
-        for line in lines:
-            if not line[:1].isalnum() and (
-                _RULE.fullmatch(line) or (comment_text(line) is not None and on_comment(line))
-            ):
+        source = iter(lines)
+        for number in count(first_line):
+            is_inside_quotes = delimiter != SPACES and number > start
+            is_done = end is not None and number >= end and not is_inside_quotes
+            if is_done or (line := next(source, None)) is None:
+                return
+            if not is_inside_quotes and is_no_row(line):
                 yield "\n"  # blanked and not dropped, so that the lines keep their numbers
             else:
                 yield padded_quote.sub("", line) if '" ' in line and delimiter != SPACES else line
@@ -61,10 +74,7 @@ def split(
             if words:
                 yield Record(number, words)
         return
-    reader, start = (
-        csv.reader(cleaned(), delimiter=delimiter, skipinitialspace=True, strict=True),
-        first_line,
-    )
+    reader = csv.reader(cleaned(), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         for cells in reader:
             if any(map(str.strip, cells)):

@@ -2,19 +2,16 @@
 
 import re
 from collections.abc import Sequence
-from copy import copy
 from dataclasses import dataclass, replace
 
 from refreg import limits
 from refreg.display import quoted
 from refreg.errors import InputError, LimitError
-from refreg.tables.cells import is_text, looks_numeric
+from refreg.tables.dataset import Kinds
 from refreg.tables.formula import read_formula
 from refreg.tables.labels import Part, is_intercept, parts_of
 from refreg.tables.table import Table
 from refreg.tables.variables import Variable, plain, variable_of
-
-_SAMPLE_ROWS = 1_000
 
 
 @dataclass(frozen=True)
@@ -34,13 +31,15 @@ class ModelOptions:
     formula: str | None = None
     labels: Sequence[str] = ()  # of a program's coefficients: they name each column of the design
     labels_formula: str = ""  # the one that the program printed with them
+    by_statsmodels: bool = False  # its rules hold where they differ from R's
+    dates_in_seconds: bool = False  # as R counts a date that has a time of day
 
 
 class Roles:
     """The options as variables. A NIST header or a default settles the rest."""
 
-    def __init__(self, table: Table, options: ModelOptions) -> None:
-        self._table, nist = table, table.nist
+    def __init__(self, table: Table, kinds: Kinds, options: ModelOptions) -> None:
+        self._table, self._kinds, self._options, nist = table, kinds, options, table.nist
         self.intercept = not options.no_intercept and (nist.intercept if nist else True)
         self.weights = self._variable(options.weights, "--weights")
         self.y, self.y_is_guessed = self._variable(options.y, "--y"), False
@@ -48,6 +47,8 @@ class Roles:
         self._left_out = list(map(table.find, self._split(options.left_out)))
         self.terms: list[tuple[Variable, ...]] = []
         self.labelled: dict[str, list[Part]] = {}
+        self._mentioned: list[Variable] = []
+        self._unnamed: list[int] = []  # the columns that are in the model by default
         if options.labels:
             self._from_labels(options)
         elif options.formula is not None:
@@ -63,15 +64,17 @@ class Roles:
                 f"the column {quoted(self.y.label)} cannot be the response and have another role"
             )
         self.used = self._columns_of(*self.variables, self.y, self.weights)
+        # R leaves out a row that lacks any column of the formula, even one after a minus.
+        extra = [] if options.by_statsmodels else self._mentioned
+        self.needed = self._columns_of(*self.variables, self.y, self.weights, *extra)
+        numeric = [v for v in (*self.variables, self.y, self.weights) if v and v.is_numeric]
+        named = [j for j in self._columns_of(*numeric) if j not in self._unnamed]
+        self.dates = [j for j in named if kinds.of(j) == "date"]
+        self.codes = [j for j in self._columns_of(*numeric) if kinds.stated(j) == "category"]
         pairs = (value.partition("=") for value in options.baselines)
         self.baselines = {table.column(name, "--baseline"): level for name, _, level in pairs}
         if not set(self.baselines) <= {v.expression for v in self.variables if v.is_factor}:
             raise InputError("--baseline takes COL=LEVEL, where COL is also given to --factor")
-
-    def only(self, variable: Variable) -> "Roles":
-        alone = copy(self)
-        alone.variables, alone.used = [variable], variable.columns
-        return alone
 
     def _from_columns(self, options: ModelOptions) -> None:
         table, nist = self._table, self._table.nist
@@ -86,11 +89,14 @@ class Roles:
             self.y = self._default_response([*factors, *listed])
         if self.y and self.y.expression in factors:
             listed = [*listed, *self.y.columns]  # which is then refused
+        self._unnamed += [] if listed else self._others()
         for j in dict.fromkeys([*(listed or self._others()), *factors]):
-            if j in factors and j not in self._left_out:
-                self.terms.append((plain(table, j, is_factor=True),))
-            elif j not in self._left_out:
-                self.terms.append((replace(plain(table, j), degree=degree),))
+            if j in self._left_out:
+                continue
+            is_factor = j in factors or self._kinds.stated(j) == "category"
+            self.terms.append(
+                (replace(plain(table, j, is_factor), degree=1 if is_factor else degree),)
+            )
 
     def _from_formula(self, text: str, options: ModelOptions) -> None:
         if (
@@ -99,32 +105,36 @@ class Roles:
             or (self.y and not text.lstrip().startswith("~"))
         ):
             raise InputError("--formula states the model, so --x, --y and --degree do not apply")
-        formula = read_formula(text, self._table, self._others())
-        self.y = self._numeric(formula.response) or self.y
+        formula = read_formula(text, self._table, self.y, self._typed)
+        self.y = self._numeric(formula.response)
         self.intercept = formula.intercept and not options.no_intercept
-        factors = {*self._factors, *self._text_columns()}
-        for term in formula.terms:
-            if not set(self._columns_of(*term)) & set(self._left_out):
-                self.terms.append(
-                    tuple(
-                        replace(v, kind="factor")
-                        if v.kind == "number" and v.expression in factors
-                        else v
-                        for v in term
-                    )
-                )
+        left_out = set(self._left_out)
+        self.terms = [t for t in formula.terms if left_out.isdisjoint(self._columns_of(*t))]
+        self._mentioned = [v for v in formula.mentioned if left_out.isdisjoint(v.columns)]
+
+    def _typed(self, variable: Variable) -> Variable:
+        """As in R and statsmodels, a formula takes a column of text for a factor."""
+        j = variable.expression
+        if variable.kind != "number" or not isinstance(j, int):
+            return self._by_its_program(variable)
+        is_factor = j in self._factors or self._kinds.of(j) in ("text", "category")
+        return replace(variable, kind="factor") if is_factor else variable
+
+    def _by_its_program(self, variable: Variable) -> Variable:
+        """R's scale divides by n − 1, and statsmodels' by n."""
+        if self._options.by_statsmodels and variable.kind == "scale":
+            return replace(variable, kind="standardize")
+        return variable
 
     def _from_labels(self, options: ModelOptions) -> None:
         labels = [label for label in options.labels if not is_intercept(label, self._table)]
         self.intercept = len(labels) < len(options.labels) and not options.no_intercept
         for label in labels:
-            self.labelled[label] = parts_of(label, self._table, options.labels_formula)
-
-    def _text_columns(self) -> list[int]:
-        """As in R and statsmodels, a formula takes these for factors."""
-        batch = next(self._table.batches(_SAMPLE_ROWS), None)
-        columns = ((j, set(batch.columns[j])) for j in self._table.names) if batch else ()
-        return [j for j, c in columns if any(map(is_text, c)) and not any(map(looks_numeric, c))]
+            parts = parts_of(label, self._table, options.labels_formula)
+            computed = (v.label for v, _ in parts if v.label not in self._table.names.values())
+            if options.by_statsmodels and any(" ^ " in text for text in computed):
+                raise InputError(f"to statsmodels, the ^ in {quoted(label)} is not a power")
+            self.labelled[label] = [(self._by_its_program(v), text) for v, text in parts]
 
     def _variable(self, text: str | None, option: str) -> Variable | None:
         """A column or, as in log(y), arithmetic on columns."""
@@ -157,9 +167,16 @@ class Roles:
 
     def _default_response(self, taken: Sequence[int]) -> Variable:
         free = [j for j in self._others() if j not in (*taken, *self._left_out)]
-        if not free:
-            raise InputError(f"{self._table.name}: no column is left to be the response")
-        if (named := self._table.find("y")) is not None and named in free:
-            return plain(self._table, named)
-        self.y_is_guessed = not self._table.nist
-        return plain(self._table, free[-1])
+        j = self._table.find("y")
+        if j is None or j not in free:
+            own = [j for j in free if j not in self._table.from_folders]
+            if not own:
+                raise InputError(f"{self._table.name}: no column is left to be the response")
+            j, self.y_is_guessed = own[-1], not self._table.nist
+        if self._kinds.stated(j) == "category":
+            raise InputError(
+                f"{self._table.name}: the column {quoted(self._table.names[j])} holds categories, "
+                "so it is not taken for the response: choose one with --y"
+            )
+        self._unnamed.append(j)
+        return plain(self._table, j)

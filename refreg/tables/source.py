@@ -13,20 +13,17 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import chain, islice
 from pathlib import Path
-from typing import IO, NamedTuple, Protocol, cast
+from typing import IO, NamedTuple, cast
 
 from refreg import limits
 from refreg.display import quoted
 from refreg.errors import InputError, LimitError
 from refreg.files import marked_encoding
+from refreg.tables.foreign import check_start
+from refreg.tables.sizes import check_unpacked
+from refreg.tables.table import Extent
 
-_NOT_TEXT = {
-    b"PK\x03\x04": "a spreadsheet or a zip archive",
-    b"\x93NUMPY": "a .npy file",
-    b"\xd0\xcf\x11\xe0": "an Excel 97 workbook",
-    b"PAR1": "a Parquet file",
-    b"%PDF": "a PDF file",
-}
+_MAGIC_BYTES = 64
 _SNIFFED_BYTES = 1 << 16
 _BLOCK_LENGTH = 1 << 16  # under the limit on a line, so only its last line can be too long
 _STRAY_MARKS = "\ufeff\x1a\0"  # a byte order mark out of place, and old end-of-file padding
@@ -44,19 +41,16 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("refreg-cp1252", _as_windows_1252)
 
 
-class Lines(Protocol):
-    name: str
-    notes: list[str]
-
-    def lines(self) -> Iterator[str]: ...
-
-
 class Span(NamedTuple):
     """Whole lines of a file."""
 
     start: int
     first_line: int
-    lines: int | None  # None for all the rest
+    lines: int | None = None  # None for all the rest
+    length: int | None = None  # in bytes
+
+
+WHOLE = Span(0, 1)
 
 
 class Source:
@@ -67,9 +61,9 @@ class Source:
         self.notes: list[str] = []
         with self._bytes() as stream:
             start = stream.read(_SNIFFED_BYTES)
-        for magic, kind in _NOT_TEXT.items():
-            if start.startswith(magic):
-                raise InputError(f"{name} is {kind}: save it as CSV")
+            check_start(start, name)
+            if isinstance(stream, gzip.GzipFile):
+                self._check_unpacked(stream)
         known = encoding or marked_encoding(start)
         self._encoding, self._errors = (known, "strict") if known else ("utf-8", "refreg-cp1252")
         try:
@@ -102,9 +96,15 @@ class Source:
         except OSError as error:
             raise InputError(f"cannot read {self.name}: {error.strerror}") from None
 
+    def _check_unpacked(self, stream: gzip.GzipFile) -> None:
+        """Unpacking alone is quick, so it is done before any line is looked at."""
+        while stream.read(SPAN_BYTES):
+            assert stream.fileobj
+            check_unpacked(self.name, cast(IO[bytes], stream.fileobj).tell(), stream.tell())
+
     def spans(self) -> list[Span]:
         """It can be split where a byte offset finds a line, and no quoted cell holds a break."""
-        spans = [Span(0, 1, None)]
+        spans = [WHOLE]
         is_large = self._path.stat().st_size > SPAN_BYTES
         if not is_large or self._encoding not in ("utf-8", "utf-8-sig"):
             return spans
@@ -115,11 +115,15 @@ class Source:
                 is_risky = has_lone_return or (b'"' in block and _QUOTED_BREAK.search(block))
                 if is_risky or not block.endswith(b"\n") or len(block) < SPAN_BYTES:
                     break
-                (start, line, _), count = spans.pop(), block.count(b"\n")
-                spans += Span(start, line, count), Span(start + len(block), line + count, None)
+                last, count = spans.pop(), block.count(b"\n")
+                spans.append(last._replace(lines=count, length=len(block)))
+                spans.append(Span(last.start + len(block), last.first_line + count))
         return spans
 
-    def lines(self, span: Span = Span(0, 1, None)) -> Iterator[str]:  # noqa: B008
+    def extent(self, span: Span) -> Extent:
+        return Extent(self._path, span.start, span.length)
+
+    def lines(self, span: Span = WHOLE) -> Iterator[str]:
         return islice(chain.from_iterable(self._blocks(span)), span.lines)
 
     def _blocks(self, span: Span) -> Iterator[list[str]]:
@@ -171,7 +175,7 @@ def on_disk(name: str) -> Iterator[tuple[Path, str]]:
 def first_bytes(path: Path) -> bytes:
     """Empty if it cannot be read. `Source` then says why."""
     with suppress(OSError), path.open("rb") as file:
-        return file.read(8)
+        return file.read(_MAGIC_BYTES)
     return b""
 
 

@@ -1,13 +1,14 @@
-"""Named columns of text cells, read a batch of rows at a time."""
+"""Named columns with their types, read a batch of rows at a time."""
 
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from refreg.display import listed, quoted
 from refreg.errors import InputError
-from refreg.tables.cells import NumberStyle
+from refreg.tables.column_types import ColumnType, Level
 from refreg.tables.nist import NistHeader
 
 
@@ -15,29 +16,57 @@ def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+class NoRowsError(InputError):
+    def __init__(self, message: str, header: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.header = [cell.strip() for cell in header]  # the names that the file has, if any
+
+
 class Batch(NamedTuple):
     lines: Sequence[int]
-    columns: Sequence[Sequence[str]]
+    columns: Mapping[int, Sequence[Any]]
 
     def part(self, kept: Sequence[int]) -> "Batch":
-        return Batch([self.lines[i] for i in kept], [[c[i] for i in kept] for c in self.columns])
+        columns = {j: [cells[i] for i in kept] for j, cells in self.columns.items()}
+        return Batch([self.lines[i] for i in kept], columns)
+
+
+class Extent(NamedTuple):
+    """Some bytes of a file."""
+
+    path: Path
+    start: int = 0
+    length: int | None = None  # None for all the rest
 
 
 class Table(ABC):
     name: str
     names: dict[int, str]  # by position in a row
-    style: NumberStyle
+    types: Mapping[int, ColumnType]
     notes: Sequence[str] = ()
     nist: NistHeader | None = None
-    comments = 0  # the lines among the rows that were skipped as comments
+    from_folders: Collection[int] = ()  # the columns that the names of its folders give
     row_word = "line"
 
     @abstractmethod
-    def batches(self, size: int) -> Iterator[Batch]: ...
+    def batches(self, size: int, wanted: Collection[int]) -> Iterator[Batch]:
+        """Each has at least the wanted columns."""
 
     def parts(self) -> list["Table"]:
         """Tables that can be read apart, and that together hold its rows."""
         return [self]
+
+    def extents(self) -> list[Extent]:
+        """The bytes that its rows come from. None, if it holds them in memory."""
+        return []
+
+    def order(self, j: int) -> Sequence[Level]:
+        """The levels of a column of categories, if the file gives them an order."""
+        return ()
+
+    def skipped(self) -> Mapping[str, int]:
+        """How many of each thing the last pass met among the rows."""
+        return {}
 
     def find(self, wanted: str) -> int | None:
         """A column by its name, in any letter case, or else by its number, counting from 1."""
@@ -62,6 +91,5 @@ class Table(ABC):
             )
         return found
 
-    def place(self, line: int, j: int | None = None) -> str:
-        column = "" if j is None else f", column {j + 1} ({quoted(self.names[j])})"
-        return f"{self.name}, {self.row_word} {line}{column}"
+    def place(self, line: int, j: int) -> str:
+        return f"{self.name}, {self.row_word} {line}, column {j + 1} ({quoted(self.names[j])})"

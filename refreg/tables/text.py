@@ -1,32 +1,36 @@
 """A table in lines of text."""
 
-from collections.abc import Iterator
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
 from copy import copy
 from dataclasses import replace
-from itertools import chain, islice, repeat
+from itertools import islice, repeat
 
 from refreg import limits
 from refreg.display import counted
 from refreg.errors import InputError
 from refreg.tables.cells import NumberStyle, looks_numeric
+from refreg.tables.column_types import Guessed
 from refreg.tables.layout import find_layout
 from refreg.tables.nist import read_nist_header
 from refreg.tables.records import SPACES, Record, readable_records, split
-from refreg.tables.source import Lines, Source, Span
-from refreg.tables.table import Batch, Table
+from refreg.tables.sizes import check_idle
+from refreg.tables.source import WHOLE, Source, Span
+from refreg.tables.table import Batch, Extent, Table
 
 
 class TextTable(Table):
     def __init__(
         self,
-        source: Lines,
+        source: Source,
         delimiter: str | None = None,
         decimal: str | None = None,
         header: bool | None = None,
         skip: int = 0,
     ) -> None:
         self._source, self.name = source, source.name
-        self._span: Span | None = None
+        self._span = WHOLE
         self.nist = nist = read_nist_header(source.lines(), source.name)
         if nist:
             layout = find_layout(source.lines(), source.name, SPACES, False, nist.skip + 1)
@@ -35,30 +39,37 @@ class TextTable(Table):
             layout = find_layout(source.lines(), source.name, delimiter, header, skip)
         self.notes = source.notes + layout.notes
         self.names = {j: name for j, name in enumerate(layout.names) if name is not None}
-        self.style = NumberStyle(decimal, zip(*layout.sample), layout.delimiter)
+        self._style = NumberStyle(decimal, zip(*layout.sample), layout.delimiter)
+        self.types = dict.fromkeys(self.names, Guessed(self._style))
         self._layout = replace(layout, sample=[])
+        self._skipped: Counter[str] = Counter()
 
     def parts(self) -> list[Table]:
-        spans = self._source.spans() if isinstance(self._source, Source) else []
+        spans = self._source.spans()
         if len(spans) < 2 or spans[1].first_line <= self._layout.first_line:
             return [self]
         return [self._within(span) for span in spans]
 
     def _within(self, span: Span) -> "TextTable":
         part = copy(self)
-        part._span, part.style = span, copy(self.style)
+        part._span, part.types = span, dict.fromkeys(self.names, Guessed(copy(self._style)))
         return part
 
-    def batches(self, size: int) -> Iterator[Batch]:
-        if self._span and isinstance(self._source, Source):
-            lines, number = self._source.lines(self._span), self._span.first_line
-        else:
-            lines, number = self._source.lines(), 1
-        lines = islice(lines, max(self._layout.first_line - number, 0), None)
-        number, self.comments = max(number, self._layout.first_line), 0
+    def extents(self) -> list[Extent]:
+        return [self._source.extent(self._span)]
+
+    def skipped(self) -> Mapping[str, int]:
+        return self._skipped
+
+    def batches(self, size: int, wanted: Collection[int]) -> Iterator[Batch]:
+        above = max(self._layout.first_line - self._span.first_line, 0)
+        lines = islice(self._source.lines(self._span), above, None)
+        number = first = self._span.first_line + above
+        self._skipped, rows = Counter(), 0
         while block := list(islice(lines, size)):
             batch = self._split_at_once(block, number) or self._split(block, lines, number)
-            number += len(block)
+            number, rows = number + len(block), rows + len(batch.lines)
+            check_idle(self.name, number - first, rows)
             if batch.lines:
                 yield batch
 
@@ -78,24 +89,25 @@ class TextTable(Table):
         if not is_plain:
             return None
         cells = text.removesuffix("\n").replace("\n", delimiter).split(delimiter)
-        return Batch(range(number, number + len(block)), [cells[j::width] for j in range(width)])
+        return Batch(range(number, number + len(block)), {j: cells[j::width] for j in range(width)})
 
     def _split(self, block: list[str], rest: Iterator[str], number: int) -> Batch:
         """A quoted cell may run on past the block, which then grows by those lines."""
-        size, taken, records = len(block), 0, []
+        size, delimiter = len(block), self._layout.delimiter
 
         def lines() -> Iterator[str]:
-            nonlocal taken
-            for taken, line in enumerate(chain(block[:], rest), 1):
-                if taken > size:
-                    block.append(line)
+            yield from block[:]
+            for line in rest:
+                block.append(line)
                 yield line
 
-        for record in split(lines(), self._layout.delimiter, self.name, number, self._is_comment):
-            records.append(self._checked(record))
-            if taken >= size:
-                break
-        return Batch([line for line, _ in records], list(zip(*(cells for _, cells in records))))
+        found = split(lines(), delimiter, self.name, number, self._is_comment, number + size)
+        records = list(map(self._checked, found))
+        if len(records) < size and delimiter != SPACES:
+            no_cells = re.compile(rf'(?: *+(?:""|{re.escape(delimiter)}))++\s*')
+            self._skipped["empty record"] += sum(map(bool, map(no_cells.fullmatch, block)))
+        columns = zip(*(cells for _, cells in records))
+        return Batch([line for line, _ in records], dict(enumerate(columns)))
 
     def _is_comment(self, line: str) -> bool:
         """Where rows start with a label, a whole row is data even if it starts with #."""
@@ -104,7 +116,7 @@ class TextTable(Table):
             for _, cells in readable_records([line.lstrip("#%/ ")], layout.delimiter):
                 if len(cells) == len(layout.names) and any(map(looks_numeric, cells[1:])):
                     return False
-        self.comments += 1
+        self._skipped["comment line"] += 1
         return True
 
     def _checked(self, record: Record) -> Record:

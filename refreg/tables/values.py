@@ -1,8 +1,9 @@
 """The values of a model's variables in one batch of rows."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from refreg.arithmetic import Arithmetic
@@ -12,12 +13,14 @@ from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.regression.data import working_weights
 from refreg.tables.coding import Product
-from refreg.tables.columns import Column, Level
+from refreg.tables.column_types import Level
+from refreg.tables.columns import Column
 from refreg.tables.expressions import COMPARISONS, value_of
 from refreg.tables.moments import Moments
 from refreg.tables.table import Batch, Table
 from refreg.tables.variables import Variable
 
+_OUTCOMES = "FALSE", "TRUE"
 _TEXT_ADVICE = (
     "; for a column of text or dates, make indicators with --factor or leave it out with --x"
 )
@@ -26,8 +29,15 @@ _TEXT_ADVICE = (
 class Values:
     """As typed or, given `rounding`, as a program in that arithmetic holds them."""
 
-    def __init__(self, table: Table, batch: Batch, rounding: Arithmetic | None = None) -> None:
-        self._table, self._batch, self._rounding = table, batch, rounding
+    def __init__(
+        self,
+        table: Table,
+        batch: Batch,
+        dates: Mapping[int, int],
+        rounding: Arithmetic | None = None,
+    ) -> None:
+        """`dates` has the columns that count as dates, each with its units in a day."""
+        self._table, self._batch, self._dates, self._rounding = table, batch, dates, rounding
         self._numbers: dict[Any, Sequence[Exact]] = {}
         self._levels: dict[Variable, list[Level]] = {}
         self._rows: dict[Variable, dict[Level, list[int]]] = {}
@@ -35,6 +45,9 @@ class Values:
     def _column(self, variable: Variable) -> Column:
         """The one that a message names."""
         return Column(self._table, self._batch, variable.columns[0])
+
+    def _as_typed(self) -> "Values":
+        return Values(self._table, self._batch, self._dates)
 
     def _held(self, values: Sequence[Exact], column: Column) -> Sequence[Exact]:
         if not self._rounding:
@@ -44,7 +57,8 @@ class Values:
     def _cells(self, j: int, advice: str) -> Sequence[Exact]:
         if j not in self._numbers:
             column = Column(self._table, self._batch, j)
-            self._numbers[j] = self._held(column.numbers(advice), column)
+            values = column.dates(self._dates[j]) if j in self._dates else column.numbers(advice)
+            self._numbers[j] = self._held(values, column)
         return self._numbers[j]
 
     def numbers(self, variable: Variable, advice: str = _TEXT_ADVICE) -> Sequence[Exact]:
@@ -52,26 +66,31 @@ class Values:
         if isinstance(variable.expression, int):
             return self._cells(variable.expression, advice)
         if variable not in self._numbers:
-            cells = {j: list(self._cells(j, "")) for j in variable.columns}
-            column, values = self._column(variable), []
-            for row in zip(*cells.values()):
-                try:
-                    values.append(value_of(variable.expression, dict(zip(cells, row)).__getitem__))
-                except ArithmeticError:
-                    raise InputError(
-                        f"{column.place(len(values))}: {quoted(variable.label)} is not a finite "
-                        "real number here"
-                    ) from None
-            self._numbers[variable] = self._held(values, column)
+            values = self._computed(variable, partial(value_of, variable.expression))
+            self._numbers[variable] = self._held(values, self._column(variable))
         return self._numbers[variable]
+
+    def _computed(self, variable: Variable, compute: Callable[[Any], Any]) -> list[Any]:
+        """For each row. `compute` is given what finds that row's number in a column."""
+        cells = {j: self._cells(j, "") for j in variable.columns}
+        values: list[Any] = []
+        try:
+            for row in zip(*cells.values()):
+                values.append(compute(dict(zip(cells, row)).__getitem__))
+        except ArithmeticError:
+            raise InputError(
+                f"{self._column(variable).place(len(values))}: {quoted(variable.label)} is not a "
+                "finite real number here"
+            ) from None
+        return values
 
     def weights(self, variable: Variable) -> Sequence[Exact]:
         column = self._column(variable)
         is_plain = isinstance(variable.expression, int)
-        weights = column.numbers() if is_plain else self.numbers(variable)
+        weights = (self._as_typed() if is_plain else self).numbers(variable, "")
         if min(weights) < 0:
             i = next(i for i, weight in enumerate(weights) if weight < 0)
-            shown = column.cells[i].strip() if is_plain else variable.label
+            shown = column.type.spelled(column.cells[i]) if is_plain else variable.label
             raise InputError(f"{column.place(i)}: the weight {shown} is negative")
         if self._rounding:
             return self._held(working_weights(weights, column.place, self._rounding), column)
@@ -87,17 +106,23 @@ class Values:
     def _outcomes(self, variable: Variable) -> list[Level]:
         assert variable.test
         sign, other = variable.test
-        is_text = isinstance(other, str)
+        holds = COMPARISONS[sign]
+        if isinstance(other, str):
+            return [_OUTCOMES[holds(text, other)] for text in self._column(variable).texts()]
+
+        def outcome(cell: Callable[[int], Exact]) -> str:
+            """Of doubles, or else a stored 0.1 would be greater than the formula's 0.1."""
+            left, right = (float(value_of(side, cell)) for side in (variable.expression, other))
+            return _OUTCOMES[holds(left, right)]
+
         # Always as typed, so that both readings of the data have the same levels.
-        typed = Values(self._table, self._batch)
-        found = map(str, self._column(variable).levels()) if is_text else typed.numbers(variable)
-        return ["TRUE" if COMPARISONS[sign](x, other) else "FALSE" for x in found]
+        return self._as_typed()._computed(variable, outcome)
 
     def spelled_levels(self, variable: Variable) -> list[tuple[Level, str]]:
-        levels = self.levels(variable)
-        return list(
-            zip(levels, map(str, levels) if variable.test else self._column(variable).cells)
-        )
+        """As in R, a comparison has both its levels, though one may not occur."""
+        if variable.test:
+            return [(outcome, outcome) for outcome in _OUTCOMES]
+        return self._column(variable).spelled_levels()
 
     def product(self, parts: Product, moments: Mapping[Variable, Moments]) -> Sequence[Exact]:
         columns = [self._part(variable, choice, moments) for variable, choice in parts]

@@ -1,8 +1,7 @@
 """One variable of a model: a column, or what a formula makes of columns."""
 
 import ast
-from dataclasses import dataclass, field
-from fractions import Fraction
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from refreg import limits
@@ -22,8 +21,9 @@ class Variable:
     expression: Expression
     kind: str = "number"
     degree: int = 1
-    baseline: str | None = field(default=None, compare=False)
-    test: tuple[type, Fraction | str] | None = None  # what a comparison asks of the expression
+    baseline: str | int | None = field(default=None, compare=False)  # a name, or a position
+    is_releveled: bool = field(default=False, compare=False)  # its baseline comes first
+    test: tuple[type, Expression | str] | None = None  # what the expression is compared with
 
     @property
     def is_factor(self) -> bool:
@@ -31,7 +31,13 @@ class Variable:
 
     @property
     def columns(self) -> list[int]:
-        return columns_in(self.expression)
+        other = self.test[1] if self.test else ""
+        return columns_in(self.expression) + ([] if isinstance(other, str) else columns_in(other))
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether its columns are read as numbers."""
+        return not isinstance(self.test[1], str) if self.test else not self.is_factor
 
     def spelled(self) -> str:
         """For a formula."""
@@ -62,16 +68,13 @@ def _variable(node: ast.expr, text: str, table: Table) -> Variable:
             expression, other = expression_of(left, table), _literal(right)
             if isinstance(other, str) and isinstance(expression, int):
                 return Variable(text, expression, "comparison", test=(type(sign), other))
-            difference = "-", expression, expression_of(right, table)
-            return Variable(text, difference, "comparison", test=(type(sign), Fraction(0)))
-        case ast.Call(ast.Name("C" | "factor" | "relevel"), [inner, *more], named):
+            test = type(sign), expression_of(right, table)
+            return Variable(text, expression, "comparison", test=test)
+        case ast.Call(ast.Name("C" | "factor" | "relevel" as name), [inner, *more], named):
             made = _variable(inner, text, table)
-            settings = [*more, *(k.value for k in named if k.arg == "ref")]
-            levels = [_baseline(setting) for setting in settings]
-            is_known = len(settings) == len(more) + len(named) <= 1 and None not in levels
-            if isinstance(made.expression, int) and is_known:
-                name, baseline = table.names[made.expression], next(iter(levels), made.baseline)
-                return Variable(name, made.expression, "factor", baseline=baseline)
+            is_column = isinstance(made.expression, int) and made.kind in ("number", "factor")
+            if is_column and (coded := _coded(replace(made, kind="factor"), name, more, named)):
+                return coded
         case ast.Call(ast.Name("poly"), [inner, *more], named) if len(more) <= 1:
             given = {k.arg: _literal(k.value) for k in named}
             degree = _literal(more[0]) if more else given.pop("degree", 1)
@@ -91,10 +94,30 @@ def _literal(node: ast.expr) -> Any:
     return node.value if isinstance(node, ast.Constant) else None
 
 
-def _baseline(node: ast.expr) -> str | None:
-    match node:
-        case ast.Call(ast.Name("Treatment"), [inner], []):
-            node = inner
-        case ast.Call(ast.Name("Treatment"), [], [ast.keyword("reference", inner)]):
-            node = inner
-    return str(node.value) if isinstance(node, ast.Constant) else None
+def _coded(
+    factor: Variable, function: str, more: list[ast.expr], named: list[ast.keyword]
+) -> Variable | None:
+    """None for any other argument: in factor(k, 2), say, the 2 is not a baseline."""
+    match function, more, named:
+        case "C" | "factor", [], []:
+            return factor
+        case "C", [ast.Name("Treatment") | ast.Call(ast.Name("Treatment"), [], [])], []:
+            return factor
+        case (
+            "C",
+            [
+                ast.Call(ast.Name("Treatment"), [ast.Constant(level)], [])
+                | ast.Call(
+                    ast.Name("Treatment"), [], [ast.keyword("reference", ast.Constant(level))]
+                )
+            ],
+            [],
+        ):
+            return replace(factor, baseline=str(level))
+        case ("relevel", [ast.Constant(ref)], []) | (
+            "relevel",
+            [],
+            [ast.keyword("ref", ast.Constant(ref))],
+        ) if isinstance(ref, str | int) and not factor.is_releveled:
+            return replace(factor, baseline=ref, is_releveled=True)
+    return None

@@ -12,7 +12,7 @@ from refreg.display import counted, listed, quoted, subscripted
 from refreg.errors import InputError
 from refreg.operations import FIT_OUTPUTS, ROW_OUTPUTS
 from refreg.regression.results import Fit
-from refreg.tables.labels import INTERCEPT_NAMES
+from refreg.tables.labels import INTERCEPT_NAMES, split_outside
 from refreg.tolerances.problem import COUNTS
 from refreg.tolerances.summary import LIKELIHOODS, LIMITS, OF_A_LINE, WHOLE_NUMBERS
 from refreg.verdicts.fit import BY_TERM
@@ -118,9 +118,14 @@ def _spelling(label: str) -> str:
     return re.sub(r"\b(?:C|I|Q|(?:as\.)?factor)\(|\bnp\.|\[T\.|[\W_]", "", label).casefold()
 
 
+def _in_any_order(label: str) -> str:
+    """R puts the variables of b:a in the order of their first mention, and statsmodels does not."""
+    return ":".join(sorted(map(_spelling, split_outside(label, ":"))))
+
+
 def _term(label: str, fit: Fit) -> int | None:
     """By its name, however another program spells it, or as B0, B1, … or x1, x2, …."""
-    for same in str, str.casefold, _spelling:
+    for same in str, str.casefold, _spelling, _in_any_order:
         found = [j for j, name in enumerate(fit.names) if same(name) == same(label)]
         if len(found) == 1 and same(label):
             return found[0]

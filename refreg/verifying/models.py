@@ -63,8 +63,12 @@ class Search:
         options: ModelOptions,
         statement: Statement,
     ) -> None:
-        self._build, self._judge = build, judge
+        self._design, self._judge = build, judge
         self._options, self._statement = options, statement
+
+    def _build(self, options: ModelOptions) -> Design:
+        """By the rules of the program that made the claim."""
+        return self._design(replace(options, by_statsmodels=self._statement.by_statsmodels))
 
     def run(self) -> Judged:
         return self._for_summary() if self._statement.labels else self._for_plain_claim()
@@ -180,9 +184,12 @@ class Search:
             return judged
         design = judged.design
         matching = [judged] if judged.matches else []
-        for guess in self._guesses(
+        guesses = self._guesses(
             design, response=self._lacks_response(design), weights=self._lacks_weights(design)
-        ):
+        )
+        if design.has_dates:  # R counts its Date in days, but its POSIXct in seconds
+            guesses.insert(0, replace(design.options, dates_in_seconds=True))
+        for guess in guesses:
             if found := self._if_matching(guess):
                 if found.report.passed:
                     return found

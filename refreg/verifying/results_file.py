@@ -12,6 +12,7 @@ from refreg.files import parse_json
 from refreg.tables.cells import NumberStyle, is_missing, looks_numeric
 from refreg.tables.matrices import printed_array
 from refreg.tables.records import SPACES, Record, readable_records
+from refreg.tables.sizes import check_idle
 from refreg.tables.source import Source
 from refreg.tolerances.summary import Convention
 from refreg.verifying.claims import coefficient_labels
@@ -35,6 +36,7 @@ _HEADINGS = {
     "upper_limits": r"conf\.high|0\.975\]|97\.5 ?%",
 }
 _Z_HEADING = re.compile(r">\|z\||\bz[ _]value", re.IGNORECASE)
+_BY_STATSMODELS = re.compile(r"^Intercept$|\[T\.|\bnp\.")  # as it alone spells its terms
 # In broom's glance these are about the F test.
 _GLANCE = {"statistic": "f_value", "p.value": "f_p_value", "df": "regression_df"}
 
@@ -44,8 +46,10 @@ Claims = list[tuple[str, Cell | Unread]]
 
 def read_results(source: Source, decimal: str | None = None) -> Statement:
     """A summary, JSON, bare coefficients, names with values, or a table of coefficients."""
-    lines, size = [], 0
+    lines: list[str] = []
+    size = filled = 0
     for line in source.lines():
+        check_idle(source.name, len(lines), filled := filled + (not line.isspace()))
         lines.append("\n" if _NOT_RESULTS.match(line) else line)
         if (size := size + len(line)) > _MOST_CHARACTERS:
             raise InputError(f"{source.name} is too large to be a file of results")
@@ -59,8 +63,13 @@ def read_results(source: Source, decimal: str | None = None) -> Statement:
         claimed = _from_records(claimed)
     if isinstance(claimed, dict) and "df.residual" in claimed:
         claimed = {_GLANCE.get(name, name): value for name, value in claimed.items()}
-    statement = Statement(claimed, Convention(normal=bool(_Z_HEADING.search(text))))
-    return with_r_call(statement, pasted, coefficient_labels(claimed))
+    labels = coefficient_labels(claimed)
+    statement = Statement(
+        claimed,
+        Convention(normal=bool(_Z_HEADING.search(text))),
+        by_statsmodels=any(map(_BY_STATSMODELS.search, labels)),
+    )
+    return with_r_call(statement, pasted, labels)
 
 
 def _from_records(rows: list[dict[str, Any]]) -> dict[str, Any]:

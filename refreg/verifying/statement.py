@@ -45,3 +45,4 @@ class Statement:
     weights: str | None = None
     is_weighted: bool = False
     observations: int | None = None
+    by_statsmodels: bool = False

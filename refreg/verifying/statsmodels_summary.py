@@ -76,6 +76,7 @@ def read_statsmodels_summary(text: str, name: str) -> Statement | None:
         response=response,
         is_weighted=model == "WLS",
         observations=int(count) if count.isdecimal() and len(count) < 20 else None,
+        by_statsmodels=True,
     )
 
 

@@ -87,7 +87,7 @@ def test_a_formula_that_tries_to_run_code_is_refused(cli, write, tmp_path, term)
         (["--formula", "y ~ z"], "no column 'z'"),
         (["--formula", "a + b"], "needs one ~"),
         (["--formula", "y ~ a +* b"], "cannot be read"),
-        (["--formula", "y ~ (a + b + .)^19"], "too many terms"),
+        (["--formula", "y ~ " + " * ".join(f"log(a + {k})" for k in range(16))], "too many terms"),
         (["--formula", "y ~ I((a^99)^99)"], "degree"),
         (["--formula", "y ~ poly(a, 5)"], "more distinct values"),
         (["--formula", "y ~ a", "--x", "b"], "do not apply"),
@@ -99,12 +99,12 @@ def test_a_bad_model_gets_a_clear_error(cli, write, words, message):
     assert (outcome.status, message in outcome.err) == (2, True), outcome.err
 
 
-def test_only_a_formula_needs_the_extra(write):
+def test_a_formula_needs_no_extra(write):
     def run(*words):
         code = "import sys; sys.modules['formulaic'] = None; from refreg.cli import main; "
         command = [sys.executable, "-c", code + "sys.exit(main())", *words]
         return subprocess.run(command, capture_output=True, text=True)
 
-    assert "pip install formulaic" in run("fit", write(CSV), "--formula", "y ~ a").stderr
+    assert run("fit", write(CSV), "--formula", "y ~ a").returncode == 0
     data, claim = run_r([("no-extra", "iris", "summary(lm(Sepal.Width ~ Species, d))")])["no-extra"]
     assert run("verify", data, "--claimed", claim).returncode == 0

@@ -1,0 +1,49 @@
+"""A date as the days since 1970 began, which is how R counts it."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from fractions import Fraction
+
+SECONDS_PER_DAY = 86_400
+_EPOCH = datetime(1970, 1, 1)
+_MICROSECONDS_PER_DAY = SECONDS_PER_DAY * 10**6
+_ISO = re.compile(
+    r"(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)(\.\d{1,9})? ?(Z|[-+]\d\d:?\d\d)?)?", re.ASCII
+)
+
+
+@dataclass(frozen=True)
+class Date:
+    days: Fraction  # a time of day is a fraction, in UTC if its zone is known
+
+    def __str__(self) -> str:
+        microseconds = self.days * _MICROSECONDS_PER_DAY
+        if microseconds.denominator == 1:
+            with suppress(OverflowError):
+                moment = _EPOCH + timedelta(microseconds=int(microseconds))
+                return str(moment).removesuffix(" 00:00:00")
+        return f"day {self.days}"
+
+
+def date_of(value: date) -> Date:
+    seconds = Fraction(0)
+    if isinstance(value, datetime):
+        offset = (value.utcoffset() or timedelta()) // timedelta(seconds=1)
+        nanoseconds = 1000 * value.microsecond + getattr(value, "nanosecond", 0)  # as pandas has
+        seconds = Fraction(nanoseconds, 10**9) - offset
+        seconds += 3600 * value.hour + 60 * value.minute + value.second
+    return Date(value.toordinal() - _EPOCH.toordinal() + seconds / SECONDS_PER_DAY)
+
+
+def written_date(text: str) -> Date | None:
+    """Only the year-first form of ISO 8601, since 01/02/2024 could be either of two days."""
+    if not (found := _ISO.fullmatch(text.strip())):
+        return None
+    day, clock, decimals, zone = found.groups("")
+    try:
+        whole = date_of(datetime.fromisoformat(f"{day}T{clock or '00:00'}{zone}"))
+    except ValueError:
+        return None
+    return Date(whole.days + Fraction(f"0{decimals}") / SECONDS_PER_DAY)
