@@ -9,7 +9,7 @@ from refreg.arithmetic.decimals import show
 from refreg.cli import loading, options
 from refreg.cli.file_options import add_cluster_options, add_file_options
 from refreg.cli.output import fit_fields, jsonable, print_blocks, print_json
-from refreg.display import Block, Table
+from refreg.display import Block, Table, listed
 from refreg.errors import InputError
 from refreg.floating.fitting import fit_data, read_tol
 from refreg.operations import ROW_OUTPUTS
@@ -17,7 +17,8 @@ from refreg.rational.fitting import true_fit
 from refreg.rational.sums import fit_sums
 from refreg.regression.results import Fit
 from refreg.regression.summary import summary_blocks
-from refreg.tolerances.dependence import dependence_warning
+from refreg.tolerances.dependence import dependence_warning, dependent_columns
+from refreg.tolerances.formats import FORMATS
 
 _TABLE_DIGITS, _JSON_DIGITS, _JSON_ROWS = 15, 40, 1_000
 
@@ -58,6 +59,7 @@ def run(arguments: Namespace) -> int:
                 fit = fit_sums(sums, working)
             else:
                 fit = true_fit(design.chunks(rounding), working)
+        _check_rounding(fit, design.rounded_terms)
     else:
         if arguments.jobs is not None or arguments.scheduler is not None:
             raise InputError("--jobs and --scheduler are for the exact fit: leave --precision out")
@@ -84,6 +86,17 @@ def run(arguments: Namespace) -> int:
         blocks.append(Table(header, [list(row) for row in zip(fit.names, errors)]))
     print_blocks(design, chain(blocks, _row_table(fit, digits) if by_row else ()))
     return 0
+
+
+def _check_rounding(fit: Fit, rounded: list[str]) -> None:
+    """In y ~ x + scale(x), only the rounding of scale(x) would keep the rank from falling."""
+    nearly = dependent_columns(fit, FORMATS["binary64"])[1] if rounded else []
+    names = [fit.names[j] for j in nearly]
+    if culprits := [name for name in names if name in rounded]:
+        raise InputError(
+            f"the columns {listed(names)} are dependent but for the rounding of "
+            f"{listed(culprits)} to doubles, which would decide the fit: leave one out"
+        )
 
 
 def _row_table(fit: Fit, digits: int) -> Iterator[Block]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from copy import copy
 from fractions import Fraction
-from itertools import repeat
+from itertools import compress, repeat, takewhile
 from operator import add, lshift, mul
 from typing import Any
 
@@ -99,26 +99,57 @@ def lower_products(
     Python's cost is in the count of operations more than in their size. So the entries of a row up
     to column i are packed into one integer, in slots too wide for any of the sums to overflow.
     One product with wₖ·aₖᵢ then makes all i + 1 terms, and one sum adds them all.
+
+    A column of zeros and ones takes no slot and no product, since it only picks rows to add up.
     """
-    weighted = (
-        columns if weights is None else [list(map(mul, weights, column)) for column in columns]
-    )
-    *others, last = map(_length_bits, columns)
-    if others and last > 2 * max(others):  # a long y would widen the slots of every indicator
-        return [*lower_products(columns[:-1], weights), [dot(weighted[-1], c) for c in columns]]
+    masks = {i: mask for i, c in enumerate(columns) if (mask := _as_mask(c)) is not None}
+    others = [i for i in range(len(columns)) if i not in masks]
+    products = [[0] * (i + 1) for i in range(len(columns))]
+
+    def store(i: int, total: int, count: int) -> None:
+        for j, entry in zip(others, _unpacked(total, slot, count)):
+            products[max(i, j)][min(i, j)] = entry
+
+    def weighted(values: Sequence[int]) -> Sequence[int]:
+        return values if weights is None else list(map(mul, weights, values))
+
     # No sum exceeds the largest weight times the lengths of its two columns (Cauchy and Schwarz).
-    slot = 2 * max([*others, last]) + max(weights or [1]).bit_length() + 1
-    half, mask = 1 << (slot - 1), (1 << slot) - 1
-    products, packed = [], columns[0]
-    for i, column in enumerate(columns):
-        if i:
-            packed = list(map(add, map(lshift, packed, repeat(slot)), column))
-        total, row = sum(map(mul, weighted[i], packed)), []
-        for _ in range(i + 1):
-            row.append(((total + half) & mask) - half)  # the lowest slot, with its sign
-            total = (total - row[-1]) >> slot
-        products.append(row[::-1])
+    bits = [len(columns[0]).bit_length(), *(_length_bits(columns[i]) for i in others)]
+    slot = 2 * max(bits) + max(weights or [1]).bit_length() + 1
+    packed: Sequence[int] = ()
+    for count, i in enumerate(others, 1):
+        shifted = map(lshift, packed, repeat(slot))
+        packed = list(map(add, shifted, columns[i])) if packed else columns[i]
+        store(i, sum(map(mul, weighted(columns[i]), packed)), count)
+    packed = weighted(packed) if masks else ()
+    for i, mask in masks.items():
+        store(i, sum(compress(packed, columns[i])), len(others))
+        for j in takewhile(i.__ge__, masks):
+            products[i][j] = _weight_of(mask & masks[j], weights)
     return products
+
+
+def _as_mask(column: Sequence[int]) -> int | None:
+    """A column of zeros and ones as the bytes of one integer."""
+    try:
+        data = bytes(column)
+    except ValueError:
+        return None
+    return None if data.translate(None, b"\0\1") else int.from_bytes(data)
+
+
+def _weight_of(mask: int, weights: Sequence[int] | None) -> int:
+    if weights is None or not mask:
+        return mask.bit_count()
+    return sum(compress(weights, mask.to_bytes(len(weights))))
+
+
+def _unpacked(total: int, slot: int, count: int) -> list[int]:
+    half, mask, entries = 1 << (slot - 1), (1 << slot) - 1, []
+    for _ in range(count):
+        entries.append(((total + half) & mask) - half)  # the lowest slot, with its sign
+        total = (total - entries[-1]) >> slot
+    return entries[::-1]
 
 
 def _length_bits(column: Sequence[int]) -> int:

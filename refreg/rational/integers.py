@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal, localcontext
 from functools import cached_property
 from itertools import repeat
-from operator import mul, sub
+from operator import mul
 from typing import Any
 
 from refreg.arithmetic.decimals import EXACT
@@ -57,18 +57,16 @@ def _from_numerals(text: str) -> tuple[list[int], int]:
     integers = list(map(int, data.translate(None, b".").split()))
     if b"." not in data:
         return integers, 1
-    places = len(text[: text.index("\n")].partition(".")[2])
-    if data.translate(_DIGITS_AS_ZEROS).count(b".%s\n" % (b"0" * places)) == len(integers):
-        return integers, 10**places  # all have the same count of decimals
-    texts = text.split()
-    if text.count(".") < len(texts):
-        texts = [x if "." in x else f"{x}." for x in texts]
-    tails = list(map(sub, map(len, texts), map(str.find, texts, repeat("."))))  # with the point
-    longest = max(found := set(tails))
-    if len(found) > 1:
-        lifts = {tail: 10 ** (longest - tail) for tail in found}
-        integers = list(map(mul, integers, map(lifts.__getitem__, tails)))
-    return integers, 10 ** (longest - 1)
+    # The shape of -12.5 is -00.0. It tells the count of decimals, and a column has few shapes.
+    shapes = data.translate(_DIGITS_AS_ZEROS)
+    most = len(text[: text.index("\n")].partition(".")[2])
+    if shapes.count(b".%s\n" % (b"0" * most)) == len(integers):
+        return integers, 10**most  # all have the same count of decimals
+    each = shapes.split()
+    places = {shape: len(shape.partition(b".")[2]) for shape in set(each)}
+    most = max(places.values())
+    lifts = {shape: 10 ** (most - count) for shape, count in places.items()}
+    return list(map(mul, integers, map(lifts.__getitem__, each))), 10**most
 
 
 def _from_decimals(column: Sequence[Decimal]) -> tuple[list[int], int]:

@@ -89,7 +89,7 @@ def _beta_tail(x: Fraction, twice_a: int, twice_b: int, digits: int) -> Decimal:
 
 @lru_cache(maxsize=256)
 def _beta(twice_a: int, twice_b: int, digits: int) -> Decimal:
-    """B(a, b), by B(a + 1, b) = B(a, b)·a/(a + b) from B(½, ½) = π, B(1, ½) = 2 or B(a, 1) = 1/a."""
+    """B(a, b), by B(a + 1, b) = B(a, b)·a/(a + b) from B(½, ½), B(1, ½) or B(a, 1)."""
     twice_b, twice_a = sorted((twice_a, twice_b))
     first_a, first_b = 2 - twice_a % 2, 2 - twice_b % 2
     if first_b == 2:

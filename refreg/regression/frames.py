@@ -19,7 +19,9 @@ def labels_of(values: Any) -> list[str] | None:
     """The names of a frame's columns, or the one name of a series."""
     if hasattr(values, "columns"):
         return [str(name) for name in values.columns]
-    return [values.name] if isinstance(getattr(values, "name", None), str) else None
+    name = getattr(values, "name", None)
+    is_dask_array = hasattr(values, "numblocks")  # whose name is only that of a task
+    return [name] if isinstance(name, str) and not is_dask_array else None
 
 
 def typed_entries(values: Any, name: str) -> Iterable[Any]:

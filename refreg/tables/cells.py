@@ -31,9 +31,10 @@ _ACCOUNTING = re.compile(r"\(\s*(\d[^()]*?)\s*\)")
 def _plain(mark: str | None) -> re.Pattern[str]:
     """A whole column of plain numbers, one a line, all of them well inside the limits."""
     whole, fraction = "[0-9]{1,99}+", f"[{mark}][0-9]{{0,99}}+" if mark else ""
-    usual = rf"-?+{whole}{fraction}\n"  # a special case of the next, matched in half the time
+    usual = rf"-?+{whole}{fraction}\n"  # each is a special case of the next, and quicker
+    uneven = rf"-?+{whole}(?:{fraction}\n|\n)"
     any_form = rf" *+[+-]?+{whole}(?:{fraction})?+(?:[eE][+-]?+[0-9]{{1,3}}+)?+ *+\n"
-    return re.compile(f"(?:{usual})*+(?:{any_form})*+")
+    return re.compile(f"(?:{usual})*+(?:{uneven})*+(?:{any_form})*+")
 
 
 _PLAIN = {mark: _plain(mark) for mark in (None, ".", ",")}

@@ -18,11 +18,11 @@ _WORKER_SECONDS = 30
 _BLOCK_BYTES = 1 << 20
 
 
-def _fingerprint(part: Table) -> str:
-    """Of the size of its file, and of every byte that its rows come from."""
-    digest = hashlib.sha256()
+def _fingerprint(part: Table) -> str | None:
+    """Of the size of its file, and of every byte that its rows come from. None if in memory."""
+    digest, extents = hashlib.sha256(), part.extents()
     try:
-        for path, start, length in part.extents():
+        for path, start, length in extents:
             size = path.stat().st_size
             digest.update(f"{size} {start} {length}".encode())
             left = size - start if length is None else length
@@ -33,7 +33,7 @@ def _fingerprint(part: Table) -> str:
                     left -= len(block)
     except OSError as error:
         raise InputError(f"cannot read {error.filename or part.name}: {error.strerror}") from None
-    return digest.hexdigest()
+    return digest.hexdigest() if extents else None
 
 
 def _outcome(work: Callable[[Table], Any], part: Table, fingerprint: str) -> Any:
@@ -94,14 +94,14 @@ def cluster(jobs: int | None, address: str | None) -> Iterator[Spread | None]:
 
 def _spread(
     client: Any,
-    fingerprint: Callable[[Table], str],
+    fingerprint: Callable[[Table], str | None],
     work: Callable[[Table], Any],
     parts: Sequence[Table],
 ) -> Iterator[Any]:
     """Each part is sent as soon as it has its fingerprint. One that is in memory stays here."""
     futures = [
         client.submit(_outcome, work, part, fingerprint(part), pure=False)
-        if part.extents()
+        if fingerprint(part)
         else None
         for part in parts
     ][::-1]

@@ -47,7 +47,7 @@ class Stated:
     def number(self, cell: Any) -> Exact | None:
         if isinstance(cell, Fault):
             raise InputError(cell.cause)
-        return exact_value(cell) if isinstance(cell, int | float | Decimal) else None
+        return exact_value(cell) if isinstance(cell, Exact) else None
 
     def date(self, cell: Any) -> Date | None:
         return cell if isinstance(cell, Date) else None

@@ -241,6 +241,16 @@ class Design:
     def used(self) -> list[str]:
         return [self._tables[0].names[j] for j in self._roles.used]
 
+    def _is_rounded(self, variable: Variable) -> bool:
+        return is_rounded(variable.expression) or variable in self._reader.moments
+
+    @property
+    def rounded_terms(self) -> list[str]:
+        """Those whose values are not in the data, but were worked out and rounded to doubles."""
+        pairs = zip(self.names, self._reader.products)
+        numeric = ((name, [v for v, _ in parts if not v.is_factor]) for name, parts in pairs)
+        return [name for name, variables in numeric if any(map(self._is_rounded, variables))]
+
     @property
     def has_dates(self) -> bool:
         return bool(self._roles.dates)
@@ -305,8 +315,7 @@ class Design:
         if roles.weights:
             notes.append(f"Weights: {roles.weights.label}.")
         variables = filter(None, [roles.y, *roles.variables, roles.weights])
-        rounded = [v for v in variables if is_rounded(v.expression) or v in self._reader.moments]
-        if rounded:
+        if rounded := list(filter(self._is_rounded, variables)):
             labels = listed(variable.label for variable in rounded)
             notes.append(f"The truth is for these columns as rounded to doubles: {labels}.")
         for name, line in sorted({t.name: t.total_line for t in self._tallies}.items()):

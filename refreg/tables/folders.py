@@ -31,7 +31,7 @@ def find_parts(paths: Sequence[str]) -> list[Part]:
     """Of the folders above these paths, only those that tell the files apart are columns."""
     if len(paths) > 1:  # a shell's * names the marker files too
         paths = [path for path in paths if not _MARKER.fullmatch(Path(path).name)] or paths
-    above = [_keys(Path(path) if os.path.isdir(path) else Path(path).parent) for path in paths]
+    above = [_keys_above(Path(path)) for path in paths]
     telling = {key for keys in above for key in keys if _varies(key, above)}
     parts = []
     for path, keys in zip(paths, above):
@@ -41,7 +41,9 @@ def find_parts(paths: Sequence[str]) -> list[Part]:
             continue
         if not (files := list(_files(Path(path), ()))):
             raise InputError(f"cannot read {path}: the folder holds no data file")
-        parts += [Part(str(f), outer | _keys(f.parent.relative_to(path)), True) for f in files]
+        parts += [
+            Part(str(f), outer | _keys(f.parent.relative_to(path).parts), True) for f in files
+        ]
     return parts
 
 
@@ -49,13 +51,20 @@ def _varies(key: str, found: Sequence[dict[str, str | None]]) -> bool:
     return all(key in keys for keys in found) and len({keys[key] for keys in found}) > 1
 
 
-def _keys(folder: Path) -> dict[str, str | None]:
-    pairs = (name.partition("=") for name in folder.parts)
+def _keys(folders: Sequence[str]) -> dict[str, str | None]:
+    """Dask does not escape the slash in g=a/b, so a folder with no = continues the value above."""
+    pairs = re.findall(r"(?:^|/)([^/=]+)=([^/]*(?:/[^/=]*(?=/|$))*)", "/".join(folders))
     return {
         unquote(key): None if value == _NULL else unquote(value, errors="surrogateescape")
-        for key, sign, value in pairs
-        if key and sign
+        for key, value in pairs
     }
+
+
+def _keys_above(path: Path) -> dict[str, str | None]:
+    folders = list(path.parts if os.path.isdir(path) else path.parent.parts)
+    while folders and "=" not in folders[-1]:
+        folders.pop()
+    return _keys(folders)
 
 
 def _files(folder: Path, above: tuple[Path, ...]) -> Iterator[Path]:

@@ -67,7 +67,7 @@ def open_tables(paths: Sequence[str], options: FileOptions) -> Iterator[list[Tab
             if not tables or not _is_empty_part(part, cause.header, tables[0]):
                 raise cause
         if empty:
-            others = f", as were {counted(len(empty) - 1, 'other part')}" if empty[1:] else ""
+            others = f", along with {counted(len(empty) - 1, 'other part')}" if empty[1:] else ""
             warnings.warn(f"{empty[0][1]}; it was passed over{others}", stacklevel=1)
         yield aligned(tables, keys)
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import count
+from operator import itemgetter
 from typing import NamedTuple
 
 from refreg import limits
@@ -87,6 +88,18 @@ def split(
                 "characters, or a quote is not closed"
             ) from None
         raise InputError(f"{name}, line {start}: a quote is misplaced or not closed") from None
+
+
+def without_quotes(text: str, delimiter: str) -> str | None:
+    """None unless each pair of quotes is around a whole cell that has no need of them."""
+    if '"' not in text:
+        return text
+    pieces = f"\n{text}\n".split('"')
+    inside, outside = "".join(pieces[1::2]), pieces[::2]
+    if len(pieces) % 2 == 0 or delimiter in inside or "\n" in inside or not all(outside):
+        return None
+    neighbours = {*map(itemgetter(0), outside), *map(itemgetter(-1), outside)}
+    return text.replace('"', "") if neighbours <= {delimiter, "\n"} else None
 
 
 def readable_records(sample: Sequence[str], delimiter: str) -> list[Record]:

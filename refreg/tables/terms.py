@@ -47,7 +47,7 @@ def expand(text: str, dot: Sequence[str], key: Callable[[str], str]) -> Expansio
     try:
         terms = sorted(parser.whole(), key=int.bit_count)
     except RecursionError:
-        raise LimitError("--formula has brackets or signs that are nested too deeply") from None
+        raise LimitError("--formula nests its brackets or signs past Python's limit") from None
     names = [name for name, _ in parser.variables.values()]
     spelled = [tuple(names[k] for k in range(t.bit_length()) if t >> k & 1) for t in terms]
     return Expansion(spelled, parser.intercept, names)
@@ -156,7 +156,9 @@ class _Parser:
     def _products(self, left: Terms, right: Terms) -> Terms:
         self._pairs += len(left) * len(right)
         if self._pairs > _MOST_PAIRS:
-            raise LimitError(f"--formula forms too many terms on the way: over {_MOST_PAIRS:,}")
+            raise LimitError(
+                f"--formula forms too many terms on the way; the limit is {_MOST_PAIRS:,}"
+            )
         return _distinct(a | b for a in left for b in right)
 
     def _combined(self, left: Terms, sign: str, right: Terms) -> Terms:

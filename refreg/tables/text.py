@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from copy import copy
 from dataclasses import replace
-from itertools import islice, repeat
+from itertools import islice
 
 from refreg import limits
 from refreg.display import counted
@@ -14,10 +14,12 @@ from refreg.tables.cells import NumberStyle, looks_numeric
 from refreg.tables.column_types import Guessed
 from refreg.tables.layout import find_layout
 from refreg.tables.nist import read_nist_header
-from refreg.tables.records import SPACES, Record, readable_records, split
+from refreg.tables.records import SPACES, Record, readable_records, split, without_quotes
 from refreg.tables.sizes import check_idle
 from refreg.tables.source import WHOLE, Source, Span
 from refreg.tables.table import Batch, Extent, Table
+
+_ODD_START = re.compile(r"\n(?!-?[^\W_])")
 
 
 class TextTable(Table):
@@ -74,22 +76,20 @@ class TextTable(Table):
                 yield batch
 
     def _split_at_once(self, block: list[str], number: int) -> Batch | None:
-        """If each line is a whole row, with no quote or padding, and none could be a comment."""
-        delimiter, width, text = self._layout.delimiter, len(self._layout.names), "".join(block)
-        starts = {line[:2] for line in block}
-        is_plain = (
-            not self._layout.empty
-            and '"' not in text
-            and " " not in text
-            and delimiter != SPACES
-            and all(start.removeprefix("-")[:1].isalnum() for start in starts)
-            and set(map(str.count, block, repeat(delimiter))) == {width - 1}
-            and max(map(len, block)) <= limits.CELL_LENGTH
-        )
-        if not is_plain:
+        """If each line is a whole row, and none could be blank or a comment."""
+        delimiter, width = self._layout.delimiter, len(self._layout.names)
+        if self._layout.empty or delimiter == SPACES:
             return None
-        cells = text.removesuffix("\n").replace("\n", delimiter).split(delimiter)
-        return Batch(range(number, number + len(block)), {j: cells[j::width] for j in range(width)})
+        text = without_quotes("\n" + "".join(block).removesuffix("\n"), delimiter)
+        if text is None or _ODD_START.search(text) or max(map(len, block)) > limits.CELL_LENGTH:
+            return None
+        # Each line break becomes a cell, so it shows where a row is too long or too short.
+        cells = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+        step = width + 1
+        if len(cells) != 1 + step * len(block) or cells[1::step] != ["\n"] * len(block):
+            return None
+        columns = {j: cells[j + 2 :: step] for j in range(width)}
+        return Batch(range(number, number + len(block)), columns)
 
     def _split(self, block: list[str], rest: Iterator[str], number: int) -> Batch:
         """A quoted cell may run on past the block, which then grows by those lines."""

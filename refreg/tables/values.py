@@ -1,6 +1,7 @@
 """The values of a model's variables in one batch of rows."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
@@ -133,9 +134,9 @@ class Values:
 
     def _indicator(self, variable: Variable, level: Level) -> list[int]:
         if variable not in self._rows:
-            rows = self._rows[variable] = {}
+            rows = self._rows[variable] = defaultdict(list)
             for i, found in enumerate(self.levels(variable)):
-                rows.setdefault(found, []).append(i)
+                rows[found].append(i)
         column = [0] * len(self._batch.lines)
         for i in self._rows[variable].get(level, ()):
             column[i] = 1

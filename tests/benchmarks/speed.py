@@ -1,12 +1,14 @@
 """Speed and memory, as ratios within one run:  python -m tests.benchmarks.speed"""
 
 import csv
+import os
 import platform
 import random
 import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -15,6 +17,7 @@ import mpmath
 
 import refreg
 from refreg.display import Table, render
+from tests.tables.oversized import NAMES, refusal
 
 # A child's peak counts what it held before exec, so a small process starts the one that is
 # measured.
@@ -105,33 +108,61 @@ def certified_against_flint():
     )
 
 
-def written(path, rows, spelled):
-    """A block of distinct rows, repeated."""
+def written(path, rows, spelled, levels=()):
+    """A block of distinct rows, repeated. Any factor is the first column."""
     rng, lines = random.Random(1), []
     for _ in range(50_000):
         row = [rng.gauss(0, 1) for _ in range(9)]
-        lines.append(",".join(map(spelled, [*row, sum(row) + rng.gauss(0, 1)])) + "\n")
+        cells = [spelled(x) for x in [*row, sum(row) + rng.gauss(0, 1)]]
+        if levels:
+            cells[0] = rng.choice(levels)
+        lines.append(",".join(cells) + "\n")
     with path.open("w") as file:
         file.writelines(["".join(lines)] * (rows // len(lines)))
     return path
 
 
+def cpu_seconds(*works, repeats):
+    """As `seconds`, but of the processor, with that of any child process."""
+    times = [[] for _ in works]
+    for _ in range(repeats):
+        for work, own in zip(works, times):
+            start = sum(os.times()[:4])
+            work()
+            own.append(sum(os.times()[:4]) - start)
+    return list(map(min, times))
+
+
+_places = random.Random(2)
+_SITES = "north", "south", "east", "west", "centre"
+CSV_KINDS = {
+    "whole numbers": (lambda x: str(round(1000 * x)), ()),
+    "six decimals": ("{:.6f}".format, ()),
+    "0 to 8 decimals": (lambda x: f"{x:.{_places.randint(0, 8)}f}", ()),
+    "17 digits": (repr, ()),
+    "six decimals and a factor of 5 levels": ("{:.6f}".format, _SITES),
+    "the same with the levels in quotes": ("{:.6f}".format, [f'"{site}"' for site in _SITES]),
+}
+
+
 def large_files(folder):
     path = Path(folder, "rows.csv")
 
-    def plain_reading():
+    def plain_reading(first):
         with path.open(newline="") as file:
             for row in csv.reader(file):
-                list(map(float, row))
+                list(map(float, row[first:] if first else row))
 
-    for kind, spelled, target in ("six decimals", "{:.6f}".format, 2.5), ("17 digits", repr, 3.5):
-        written(path, 1_000_000, spelled)
-        peer, own = seconds(plain_reading, lambda: command("fit", path), repeats=2)
+    for kind, (spelled, levels) in CSV_KINDS.items():
+        has_factor = bool(levels)
+        written(path, 1_000_000, spelled, levels)
+        fit = partial(command, "fit", path, *(["--factor", 1] if has_factor else []))
+        peer, own = cpu_seconds(partial(plain_reading, int(has_factor)), fit, repeats=3)
         yield (
             f"refreg fit, a CSV of 1,000,000 x 10, {kind}",
             "csv.reader with float",
             f"{own / peer:.1f} times its time",
-            f"{target} or less",
+            "3 or less",
             own,
         )
 
@@ -207,17 +238,25 @@ def commands(folder):
         yield [f"refreg {title}", f"{took:.2g} s", f"{peak:.0f} MB"]
 
 
+def refusals(folder):
+    for name in NAMES:
+        done, took = refusal(name, Path(folder))
+        assert done.returncode == 2, done.stderr
+        yield [name, f"{took:.1f} s"]
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
         parts = [against_mpmath(), against_flint(), certified_against_flint(), growth()]
         parts += [large_files(folder), workers(folder), row_updates(), selection()]
         rows = [[*texts, f"{own:.2g} s"] for part in parts for *texts, own in part]
-        timed = list(commands(folder))
+        timed, refused = list(commands(folder)), list(refusals(folder))
     versions = ", ".join(f"{name} {version(name)}" for name in ("mpmath", "python-flint"))
     blocks = [
         f"Python {platform.python_version()}, {versions}, {platform.machine()}.",
         Table(["Work", "Peer", "Measured", "Target", "Own time"], rows, range(4)),
         Table(["Command", "Time", "Memory"], timed),
+        Table(["Input", "Refused in"], refused),
     ]
     print(render(blocks, "markdown"))
 

@@ -85,3 +85,18 @@ def test_packed_products_have_room_for_the_largest_sums(bits, rows, weight):
         found = lower_products([[x] * rows for x in entries], weight and [weight] * rows)
         share = rows * (weight or 1)
         assert found == [[share * a * b for b in entries[: i + 1]] for i, a in enumerate(entries)]
+
+
+@given(st.data())
+def test_packed_products_are_the_plain_ones_with_indicators_anywhere(data):
+    def column(entries):
+        return st.lists(entries, min_size=rows, max_size=rows)
+
+    rows = data.draw(st.integers(0, 9))
+    kinds = st.integers(0, 1), st.integers(0, 3), st.integers(-(2**70), 2**70)
+    columns = data.draw(st.lists(st.one_of(*map(column, kinds)), min_size=1, max_size=6))
+    weights = data.draw(st.none() | column(st.integers(0, 999)))
+    assert lower_products(columns, weights) == [
+        [sum(w * p * q for w, p, q in zip(weights or [1] * rows, a, b)) for b in columns[: i + 1]]
+        for i, a in enumerate(columns)
+    ]

@@ -1,10 +1,12 @@
 """Files that are not delimited text, as their own libraries write them."""
 
 import datetime
+import json
 import random
 import sys
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -14,6 +16,7 @@ from scipy import sparse
 from scipy.io import mmread, mmwrite
 
 import refreg
+from tests.tables.writers import WRITERS
 
 A = np.array([[0.1, 3, 1.234], [0.2, 0, 3.5], [0.4, 2, 4.25], [0.7, -1, 9], [1e-7, 8, 2]])
 
@@ -40,6 +43,51 @@ def test_matrix_market_holds_binary_values(cli, tmp_path, layout):
         assert_fits(
             cli, tmp_path / "a.mtx", sparse.coo_array(mmread(tmp_path / "a.mtx")).toarray().tolist()
         )
+
+
+def test_matrix_market_may_be_unsigned_and_its_repeats_add(cli, tmp_path):
+    places = [0, 1, 2, 2, 0, 1, 2, 0], [0, 0, 0, 0, 1, 1, 1, 0]
+    for values in np.arange(3, 11, dtype="u8"), np.arange(3, 11) / 4:
+        mmwrite(tmp_path / "a.mtx", a := sparse.coo_array((values, places)))
+        assert_fits(cli, tmp_path / "a.mtx", a.toarray().tolist())
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("complex general\n1 1 1\n1 1 2 3", "only a real matrix"),
+        ("real general\n2 2\n", "line 2: the counts of rows, columns and entries"),
+        ("real symmetric\n2 3 1\n1 1 1", "must be square"),
+        ("real general\n2 2 1\n3 1 5", "line 3: '3 1' is no place in a 2 x 2 matrix"),
+        ("integer general\n2 2 1\n1 1 0.5", "line 3: '0.5' is not an entry"),
+        ("real general\n2 2 1\n1 1 5\n1 1 5", "line 4: there are more entries"),
+        ("real general\n2 2 2\n1 1 5", "fewer entries"),
+        ("real general\n2 2 2\n1 1 5\n1 1 inf", "infinity"),
+    ],
+)
+def test_a_bad_matrix_market_file_gets_its_cause(cli, write, text, message):
+    assert message in cli("fit", write(f"%%MatrixMarket matrix coordinate {text}\n")).err
+
+
+@pytest.mark.parametrize("indent", [None, 0, 2])
+def test_an_array_is_read_as_written_wherever_its_lines_break(cli, write, indent):
+    rows = [list(map(repr, row)) for row in A.tolist()]
+    assert_fits(cli, write(text := json.dumps(A.tolist(), indent=indent)), rows)
+    assert_fits(cli, write(text.replace("[[", "[ [")), rows)
+    assert_fits(cli, write(json.dumps([1, 2, 6], indent=indent)), [[1], [2], [6]])
+    assert "cut short" in cli("fit", write(text[:-2])).err
+
+
+@pytest.mark.parametrize("line", ["# last", "% last", "// last", "-----", ""])
+def test_any_line_may_stand_in_a_quoted_cell(cli, write, line):
+    cells = [f"a\n{line}", f"b\n{line}\nc", "b\n\n\nc"]
+    text = "g,y\n" + "".join(f'"{cell}",{k}\n' for k, cell in enumerate(cells * 2))
+    names = cli("fit", write(text), "--factor", "g", "--no-intercept", "--json").json["names"]
+    assert names == sorted(f"g={cell.strip()}" for cell in cells)
+
+
+def test_a_row_that_starts_with_a_spreadsheets_error_is_no_comment(cli, write):
+    assert "line 3, column 1" in cli("fit", write("x,y\n1,2\n#SPILL!,3\n2,5\n4,6\n")).err
 
 
 def test_parquet_keeps_the_type_of_each_column(cli, tmp_path):
@@ -90,10 +138,11 @@ def test_the_list_of_unused_columns_stays_short(cli, write):
     assert "c8 and 290 more." in cli("fit", write(text), "--x", "c0").out
 
 
-@pytest.mark.parametrize("kind", ["npy", "mtx", "parquet", "xlsx"])
+@pytest.mark.parametrize("kind", ["npy", "mtx", "parquet", "xlsx", "dta", "sav", "sas7bdat"])
 def test_a_damaged_file_gets_an_error_and_no_traceback(cli, tmp_path, kind):
     path, frame, rng = tmp_path / f"a.{kind}", pd.DataFrame(A, columns=[*"aby"]), random.Random(0)
     writers = {"npy": lambda p: np.save(p, A), "mtx": lambda p: mmwrite(p, sparse.coo_array(A))}
+    writers |= {name: partial(WRITERS[name], frame) for name in ("dta", "sav", "sas7bdat")}
     (writers | {"parquet": frame.to_parquet, "xlsx": frame.to_excel})[kind](path)
     whole = path.read_bytes()
     for share in 0.2, 0.5, 0.8:
@@ -114,7 +163,8 @@ def test_matrix_market_with_a_damaged_banner_is_not_read_as_a_table(cli, write, 
 
 
 @pytest.mark.parametrize(
-    ("start", "module"), [(b"PAR1", "pyarrow.parquet"), (b"PK\3\4", "openpyxl")]
+    ("start", "module"),
+    [(b"PAR1", "pyarrow.parquet"), (b"PK\3\4", "openpyxl"), (b"$FL2", "pyreadstat")],
 )
 def test_a_missing_extra_gives_the_command_that_installs_it(cli, write, monkeypatch, start, module):
     monkeypatch.setitem(sys.modules, module, None)

@@ -9,19 +9,23 @@ import subprocess
 import sys
 import threading
 import time
+from datetime import datetime
 
 import distributed
+import numpy as np
 import pandas as pd
 import psutil
 import pytest
 
-from refreg import LimitError
+from refreg import InputError, LimitError
 from refreg.tables import source
 from refreg.tables.cluster import cluster
 from refreg.tables.design import Design
 from refreg.tables.opening import open_table
 from refreg.tables.roles import ModelOptions
 from refreg.tables.text import TextTable
+from tests.tables.test_types import typed_frame
+from tests.tables.writers import WRITERS
 
 HEADER = "site,a,w,y\n"
 MODEL = "--formula", "y ~ site + poly(a, 2)", "--weights", "w", "--drop-missing", "--json"
@@ -94,6 +98,45 @@ def test_parquet_is_split_by_row_group(cli, write, address, tmp_path):
     assert cli("fit", path, *MODEL, "--scheduler", address).json == cli("fit", path, *MODEL).json
 
 
+@pytest.mark.parametrize("kind", ["csv", "csv in spans", "parquet", "dta", "npy"])
+def test_a_worker_proves_that_it_has_the_same_file(address, tmp_path, monkeypatch, kind):
+    """The file changes between two passes, so the workers see what the client did not."""
+    monkeypatch.setattr(source, "SPAN_BYTES", 600 if "spans" in kind else 10**6)
+    path = tmp_path / "a.npy"
+
+    def save(middle):
+        frame = pd.DataFrame({"x": np.arange(300.0), "y": [1.5] * 200 + [middle] + [9.5] * 99})
+        if kind == "parquet":
+            frame.to_parquet(path, row_group_size=250, compression=None)
+        elif kind == "dta":
+            frame.to_stata(path, write_index=False, time_stamp=datetime(2020, 1, 1))
+        elif kind == "npy":
+            np.save(path, frame)
+        else:
+            frame.to_csv(path, index=False)
+        return path.stat().st_size
+
+    size = save(2.5)
+    with open_table(str(path)) as table, cluster(None, address) as spread:
+        design = Design([table], ModelOptions(), spread=spread)
+        assert design.sums().rows == 300
+        assert save(3.5) == size
+        with pytest.raises(InputError, match=r"worker tcp://127.0.0.1:\d+ has another version of"):
+            design.sums()
+        path.unlink()
+        with pytest.raises(InputError, match=r"worker tcp://127.0.0.1:\d+ cannot open"):
+            design.sums()
+
+
+def test_a_relative_path_means_the_clients_file(cli, address, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # the workers stay where they were
+    frame, options = typed_frame(0), ("--formula", "y ~ .", "--drop-missing")
+    for kind in "xlsx", "folder", "sav":
+        WRITERS[kind](frame, name := f"a.{kind}")
+        alone = cli("fit", name, *options)
+        assert (alone.status, cli("fit", name, *options, "--scheduler", address)) == (0, alone)
+
+
 def test_a_quoted_line_break_is_never_split(cli, write, address, monkeypatch):
     monkeypatch.setattr(source, "SPAN_BYTES", 500)
     rows = lines(1100)
@@ -125,6 +168,13 @@ def test_the_fast_reader_agrees_with_the_careful_one(cli, write, monkeypatch, se
         "1,,3\n",
         "-,-,-\n",
         "1, 2,3\n",
+        '"1","2",3\n',
+        '1,"2,3"\n',
+        '1,2"5",3\n',
+        '1, "2" ,3\n',
+        '1,"2""",3\n',
+        '"","",""\n',
+        "1,2\n3,4,5,6\n",
     ]
     for line in [*odd, "1,+2.,3e2\n", "1,2_0,3\n", "1,.5,3\n", "1,٢,3\n"]:
         rows = [f"{rng.random()!r},{rng.gauss(0, 1):.2f},{k}\n" for k in range(330)]
