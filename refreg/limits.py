@@ -9,10 +9,10 @@ FILE_COLUMNS = 20_000
 DEGREE = 100
 SUBSET_VARIABLES = 16
 TERM_LENGTH = 300  # of one term in a formula
-POLYNOMIAL_BITS = 20_000  # of the exact coefficients of poly(x, degree)
+POLYNOMIAL_WORK = 1_000_000  # of poly(x, degree): the degree times the bits of an exact coefficient
 JOBS = 256
 MATRIX_ENTRIES = 10_000_000  # of a recipe, or a Matrix Market file
-PRINTED_LENGTH = 50_000_000  # of an array as NumPy prints it, or as JSON
+PRINTED_LENGTH = 20_000_000  # of an array as NumPy prints it, or as JSON
 ANSWER_BYTES = 32_000_000  # one line from a solver under test
 
 # A compressed file may unpack to so many bytes, and to so many more for each of its own. Real data

@@ -59,7 +59,7 @@ def run(arguments: Namespace) -> int:
                 fit = fit_sums(sums, working)
             else:
                 fit = true_fit(design.chunks(rounding), working)
-        _check_rounding(fit, design.rounded_terms)
+        check_rounding(fit, design.rounded_terms)
     else:
         if arguments.jobs is not None or arguments.scheduler is not None:
             raise InputError("--jobs and --scheduler are for the exact fit: leave --precision out")
@@ -88,7 +88,7 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _check_rounding(fit: Fit, rounded: list[str]) -> None:
+def check_rounding(fit: Fit, rounded: list[str]) -> None:
     """In y ~ x + scale(x), only the rounding of scale(x) would keep the rank from falling."""
     nearly = dependent_columns(fit, FORMATS["binary64"])[1] if rounded else []
     names = [fit.names[j] for j in nearly]

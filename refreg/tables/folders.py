@@ -31,19 +31,19 @@ def find_parts(paths: Sequence[str]) -> list[Part]:
     """Of the folders above these paths, only those that tell the files apart are columns."""
     if len(paths) > 1:  # a shell's * names the marker files too
         paths = [path for path in paths if not _MARKER.fullmatch(Path(path).name)] or paths
-    above = [_keys_above(Path(path)) for path in paths]
-    telling = {key for keys in above for key in keys if _varies(key, above)}
+    above = [_keys(_folders_above(Path(path))) for path in paths]
+    shared = {key for keys in above for key in keys if not _varies(key, above)}
     parts = []
-    for path, keys in zip(paths, above):
-        outer = {key: value for key, value in keys.items() if key in telling}
-        if path == "-" or not os.path.isdir(path):
-            parts.append(Part(path, outer, bool(_PART.fullmatch(Path(path).name))))
-            continue
-        if not (files := list(_files(Path(path), ()))):
+    for path in paths:
+        is_folder = path != "-" and os.path.isdir(path)
+        if not (files := list(map(str, _files(Path(path), ()))) if is_folder else [path]):
             raise InputError(f"cannot read {path}: the folder holds no data file")
-        parts += [
-            Part(str(f), outer | _keys(f.parent.relative_to(path).parts), True) for f in files
-        ]
+        outer = _folders_above(Path(path))
+        for file in files:
+            inner = Path(file).parent.relative_to(path).parts if is_folder else ()
+            keys = {k: v for k, v in _keys([*outer, *inner]).items() if k not in shared}
+            may_be_blank = is_folder or bool(_PART.fullmatch(Path(file).name))
+            parts.append(Part(file, keys | _keys(inner), may_be_blank))
     return parts
 
 
@@ -60,11 +60,12 @@ def _keys(folders: Sequence[str]) -> dict[str, str | None]:
     }
 
 
-def _keys_above(path: Path) -> dict[str, str | None]:
+def _folders_above(path: Path) -> list[str]:
+    """Down to the last that names a column."""
     folders = list(path.parts if os.path.isdir(path) else path.parent.parts)
     while folders and "=" not in folders[-1]:
         folders.pop()
-    return _keys(folders)
+    return folders
 
 
 def _files(folder: Path, above: tuple[Path, ...]) -> Iterator[Path]:

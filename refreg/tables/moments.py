@@ -38,10 +38,10 @@ class Moments:
         self.sums = list(map(add, self.sums, sums))
 
     def _check_bits(self, bits: int) -> None:
-        if bits > limits.POLYNOMIAL_BITS and self._variable.degree > 1:
+        if bits * self._variable.degree > limits.POLYNOMIAL_WORK:
             raise LimitError(
-                f"{quoted(self._variable.label)} needs numbers of over {limits.POLYNOMIAL_BITS:,} "
-                "bits, the limit: lower its degree"
+                f"{quoted(self._variable.label)} is past the limit on exact orthogonal polynomials "
+                "for these values: lower its degree"
             )
 
     @cached_property

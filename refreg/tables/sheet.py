@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 from typing import Any
 
+from refreg import limits
 from refreg.display import counted, listed
 from refreg.errors import InputError
 from refreg.tables.cells import looks_numeric
@@ -87,7 +88,7 @@ def _lines(sample: dict[int, Cells], span: range) -> Iterator[str]:
 
 
 def _as_text(cell: Any) -> str:
-    text = " ".join(str(cell).splitlines())
+    text = " ".join(str(cell)[: limits.CELL_LENGTH].splitlines())
     if is_figure(cell):
         return text if looks_numeric(text) else "0"
     return text + _STAYS_TEXT if looks_numeric(text) else text

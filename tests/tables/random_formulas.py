@@ -3,8 +3,6 @@
 `python -m tests.tables.random_formulas 2000` counts how that many come out.
 """
 
-import contextlib
-import io
 import json
 import math
 import random
@@ -13,7 +11,12 @@ import sys
 from collections import Counter
 from typing import NamedTuple
 
-from refreg.cli import main
+from refreg import InputError
+from refreg.cli.fit import check_rounding
+from refreg.rational.sums import fit_sums
+from refreg.tables.design import Design
+from refreg.tables.opening import FileOptions, open_tables
+from refreg.tables.roles import ModelOptions
 from tests.support import need_r, scratch
 
 ROWS = 90
@@ -61,7 +64,7 @@ OTHERS = [
     factor("relevel(factor(k), ref = 2)", "k"),
     factor("relevel(factor(k), 3)", "k"),
     factor('relevel(factor(k), ref = "5")', "k"),
-    factor('C(h, Treatment("v"))', "h", 'relevel(factor(h), ref = "v")'),
+    factor('C(h, Treatment("v"))', "h", 'C(factor(h), contr.treatment(c("u", "v"), 2))'),
     factor("I(a > 2)", "I(a > 2)"),
     factor("I(b <= c)", "I(b <= c)"),
     factor("I(k != 2)", "I(k != 2)"),
@@ -129,21 +132,23 @@ def _as_refreg_names_it(column, variables):
     return "intercept" if column == "(Intercept)" else ":".join(map(piece, column.split(":")))
 
 
-def _outcome(data, formula, variables, by_r):
-    out, err = io.StringIO(), io.StringIO()
-    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
-        status = main(["fit", str(data), "--formula", formula, "--drop-missing", "--json"])
-    if status:
-        return "refused", err.getvalue()
+def _outcome(tables, formula, variables, by_r):
+    """By the steps of `refreg fit`, less the printing, which would take most of the time."""
+    try:
+        design = Design(tables, ModelOptions(formula=formula, drop_missing=True))
+        fit = fit_sums(design.sums(), 15)
+        check_rounding(fit, design.rounded_terms)
+    except InputError as error:
+        return "refused", str(error)
     if "error" in by_r:
         return "differs", by_r["error"]
-    fit, known = json.loads(out.getvalue()), [*variables, *PLAIN, *OTHERS[:2]]
+    known = [*variables, *PLAIN, *OTHERS[:2]]
     terms = [_as_refreg_names_it(column, known) for column in by_r["terms"][:-1]]
-    found = [name.replace("^-1", "^(-1)") for name in fit["names"]]
-    is_same = (found, fit["rank"], fit["observations"]) == (terms, by_r["rank"], by_r["rows"])
-    if is_same and math.isclose(float(fit["rss"]), by_r["rss"], rel_tol=1e-7, abs_tol=1e-12):
+    found = [name.replace("^-1", "^(-1)") for name in fit.names]
+    is_same = (found, fit.rank, fit.observations) == (terms, by_r["rank"], by_r["rows"])
+    if is_same and math.isclose(fit.rss, by_r["rss"], rel_tol=1e-7, abs_tol=1e-12):
         return "same", ""
-    return "differs", (found, fit["rank"], fit["rss"], by_r)
+    return "differs", (fit.rank, float(fit.rss), by_r, found)
 
 
 def outcomes(seeds):
@@ -152,11 +157,12 @@ def outcomes(seeds):
     data, drawn = table(), list(map(draw, seeds))
     job = json.dumps({"data": str(data), "formulas": [in_r for _, in_r, _ in drawn]})
     answers = json.loads(subprocess.check_output(["Rscript", "-e", R_SCRIPT], input=job, text=True))
-    return [
-        (kind, formula, why)
-        for (formula, _, variables), by_r in zip(drawn, answers, strict=True)
-        for kind, why in [_outcome(data, formula, variables, by_r)]
-    ]
+    with open_tables([str(data)], FileOptions()) as tables:
+        return [
+            (kind, formula, why)
+            for (formula, _, variables), by_r in zip(drawn, answers, strict=True)
+            for kind, why in [_outcome(tables, formula, variables, by_r)]
+        ]
 
 
 if __name__ == "__main__":

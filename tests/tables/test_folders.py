@@ -40,7 +40,7 @@ def test_partition_columns_by_folder_and_by_glob(cli, tmp_path, writer):
         FRAME.to_parquet(folder, partition_cols=keys)
     for marker in "_SUCCESS", "._SUCCESS.crc", "_committed_12":
         (folder / marker).write_text("")
-    for paths in [folder], sorted(folder.glob("*")), sorted(folder.glob("*/*/*.parquet")):
+    for paths in [folder], sorted(folder.glob("*")), sorted(folder.rglob("*.parquet")):
         outcome = cli("fit", *paths, "--json")
         assert_whole(outcome)
         assert "The names of the folders give the number column year." in outcome.json["notes"]
