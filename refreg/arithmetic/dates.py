@@ -9,8 +9,16 @@ from fractions import Fraction
 SECONDS_PER_DAY = 86_400
 _EPOCH = datetime(1970, 1, 1)
 _MICROSECONDS_PER_DAY = SECONDS_PER_DAY * 10**6
-_ISO = re.compile(
-    r"(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)(\.\d{1,9})? ?(Z|[-+]\d\d:?\d\d)?)?", re.ASCII
+_YEAR_FIRST = re.compile(
+    r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)"
+    r"(?:[T ](\d\d:\d\d(?::\d\d)?)(\.\d{1,9})? ?(Z|[-+]\d\d(?::?\d\d)?)?)?",
+    re.ASCII,
+)
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_ANY_FORM = re.compile(
+    r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d"
+    rf"|(?:\d\d?[-. ]*{_MONTH}|{_MONTH}[- ]\d\d?(?=[-, ]))[-, ]*\d\d(?:\d\d)?)(?:[T, ].*)?",
+    re.ASCII | re.IGNORECASE,
 )
 
 
@@ -37,13 +45,17 @@ def date_of(value: date) -> Date:
     return Date(value.toordinal() - _EPOCH.toordinal() + seconds / SECONDS_PER_DAY)
 
 
+def looks_like_date(text: str) -> bool:
+    return bool(_ANY_FORM.fullmatch(text.strip()))
+
+
 def written_date(text: str) -> Date | None:
-    """Only the year-first form of ISO 8601, since 01/02/2024 could be either of two days."""
-    if not (found := _ISO.fullmatch(text.strip())):
+    """Only with the year first, as in ISO 8601, since 01/02/2024 could be either of two days."""
+    if not (found := _YEAR_FIRST.fullmatch(text.strip())):
         return None
-    day, clock, decimals, zone = found.groups("")
+    year, month, day, clock, decimals, zone = found.groups("")
     try:
-        whole = date_of(datetime.fromisoformat(f"{day}T{clock or '00:00'}{zone}"))
+        moment = datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}T{clock or '00:00'}{zone}")
     except ValueError:
         return None
-    return Date(whole.days + Fraction(f"0{decimals}") / SECONDS_PER_DAY)
+    return Date(date_of(moment).days + Fraction(f"0{decimals}") / SECONDS_PER_DAY)

@@ -100,32 +100,38 @@ def lower_products(
     to column i are packed into one integer, in slots too wide for any of the sums to overflow.
     One product with wₖ·aₖᵢ then makes all i + 1 terms, and one sum adds them all.
 
-    A column of zeros and ones takes no slot and no product, since it only picks rows to add up.
+    Without weights, a column of zeros and ones needs no slot: it only picks the rows to add up.
     """
-    masks = {i: mask for i, c in enumerate(columns) if (mask := _as_mask(c)) is not None}
-    others = [i for i in range(len(columns)) if i not in masks]
+    found = enumerate(map(_as_mask, columns)) if weights is None else ()
+    masks = {i: mask for i, mask in found if mask is not None}
+    bits = {i: _length_bits(column) for i, column in enumerate(columns) if i not in masks}
+
+    def weighted(column: Sequence[int]) -> Sequence[int]:
+        return column if weights is None else list(map(mul, weights, column))
+
+    earlier = [length for i, length in bits.items() if i < len(columns) - 1]
+    if earlier and bits.get(len(columns) - 1, 0) > 2 * max(earlier):
+        # A long y would widen the slots of all the others.
+        y = weighted(columns[-1])
+        return [*lower_products(columns[:-1], weights), [dot(y, column) for column in columns]]
+    # No sum exceeds the largest weight times the lengths of its two columns (Cauchy and Schwarz).
+    longest = max([*bits.values(), len(columns[0]).bit_length()])
+    slot = 2 * longest + max(weights or [1]).bit_length() + 1
     products = [[0] * (i + 1) for i in range(len(columns))]
 
     def store(i: int, total: int, count: int) -> None:
-        for j, entry in zip(others, _unpacked(total, slot, count)):
+        for j, entry in zip(bits, _unpacked(total, slot, count)):
             products[max(i, j)][min(i, j)] = entry
 
-    def weighted(values: Sequence[int]) -> Sequence[int]:
-        return values if weights is None else list(map(mul, weights, values))
-
-    # No sum exceeds the largest weight times the lengths of its two columns (Cauchy and Schwarz).
-    bits = [len(columns[0]).bit_length(), *(_length_bits(columns[i]) for i in others)]
-    slot = 2 * max(bits) + max(weights or [1]).bit_length() + 1
     packed: Sequence[int] = ()
-    for count, i in enumerate(others, 1):
+    for count, i in enumerate(bits, 1):
         shifted = map(lshift, packed, repeat(slot))
         packed = list(map(add, shifted, columns[i])) if packed else columns[i]
         store(i, sum(map(mul, weighted(columns[i]), packed)), count)
-    packed = weighted(packed) if masks else ()
     for i, mask in masks.items():
-        store(i, sum(compress(packed, columns[i])), len(others))
+        store(i, sum(compress(packed, columns[i])), len(bits))
         for j in takewhile(i.__ge__, masks):
-            products[i][j] = _weight_of(mask & masks[j], weights)
+            products[i][j] = (mask & masks[j]).bit_count()
     return products
 
 
@@ -136,12 +142,6 @@ def _as_mask(column: Sequence[int]) -> int | None:
     except ValueError:
         return None
     return None if data.translate(None, b"\0\1") else int.from_bytes(data)
-
-
-def _weight_of(mask: int, weights: Sequence[int] | None) -> int:
-    if weights is None or not mask:
-        return mask.bit_count()
-    return sum(compress(weights, mask.to_bytes(len(weights))))
 
 
 def _unpacked(total: int, slot: int, count: int) -> list[int]:

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any, Literal
 
 from refreg import limits
-from refreg.arithmetic.dates import Date, written_date
+from refreg.arithmetic.dates import Date, looks_like_date, written_date
 from refreg.arithmetic.values import Exact, exact_value
 from refreg.errors import InputError, LimitError
 from refreg.tables.cells import NumberStyle, is_missing, is_text, looks_numeric
@@ -102,7 +102,7 @@ def guessed_kind(cells: Iterable[str]) -> Kind:
     texts = list(filter(is_text, distinct))
     if not texts or any(map(looks_numeric, distinct)):
         return "number"
-    return "date" if any(map(written_date, texts)) else "text"
+    return "date" if any(map(looks_like_date, texts)) else "text"
 
 
 def kind_of_values(cells: Iterable[Any]) -> Kind | None:

@@ -85,7 +85,10 @@ class Column:
         def count(cell: Any) -> Exact:
             if date := self.type.date(cell):
                 return date.days * units_per_day
-            raise InputError(f"{quoted(self.type.spelled(cell))} is not a date, as others here are")
+            raise InputError(
+                f"{quoted(self.type.spelled(cell))} cannot be read as a date, such as 2024-01-31: "
+                "mend it, or make levels of the column with --factor"
+            )
 
         return self._each(count)
 

@@ -74,7 +74,7 @@ def _respelled(text: str) -> str:
 def parsed(text: str) -> ast.expr:
     if len(text) > limits.TERM_LENGTH:
         raise LimitError(f"a term may have at most {limits.TERM_LENGTH} characters")
-    in_python = _respelled(text).strip()
+    in_python = _respelled(re.sub(r"^\{(.*)\}$", r"\1", text)).strip()  # {a + b} is I(a + b)
     try:
         return ast.parse(in_python, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
@@ -85,7 +85,8 @@ def normal_spelling(text: str) -> str:
     """One for np.log(x)**2 and log( x )^2."""
     pieces = re.split(r"""(Q\('[^'`\\]*'\)|"[^"]*"|'[^']*')""", ast.unparse(parsed(text)))
     pieces[::2] = [piece.replace(" ** ", "^") for piece in pieces[::2]]
-    pieces[1::2] = [f"`{own[3:-2]}`" if own[0] == "Q" else own for own in pieces[1::2]]
+    if "Q(" not in text:
+        pieces[1::2] = [f"`{own[3:-2]}`" if own[0] == "Q" else own for own in pieces[1::2]]
     return "".join(pieces)
 
 

@@ -1,5 +1,6 @@
 """The levels of a column of categories."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
 from refreg import limits
@@ -87,7 +88,8 @@ class Factor:
             if (twin := alike.setdefault(folded(text).rstrip("."), level)) != level:
                 pair = f"{self.spelling(twin)} and {text}"
                 yield f"Check the levels of {self._name}: {pair} count as two."
-            if len(texts := self._spellings[level]) > 1:
+            texts = {unicodedata.normalize("NFC", own) for own in self._spellings[level]}
+            if len(texts) > 1:
                 yield f"Check the levels of {self._name}: {listed(sorted(texts))} count as one."
         if any(self.orders) and not self._stated_order():
             yield f"The parts do not agree on an order for {self._name}, so its levels are sorted."

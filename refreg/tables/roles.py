@@ -73,7 +73,7 @@ class Roles:
         self.codes = [j for j in self._columns_of(*numeric) if kinds.stated(j) == "category"]
         pairs = (value.partition("=") for value in options.baselines)
         self.baselines = {table.column(name, "--baseline"): level for name, _, level in pairs}
-        if not set(self.baselines) <= {v.expression for v in self.variables if v.is_factor}:
+        if not set(self.baselines) <= {v.expression for v in self.variables if v.kind == "factor"}:
             raise InputError("--baseline takes COL=LEVEL, where COL is also given to --factor")
 
     def _from_columns(self, options: ModelOptions) -> None:

@@ -18,7 +18,8 @@ Terms = list[int]
 _QUOTED = r""""[^"]*"|'[^']*'|`[^`]*`"""
 _TOKEN = re.compile(
     r"\s*(?:(%in%|\*\*|[-+*/:^()]|\.(?![\w.])|\d[\w.]*)"  # a sign or a number
-    r"|((?:[\w.]+\$)?(?:`[^`]*`|[\w.]+))(\s*\()?)"  # a name, which may be that of a function
+    r"|((?:[\w.]+\$)?(?:`[^`]*`|[\w.]+))(\s*\()?"  # a name, which may be that of a function
+    r"|\{[^{}]*\})"  # arithmetic in braces
 )
 _WHOLE_NUMBER = re.compile(r"(\d{1,9})(?:L|\.0*)?", re.ASCII)
 _PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "%in%": 3, ":": 4}

@@ -122,15 +122,11 @@ def written(path, rows, spelled, levels=()):
     return path
 
 
-def cpu_seconds(*works, repeats):
-    """As `seconds`, but of the processor, with that of any child process."""
-    times = [[] for _ in works]
-    for _ in range(repeats):
-        for work, own in zip(works, times):
-            start = sum(os.times()[:4])
-            work()
-            own.append(sum(os.times()[:4]) - start)
-    return list(map(min, times))
+def cpu_seconds(work):
+    """With those of any child process."""
+    start = sum(os.times()[:4])
+    work()
+    return sum(os.times()[:4]) - start
 
 
 _places = random.Random(2)
@@ -157,7 +153,10 @@ def large_files(folder):
         has_factor = bool(levels)
         written(path, 1_000_000, spelled, levels)
         fit = partial(command, "fit", path, *(["--factor", 1] if has_factor else []))
-        peer, own = cpu_seconds(partial(plain_reading, int(has_factor)), fit, repeats=3)
+        works = partial(plain_reading, int(has_factor)), fit
+        # A shared processor changes its pace, so each run is compared with the one just before it.
+        pairs = sorted(([*map(cpu_seconds, works)] for _ in range(5)), key=lambda t: t[1] / t[0])
+        peer, own = pairs[2]
         yield (
             f"refreg fit, a CSV of 1,000,000 x 10, {kind}",
             "csv.reader with float",

@@ -99,7 +99,11 @@ def test_a_claim_is_judged_by_the_rule_of_its_own_program(cli, write):
 def test_products_and_powers_are_exact_in_either_spelling(cli, write):
     rows = [list(map(Fraction, line.split(","))) for line in CSV.splitlines()[1:]]
     true = refreg.exact([[a**3 / 3, a * c] for a, _, c, _ in rows], [row[3] for row in rows]).rss
-    for formula in "y ~ I(a^3 / 3) + a:`my col`", "y ~ I(np.power(a, 3) / 3) + a:Q('my col')":
+    for formula in (
+        "y ~ I(a^3 / 3) + a:`my col`",
+        "y ~ {np.power(a, 3) / 3} + a:Q('my col')",
+        "y ~ I(np.power(a, 3) / 3) + a:Q('my col')",
+    ):
         report = cli("fit", write(CSV), "--formula", formula, "--json").json
         assert abs(Fraction(report["rss"]) / true - 1) < 1e-39
         assert not any("rounded" in note for note in report["notes"])

@@ -129,6 +129,20 @@ def test_a_date_counts_in_days_only_where_the_model_names_it(cli, write, tmp_pat
     assert_fits(cli, tmp_path / "a", [[-1, 1], [0, 3], [7, 10]], "--x", "t")
 
 
+@pytest.mark.parametrize(
+    "form",
+    ["%Y/%m/%d", "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y %H:%M", "%d %B %Y", "%b %d, %Y", "%d%b%Y"],
+)
+def test_a_date_in_another_form_is_never_a_factor_by_accident(cli, write, form):
+    days = [datetime.date(1970, 1, 1) + datetime.timedelta(k) for k in (1, 9, 32)]
+    path = write("t,y\n" + "".join(f'"{day:{form}}",{y}\n' for day, y in zip(days, Y)))
+    if form.startswith("%Y"):
+        assert_fits(cli, path, list(zip((1, 9, 32), Y)), "--formula", "y ~ t")
+    else:
+        assert "cannot be read as a date" in cli("fit", path, "--formula", "y ~ t").err
+    assert cli("fit", path, "--formula", "y ~ factor(t)", "--json").json["rank"] == 3
+
+
 @pytest.mark.parametrize(("kind", "unit"), [("Date", "days"), ("POSIXct", "seconds")])
 def test_a_summary_of_r_with_dates_passes(cli, kind, unit):
     data = "transform(cars, day = as.Date('2020-01-01') + speed)"
