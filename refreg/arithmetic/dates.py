@@ -17,7 +17,8 @@ _YEAR_FIRST = re.compile(
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _ANY_FORM = re.compile(
     r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d"
-    rf"|(?:\d\d?[-. ]*{_MONTH}|{_MONTH}[- ]\d\d?(?=[-, ]))[-, ]*\d\d(?:\d\d)?)(?:[T, ].*)?",
+    rf"|(?:\d\d?[-. ]*{_MONTH}|{_MONTH}[- ]\d\d?(?=[-, ]))[-, ]*\d\d(?:\d\d)?)"
+    r"(?:[T, ]+\d\d?:\d\d[\d:.]*(?: ?(?:[a-z]{1,4}|[-+]\d\d:?\d\d))?)?",
     re.ASCII | re.IGNORECASE,
 )
 

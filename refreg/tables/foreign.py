@@ -5,6 +5,7 @@ import zipfile
 from pathlib import Path
 
 from refreg.errors import InputError
+from refreg.tables.statistical import package_of
 
 _UNPACK = "unpack it first"
 _FROM_SPREADSHEET = "save it as .xlsx or as CSV"
@@ -48,6 +49,14 @@ def check_start(start: bytes, name: str) -> None:
     for pattern, (kind, advice) in _BY_START.items():
         if re.match(pattern, start, re.DOTALL):
             raise _refusal(name, kind, advice)
+    if package := package_of(start):
+        raise _refusal(name, package.kind, _UNPACK)
+
+
+def check_not_records(start: bytes, name: str) -> None:
+    """JSON is text, and may hold a claim, but only its arrays of numbers are data."""
+    if re.match(rb'\s*\[?\s*\{\s*"', start):
+        raise _refusal(name, "JSON with named fields", "use pandas.read_json(FILE).to_csv(...)")
 
 
 def check_archive(path: Path, name: str) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from refreg import limits
+from refreg.arithmetic.dates import looks_like_date
 from refreg.display import counted, quoted
 from refreg.errors import InputError, LimitError
 from refreg.tables.cells import is_missing, is_text, looks_numeric
@@ -81,7 +82,9 @@ def _delimiter(sample: Sequence[str]) -> str:
             if not is_missing(cell)
         ]
         texts = [cell for cell in cells if not looks_numeric(cell)]
-        bad = sum(bool(_BADLY_SPLIT.search(text[:200])) for text in texts)
+        bad = sum(
+            bool(_BADLY_SPLIT.search(t[:200])) and not looks_like_date(t[:200]) for t in texts
+        )
         wide = bool(body) and len(body[0].cells) > 1
         return (
             len(body) > 0.6 * most,

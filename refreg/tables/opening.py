@@ -9,7 +9,7 @@ from refreg.display import counted
 from refreg.errors import InputError
 from refreg.tables.dataset import aligned
 from refreg.tables.folders import Part, find_parts
-from refreg.tables.foreign import check_archive
+from refreg.tables.foreign import check_archive, check_not_records
 from refreg.tables.header import INDEX_NAMES
 from refreg.tables.matrices import Npy, bare_matrix
 from refreg.tables.parquet import ParquetTable
@@ -47,6 +47,7 @@ def open_table(file: str, options: FileOptions = FileOptions()) -> Iterator[Tabl
         elif package := package_of(start):
             yield StatisticalTable(path, name, package, options.encoding)
         else:
+            check_not_records(start, name)
             source = Source(path, name, options.encoding)
             layout = options.delimiter, options.decimal, options.header, options.skip
             yield bare_matrix(source) or TextTable(source, *layout)

@@ -1,5 +1,6 @@
 """A Parquet file as a table."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
@@ -42,7 +43,12 @@ class ParquetTable(Table):
                 for j, label in self.names.items()
             }
             self._nested = {j for j in self.names if schema.types[j].num_fields}
-            self._texts = [field.name for field in schema if "string" in str(field.type)]
+            self._texts = [
+                label
+                for j, label in self.names.items()
+                if j not in self._nested
+                and re.search("string|^(large_)?binary", str(schema.types[j]))
+            ]
         self._groups = [k for k, size in enumerate(self._sizes) if size]
         if not self._groups:
             raise NoRowsError(f"{name} has no data: it has only a header", [*self.names.values()])
@@ -81,8 +87,7 @@ class ParquetTable(Table):
             return ()
         with self._file() as file:
             batches = file.iter_batches(1, self._groups[:1], [self.names[j]], use_threads=False)
-            levels: list[Level] = next(batches).column(self.names[j]).dictionary.to_pylist()
-        return levels
+            return list(map(str, next(batches).column(self.names[j]).dictionary.to_pylist()))
 
     def batches(self, size: int, wanted: Collection[int]) -> Iterator[Batch]:
         for j in self._nested & set(wanted):

@@ -94,7 +94,7 @@ def test_categories_are_factors_as_stored(cli, tmp_path, levels):
 def test_numeric_categories_truth_values_and_plain_text(cli, tmp_path):
     k, path = [4, 4, 6, 6, 10, 10], tmp_path / "a"
     columns = {"k": pd.Categorical(k), "flag": [n == 6 for n in k], "s": list(map(str, k)), "y": Y}
-    pd.DataFrame(columns).assign(pair=[[1, 2]] * 6).to_parquet(path)
+    pd.DataFrame(columns).assign(pair=[["a", "b"]] * 6).to_parquet(path)
     assert coefficients(cli("fit", path, "--x", "k", "--y", "y", "--json"))["k=10"] == 4
     assert coefficients(cli("fit", path, "--x", "flag", "--json"))["flag=True"] == 8
     outcome = cli("fit", path, "--formula", "y ~ I(2 * flag)", "--json")
@@ -243,6 +243,8 @@ def test_a_format_that_is_not_read_is_named_with_how_to_export_it(cli, write, tm
             archive.writestr(member, "x")
     for suffix in "bz2", "xz", "tar":
         frame.to_csv(tmp_path / f"a.{suffix}")
+    frame.to_json(tmp_path / "json", orient="records")
+    frame.to_stata(tmp_path / "a.dta.gz")
     write(pickle.dumps(frame), "pickle")
     write(gzip.compress(frame.to_parquet()), "gz")
     for name, kind, advice in [
@@ -254,6 +256,8 @@ def test_a_format_that_is_not_read_is_named_with_how_to_export_it(cli, write, tm
         ("a.bz2", "bzip2", "unpack"),
         ("a.xz", "by xz", "unpack"),
         ("a.tar", "tar archive", "unpack"),
+        ("json", "JSON", "read_json"),
+        ("a.dta.gz", "Stata", "unpack"),
         ("pickle", "Python pickle", "to_csv"),
         ("gz", "Parquet", "unpack"),
     ]:
