@@ -15,8 +15,8 @@ MATRIX_ENTRIES = 10_000_000  # of a recipe, or a Matrix Market file
 PRINTED_LENGTH = 20_000_000  # of an array as NumPy prints it, or as JSON
 ANSWER_BYTES = 32_000_000  # one line from a solver under test
 
-# A compressed file may unpack to so many bytes, and to so many more for each of its own. Real data
-# shrink less than 100 times, and gzip can shrink other bytes 1,000 times.
+# A compressed file may unpack to so many bytes, and to so many more for each of its own. gzip can
+# shrink a run of equal bytes 1,000 times, and measurements come nowhere near that.
 UNPACKED_BYTES = 100_000_000
 UNPACKED_RATIO = 250
 

@@ -17,7 +17,7 @@ from refreg.progress import Progress, silent
 from refreg.rational.crossproducts import CHUNK_ROWS
 from refreg.rational.sums import Sums, sums_of
 from refreg.regression.data import INTERCEPT, Data, read_names
-from refreg.tables.coding import Product, coded
+from refreg.tables.coding import Factors, Product, coded
 from refreg.tables.column_types import Guessed
 from refreg.tables.columns import Column
 from refreg.tables.dataset import Kinds
@@ -154,20 +154,24 @@ class Design:
         variables = [variable for variable in self._roles.variables if variable.is_factor]
         if not variables:
             return {}
-        parts = list(self._each(lambda reader: partial(reader.levels, variables)))
-        factors = {variable: self._merged(variable, parts) for variable in variables}
+        parts = self._each(lambda reader: partial(reader.levels, variables))
+        factors = self._merged(variables, parts)
         for variable, factor in factors.items():
             if variable.kind == "factor":
                 factor.wanted = self._wanted_baseline(variable)
         return factors
 
-    def _merged(self, variable: Variable, parts: Iterable[Mapping[Variable, Factor]]) -> Factor:
-        whole = Factor(variable.label)
+    def _merged(
+        self, variables: Sequence[Variable], parts: Iterable[Factors]
+    ) -> dict[Variable, Factor]:
+        factors = {variable: Factor(variable.label) for variable in variables}
         for part in parts:
-            whole.see(part[variable].seen())
-        if variable.kind == "factor":
-            whole.orders = [table.order(variable.columns[0]) for table in self._tables]
-        return whole
+            for variable, factor in factors.items():
+                factor.see(part[variable].seen())
+        for variable, factor in factors.items():
+            if variable.kind == "factor":
+                factor.orders = [table.order(variable.columns[0]) for table in self._tables]
+        return factors
 
     def _wanted_baseline(self, variable: Variable) -> tuple[str, str] | None:
         if (given := self._roles.baselines.get(variable.columns[0])) is not None:
@@ -176,7 +180,7 @@ class Design:
         if isinstance(name, int) and not self.options.labels:
             work = partial(self._reader.only(variable).levels, [variable])
             parts = (found for _, found in (self._spread or map)(work, self._parts))
-            name = self._merged(variable, parts).name_at(name)
+            name = self._merged([variable], parts)[variable].name_at(name)
         return (name, "--formula") if isinstance(name, str) else None
 
     def _found_moments(self, variable: Variable) -> Moments:

@@ -119,7 +119,7 @@ def bare_matrix(source: Source) -> Table | None:
 
 
 def _bracketed(source: Source) -> str:
-    """The text up to where its brackets close, and enough more to show whether it ends there."""
+    """All the text, or none if it goes on outside its brackets, as a table under [mg],y does."""
     kept: list[str] = []
     size = depth = after = 0
     for number, line in enumerate(source.lines(), 1):
@@ -133,8 +133,12 @@ def _bracketed(source: Source) -> str:
             continue
         kept.append(line)
         depth += line.count("[") - line.count("]")
-        if (after := after + (depth <= 0)) > _CLOSING_LINES:
-            break
+        if (
+            depth <= 0
+            and not line.lstrip().startswith("[")
+            and (after := after + 1) > _CLOSING_LINES
+        ):
+            return ""
     text = "".join(kept)
     if depth > 0 and re.match(r"(?:array\()?[\s\[]*+[-+]?\.?\d", text):
         raise InputError(f"{source.name} is cut short: a bracket of its array is not closed")

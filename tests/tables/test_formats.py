@@ -75,6 +75,8 @@ def test_an_array_is_read_as_written_wherever_its_lines_break(cli, write, indent
     assert_fits(cli, write(text := json.dumps(A.tolist(), indent=indent)), rows)
     assert_fits(cli, write(text.replace("[[", "[ [")), rows)
     assert_fits(cli, write(json.dumps([1, 2, 6], indent=indent)), [[1], [2], [6]])
+    assert_fits(cli, write("\n".join(map(str, A.tolist() * 3))), rows * 3)
+    assert_fits(cli, write("[mg],b,y\n" + "\n".join(map(",".join, rows))), rows)
     assert "cut short" in cli("fit", write(text[:-2])).err
 
 

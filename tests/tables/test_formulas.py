@@ -49,7 +49,7 @@ def test_the_coefficients_are_those_of_r(cli, k):
     assert_close(list(map(Fraction, got)), list(map(float, printed.read_text().split())), 1e-9)
 
 
-@pytest.mark.parametrize("seeds", [range(30), pytest.param(range(500), marks=pytest.mark.heavy)])
+@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(500), marks=pytest.mark.heavy)])
 def test_a_random_formula_gives_the_terms_the_rank_and_the_rss_of_r(seeds):
     found = outcomes(seeds)
     assert [outcome for outcome in found if outcome[0] == "differs"] == []

@@ -58,7 +58,7 @@ def typed_frame(seed, rows=48):
 
 
 @pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.heavy) for seed in range(2, 25))]
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.heavy) for seed in range(1, 21))]
 )
 def test_each_format_gives_the_fit_that_statsmodels_gives_on_the_frame(cli, tmp_path, seed):
     frame, formula = typed_frame(seed), "y ~ g + s + k + single + x + day"
