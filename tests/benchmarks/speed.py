@@ -227,9 +227,11 @@ def growth():
 def commands(folder):
     rng, levels = random.Random(0), Path(folder, "levels.csv")
     levels.write_text("g,y\n" + "".join(f"L{i % 500},{rng.gauss(0, 1):.3f}\n" for i in range(2500)))
+    check = ["check", "numpy", "--skip", "*/invalid"]
     for title, words in {
-        "check numpy": ["check", "numpy"],
-        "check numpy --size all": ["check", "numpy", "--size", "all"],
+        "check numpy": check,
+        "check numpy --size all": [*check, "--size", "all"],
+        "check array:numpy": ["check", "array:numpy", "--skip", "*/invalid"],
         "fit, 500 levels on 2,500 rows": ["fit", levels, "--factor", "g"],
         "verify, the same": ["verify", levels, "--factor", "g", "--solver", "numpy"],
     }.items():
