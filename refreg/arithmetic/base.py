@@ -202,7 +202,8 @@ class Arithmetic(ABC):
         """x after each reflection in turn: x ← x - τ(vᵀx)v."""
         x = list(x)
         for row, v, tau in mirrors:
-            x[row:] = self.axpy(-tau * self.dot(v, x[row:]), v, x[row:])
+            tail = x[row:]
+            x[row:] = self.axpy(-tau * self.dot(v, tail), v, tail)
         return x
 
     def shift(self, x: Vector, exponent: int) -> Vector:

@@ -5,7 +5,7 @@ are within a lower bound on each tolerance. Any other answer goes to the exact j
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from operator import mul
 from typing import Any
 
@@ -15,9 +15,8 @@ from refreg.floating.estimator import Conditioning
 from refreg.floating.factors import factor
 from refreg.linalg.graded import graded_singular_values
 from refreg.linalg.triangular import back_substitute
-from refreg.linalg.updates import combination_size
 from refreg.regression.data import Data
-from refreg.tolerances.formats import Format
+from refreg.tolerances.formats import Format, is_large
 
 _DOUBLE = arithmetic_for("double")
 _SCREENED = {"coefficients", "rank", "df", "rss", "singular_values"}
@@ -40,36 +39,45 @@ class Screen:
         self.has_full_rank = self.conditioning.number * self.epsilon < _SAFE_CONDITION
 
     def usage(self, outputs: Mapping[str, Any]) -> float | None:
-        """Of the tolerances, by all but the singular values. None unless it is plainly stable."""
+        """Of the normwise tolerances, singular values aside. None unless it is plainly stable."""
         p, rows = len(self.factors.r), self.factors.observations
         try:
             counts = outputs.get("rank", p), outputs.get("df", rows - p)
             if not self.has_full_rank or not set(outputs) <= _SCREENED or counts != (p, rows - p):
                 return None
-            shares, own = self._shares(outputs)
+            own_beta = back_substitute(self.factors.r, self.factors.c, _DOUBLE)
+            moves, size = self._moves(outputs, own_beta), self._size(own_beta)
+            # No tolerance is under ε·s, and a normwise one has τ·‖b‖ more.
+            allowed = self.epsilon * size
+            usage = max(moves) / (allowed + float(self.form.stopping) * math.hypot(*self.factors.c))
         except (ValueError, TypeError, LookupError, ArithmeticError):
             return None
-        return max(shares) if all(share <= min(_PLAIN_SHARE, 1 - own) for share in shares) else None
+        magnified = size + self.conditioning.number * self.factors.residual_length
+        own_error = 4 * _DOUBLE.unit_roundoff * magnified
+        is_stable = all(move + own_error <= allowed for move in moves)
+        return usage if is_stable and usage <= _PLAIN_SHARE else None
 
-    def _shares(self, outputs: Mapping[str, Any]) -> tuple[list[float], float]:
-        """Of a tolerance: each distance from refreg's own number, and how far that may be off."""
+    def _moves(self, outputs: Mapping[str, Any], own_beta: Sequence[float]) -> list[float]:
+        """Each distance from refreg's own number. That of a coefficient is divided by √Cⱼⱼ."""
         factors, (*exponents, y_exponent) = self.factors, self.factors.exponents
         given = zip(iterate(outputs["coefficients"], "coefficients"), exponents, strict=True)
         beta = [math.ldexp(x, exponent - y_exponent) for x, exponent in given]
-        errors = [a - b for a, b in zip(beta, back_substitute(factors.r, factors.c, _DOUBLE))]
-        # No tolerance is under ε·s·√Cⱼⱼ, nor that of the residual under ε·s.
-        size, rho = combination_size(factors.r, factors.c, _DOUBLE), factors.residual_length
-        allowed = self.epsilon * size
-        own = 4 * _DOUBLE.unit_roundoff * (size + self.conditioning.number * rho) / allowed
+        errors = [a - b for a, b in zip(beta, own_beta)]
         moves = [abs(e) / s for e, s in zip(errors, self.conditioning.sensitivities)]
         moves.append(math.hypot(*(math.fsum(map(mul, row, errors)) for row in zip(*factors.r))))
         if "rss" in outputs:
-            roots = math.sqrt(outputs["rss"]), math.ldexp(rho, y_exponent)
+            roots = math.sqrt(outputs["rss"]), math.ldexp(factors.residual_length, y_exponent)
             # An rss that is out of the format's range need only be out of it on the same side.
             low, high = math.sqrt(self.form.smallest), math.sqrt(self.form.largest)
             got, own_root = (min(max(root, low), high) for root in roots)
             moves.append(abs(math.ldexp(got - own_root, -y_exponent)))
-        return [move / allowed for move in moves], own
+        return moves
+
+    def _size(self, beta: Sequence[float]) -> float:
+        """s = ‖b‖ + Σ|βⱼ|dⱼ, as in `FitBounds`. In a large problem the terms add in squares."""
+        terms = [abs(x) * math.hypot(*column) for x, column in zip(beta, self.factors.r)]
+        in_squares = is_large(self.factors.observations, len(terms))
+        return math.hypot(*self.factors.c) + (math.hypot(*terms) if in_squares else sum(terms))
 
     def has_spectrum(self, values: Any) -> bool:
         """Whether these singular values are stable, with room to spare for our own rounding."""
