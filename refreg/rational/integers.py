@@ -57,16 +57,25 @@ def _from_numerals(text: str) -> tuple[list[int], int]:
     integers = list(map(int, data.translate(None, b".").split()))
     if b"." not in data:
         return integers, 1
-    # The shape of -12.5 is -00.0. It tells the count of decimals, and a column has few shapes.
-    shapes = data.translate(_DIGITS_AS_ZEROS)
-    most = len(text[: text.index("\n")].partition(".")[2])
-    if shapes.count(b".%s\n" % (b"0" * most)) == len(integers):
+    # The shape of -12.5 is 00.0. It tells the count of decimals, and a column has few shapes.
+    shapes, most = data.translate(_DIGITS_AS_ZEROS, b"+-"), 0
+    while b"." + b"0" * (most + 1) in shapes:
+        most += 1
+    ending = b".%s\n" % (b"0" * most)
+    if shapes.endswith(ending) and shapes.count(ending) == len(integers):
         return integers, 10**most  # all have the same count of decimals
-    each = shapes.split()
-    places = {shape: len(shape.partition(b".")[2]) for shape in set(each)}
-    most = max(places.values())
-    lifts = {shape: 10 ** (most - count) for shape, count in places.items()}
-    return list(map(mul, integers, map(lifts.__getitem__, each))), 10**most
+    return list(map(mul, integers, map(_Lifts(most).__getitem__, shapes.split()))), 10**most
+
+
+class _Lifts(dict[bytes, int]):
+    """For each shape of numeral, the factor that gives it the most decimals."""
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+
+    def __missing__(self, shape: bytes) -> int:
+        self[shape] = 10 ** (self._most - len(shape.partition(b".")[2]))
+        return self[shape]
 
 
 def _from_decimals(column: Sequence[Decimal]) -> tuple[list[int], int]:
