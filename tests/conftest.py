@@ -1,3 +1,4 @@
+import compileall
 from collections import Counter
 
 import pytest
@@ -5,7 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from refreg.cli import main
 from tests.margins import MARGIN, tolerances_times
-from tests.support import NEEDS, Outcome
+from tests.support import NEEDS, ROOT, Outcome
 
 settings.register_profile(
     "seeded",
@@ -16,6 +17,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart():
+    """Under PYTHONDONTWRITEBYTECODE each of hundreds of processes would compile refreg anew."""
+    compileall.compile_dir(ROOT / "refreg", quiet=2)
 
 
 def pytest_terminal_summary(terminalreporter):
@@ -31,6 +37,12 @@ def pytest_terminal_summary(terminalreporter):
 @pytest.fixture(params=[1, MARGIN], ids=["real", "wide"])
 def real_and_wide_tolerances(request):
     with tolerances_times(request.param):
+        yield
+
+
+@pytest.fixture
+def wide_tolerances():
+    with tolerances_times(MARGIN):
         yield
 
 

@@ -2,7 +2,8 @@
 
 A test under `@with_margin` runs twice: with the real tolerances, and with all of them ten times as
 wide. That covers whichever one decides the verdict: columnwise, normwise or the backward error.
-If only the wide run fails, the fault needs a sharper case.
+If only the wide run fails, the fault needs a sharper case. A slow test that only expects failures
+is `@by_wide_margin`, and runs once: what fails the wide tolerances fails the real ones.
 """
 
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from refreg.trees import map_leaves
 MARGIN = 10
 
 with_margin = pytest.mark.usefixtures("real_and_wide_tolerances")
+by_wide_margin = pytest.mark.usefixtures("wide_tolerances")
 
 
 @contextmanager

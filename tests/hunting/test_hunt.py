@@ -104,11 +104,11 @@ def test_it_keeps_to_the_sizes_and_to_the_promises_of_the_families():
     assert all(rank == columns for _, columns, rank in shapes)
 
 
-@with_margin
 def test_a_failure_is_shrunk_described_and_saved(cli, tmp_path):
     solver = f"{__file__}:wrong_with_seven_columns"
     words = "--skip", "fit/rank", "--max-columns", 12, "--out", tmp_path, "--json"
-    outcome = cli("hunt", solver, *words)
+    with tolerances_times(MARGIN):
+        outcome = cli("hunt", solver, *words)
     found = outcome.json
     given = found["failure"]["input"]
     assert (outcome.status, len(given["x"][0]) + given["intercept"]) == (1, 7)
@@ -302,14 +302,14 @@ def test_the_small_suite_catches_faults_written_without_sight_of_it(name):
     assert refreg.check(blind_faults.Sound, **options).passed
 
 
-@with_margin
 @pytest.mark.heavy
 def test_it_finds_the_fault_in_eigens_bdcsvd_and_not_in_its_jacobi_svd():
-    found = refreg.hunt(clients.eigen("BDCSVD"), cases=6000, seed=1)
-    assert found.failure.result.verdict == "inaccurate"
-    assert refreg.hunt(clients.eigen("JacobiSVD"), cases=500, skip="fit/rank").passed
     case = "svd/structure/deflation-16x16"
-    assert not refreg.check(clients.eigen("BDCSVD"), case).passed
+    with tolerances_times(MARGIN):
+        found = refreg.hunt(clients.eigen("BDCSVD"), cases=6000, seed=1)
+        assert found.failure.result.verdict == "inaccurate"
+        assert not refreg.check(clients.eigen("BDCSVD"), case).passed
+    assert refreg.hunt(clients.eigen("JacobiSVD"), cases=500, skip="fit/rank").passed
     assert refreg.check(clients.eigen("JacobiSVD"), case).passed
 
 

@@ -12,7 +12,7 @@ from refreg.solvers.known import running
 from refreg.tolerances.formats import ALL_FORMATS, FORMATS
 from tests.lapack import rig
 from tests.lapack.drivers import FULL_RANK_ONLY, Drivers
-from tests.margins import tolerances_times, with_margin
+from tests.margins import by_wide_margin, tolerances_times
 
 pytestmark = pytest.mark.heavy
 
@@ -41,7 +41,7 @@ def test_each_driver_passes_within_a_third_of_each_tolerance(driver, format):
     assert {r.id for r in report.judged if (r.normwise_usage or 0) > 1 / 3} <= capped
 
 
-@with_margin
+@by_wide_margin
 @pytest.mark.parametrize("name", rig.ROUTINES)
 def test_one_routine_that_is_wrong_in_its_seventh_digit_fails(name):
     report = refreg.check(rig.corrupted(name), rig.ROUTINES[name].case, size="large")

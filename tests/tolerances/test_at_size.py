@@ -8,7 +8,7 @@ from refreg.suite.families import LARGE_FAMILIES
 from refreg.tolerances.formats import ALL_FORMATS
 from tests import clients
 from tests.large_faults import LARGE_FAULTS, Blocked
-from tests.margins import with_margin
+from tests.margins import by_wide_margin
 from tests.peers import Lapack
 from tests.support import need_r
 
@@ -44,7 +44,8 @@ def test_r_uses_at_most_a_third():
     assert_within_a_third(refreg.check("R", size="large"))
 
 
-@with_margin
+@pytest.mark.heavy
+@by_wide_margin
 @pytest.mark.parametrize(
     ("faulty", "case", "format"),
     [

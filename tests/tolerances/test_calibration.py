@@ -25,7 +25,9 @@ def results(solver, only, format):
     return [run_case(runner, case) for case in chosen(bundled_cases(), only, (), format, "small")]
 
 
-@pytest.mark.parametrize("format", DTYPES)
+@pytest.mark.parametrize(
+    "format", [pytest.param(f, marks=[] if f == "binary64" else pytest.mark.heavy) for f in DTYPES]
+)
 def test_refreg_is_stable_everywhere_within_a_third_of_each_tolerance(format):
     report = refreg.check("refreg", format=format, strict=True)
     assert report.passed, report

@@ -1,7 +1,6 @@
 """On hard data, sound programs pass within a third of every bound, and spoiled answers fail."""
 
 from decimal import Decimal
-from functools import partial
 
 import numpy as np
 import pytest
@@ -17,7 +16,7 @@ from refreg.verdicts.fit import why_undecided
 from refreg.verdicts.scale import passes
 from refreg.verifying.claims import read_claims
 from refreg.verifying.findings import judged_entries
-from tests.margins import MARGIN, with_margin
+from tests.margins import MARGIN, tolerances_times
 from tests.support import need_r
 from tests.verdicts.hard_data import SOUND, SPOILS, problem
 
@@ -31,7 +30,9 @@ def usage(entry, is_normwise):
     return entry.share or 0
 
 
-def assert_both_directions(name, outputs, a, b, judge):
+def both_directions(name, outputs, a, b, judges):
+    """Gives the verdict on the sound answer. The spoiled ones must fail by a wide margin."""
+    judge, lenient_judge = judges
     entries, undecided = judge(outputs)
     assert passes(verdict_of(entries)), (name, culprit(entries).describe())
     # A rank that is kept at the level of rounding leaves no digit to go by.
@@ -50,21 +51,27 @@ def assert_both_directions(name, outputs, a, b, judge):
     if rounding <= 0.01:
         spoiled["scaled"] = beta * (1 + max(0.01, MARGIN * rounding))
     for kind, wrong in spoiled.items():
-        entries, _ = judge(counts | {"coefficients": wrong})
-        assert verdict_of(entries) == "inaccurate", (name, kind)
+        found, _ = lenient_judge(counts | {"coefficients": wrong})
+        assert verdict_of(found) == "inaccurate", (name, kind)
+    return verdict_of(entries)
 
 
-def judged(subject, outputs):
-    with working_digits(TRUE_DIGITS):
-        entries = judged_entries(read_claims(outputs, subject.fit), subject)
-        return entries, why_undecided(entries, subject)
+def judge_of(a, b, margin):
+    with tolerances_times(margin):
+        subject = Problem(lambda: [read_data(a, b, False)], BINARY64)
+
+    def judge(outputs):
+        with tolerances_times(margin), working_digits(TRUE_DIGITS):
+            entries = judged_entries(read_claims(outputs, subject.fit), subject)
+            return entries, why_undecided(entries, subject)
+
+    return judge
 
 
-def judge_of(a, b):
-    return partial(judged, Problem(lambda: [read_data(a, b, False)], BINARY64))
+def judges_of(a, b):
+    return judge_of(a, b, 1), judge_of(a, b, MARGIN)
 
 
-@with_margin
 @pytest.mark.parametrize(
     "seeds",
     [
@@ -76,12 +83,11 @@ def judge_of(a, b):
 def test_lapack_cut_svds_pivoted_qr_and_refreg(seeds):
     for seed in seeds:
         a, b = problem(seed)
-        judge = judge_of(a, b)
+        judges = judges_of(a, b)
         for name, solve in SOUND.items():
-            assert_both_directions(name, solve(a, b), a, b, judge)
+            both_directions(name, solve(a, b), a, b, judges)
 
 
-@with_margin
 def test_r():
     need_r()
     verdicts = set()
@@ -92,7 +98,5 @@ def test_r():
             outputs = runner.ask(Request("fit/hard/data", "fit", "binary64", given)).outputs
             names = "coefficients", "rank", "df", "rss", "r_squared", "fitted", "leverages"
             outputs = {name: np.array(outputs[name], float).tolist() for name in names}
-            judge = judge_of(a, b)
-            assert_both_directions("R", outputs, a, b, judge)
-            verdicts.add(verdict_of(judge(outputs)[0]))
+            verdicts.add(both_directions("R", outputs, a, b, judges_of(a, b)))
     assert verdicts == {"stable", "not-shortest", "truncated"}

@@ -5,7 +5,7 @@ import pytest
 from scipy import linalg
 
 import refreg
-from tests.margins import with_margin
+from tests.margins import by_wide_margin, with_margin
 from tests.peers import Lapack
 from tests.verdicts.hard_data import cut_svd, driver, dropping_qr
 
@@ -51,7 +51,7 @@ def test_multiplying_by_the_pseudoinverse_fails_with_its_cause():
     assert all("pinv(A) @ y" in result.suspect for result in report.failures)
 
 
-@with_margin
+@by_wide_margin
 @pytest.mark.parametrize("rank", [0, 1, lambda p: p - 1])
 @pytest.mark.parametrize("filler", [0, 42])
 def test_a_lower_rank_does_not_excuse_nonsense(rank, filler):
