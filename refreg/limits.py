@@ -13,6 +13,7 @@ POLYNOMIAL_WORK = 1_000_000  # of poly(x, degree): the degree times the bits of 
 JOBS = 256
 MATRIX_ENTRIES = 10_000_000  # of a recipe, or a Matrix Market file
 PRINTED_LENGTH = 20_000_000  # of an array as NumPy prints it, or as JSON
+OUTPUT_LENGTH = 5_000_000  # of any other printed results
 ANSWER_BYTES = 32_000_000  # one line from a solver under test
 
 # A compressed file may unpack to so many bytes, and to so many more for each of its own. gzip can

@@ -54,8 +54,10 @@ def _succeeds(*command, stdin=""):
     return subprocess.run(command, input=stdin, capture_output=True, text=True).returncode == 0
 
 
-def need_r():
-    need(_succeeds("Rscript", "-e", "library(jsonlite)"), "R and its package jsonlite")
+def need_r(*more):
+    packages = "jsonlite", *more
+    loads = ";".join(f"library({name})" for name in packages)
+    need(_succeeds("Rscript", "-e", loads), f"R with {', '.join(packages)}")
 
 
 def need_gsl():

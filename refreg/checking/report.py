@@ -49,6 +49,9 @@ class Report(Displayed):
     options: str = ""  # what else a command needs, to run the same check
     large_left_out: int = 0  # the large cases that would have run with size="all"
 
+    def __bool__(self) -> bool:
+        return self.passed
+
     @property
     def failures(self) -> list[Result]:
         """Those that are not known, the worst first."""

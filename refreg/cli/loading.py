@@ -95,8 +95,10 @@ def model_options(arguments: Namespace) -> ModelOptions:
 
 
 @contextmanager
-def opened_files(arguments: Namespace) -> Iterator[Callable[[ModelOptions], Design]]:
-    """What makes a design of the files, for any model."""
+def opened_files(
+    arguments: Namespace,
+) -> Iterator[tuple[Callable[[ModelOptions], Design], list[str]]]:
+    """What makes a design of the files for any model, and the names of their columns."""
     files = [arguments.file, *getattr(arguments, "more_files", ())]
     options = file_options(arguments)
     if files.count("-") > 1:
@@ -112,7 +114,7 @@ def opened_files(arguments: Namespace) -> Iterator[Callable[[ModelOptions], Desi
                 model = replace(model, no_response=False, no_intercept=arguments.no_intercept)
             return Design(tables, model, progress, spread)
 
-        yield design
+        yield design, list(tables[0].names.values())
 
 
 @contextmanager
@@ -121,7 +123,7 @@ def opened_design(arguments: Namespace, as_matrix: bool = False) -> Iterator[Des
     options = model_options(arguments)
     if as_matrix and options.y is None and options.formula is None:
         options = replace(options, no_intercept=True, no_response=True)
-    with opened_files(arguments) as design:
+    with opened_files(arguments) as (design, _):
         yield design(options)
 
 

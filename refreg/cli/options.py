@@ -43,8 +43,8 @@ def add_solver(parser: ArgumentParser) -> None:
     )
 
 
-def add_robust(parser: ArgumentParser, meaning: str) -> None:
-    parser.add_argument("--robust", type=str.upper, choices=KINDS, help=meaning)
+def add_robust(parser: ArgumentParser, meaning: str, *more: str) -> None:
+    parser.add_argument("--robust", type=str.upper, choices=[*KINDS, *more], help=meaning)
 
 
 def add_strict(parser: ArgumentParser) -> None:

@@ -1,7 +1,6 @@
 """Count the correct digits of a program's results on your own file."""
 
 from argparse import ArgumentParser, Namespace
-from functools import partial
 from typing import Any
 
 from refreg.cli import loading, options
@@ -13,13 +12,12 @@ from refreg.tables.design import Design
 from refreg.tables.opening import FileOptions, open_tables
 from refreg.tables.roles import ModelOptions
 from refreg.tables.source import open_source
-from refreg.tolerances.formats import FORMATS
 from refreg.trees import leaves
 from refreg.verifying.factors import verify_qr, verify_svd
-from refreg.verifying.models import Search
 from refreg.verifying.report import Verification
 from refreg.verifying.results_file import read_results
-from refreg.verifying.run import Reading, verify_readings, with_robust
+from refreg.verifying.run import CLASSICAL, make_judge, verify_solver, with_robust
+from refreg.verifying.search import Search, readings_of
 
 _REPORTED = (
     "passed",
@@ -33,6 +31,9 @@ _REPORTED = (
     "suspect",
     "warning",
     "ignored",
+    "convention",
+    "assumed",
+    "advice",
 )
 _FACTORS = "q", "r", "permutation", "u", "singular_values", "v"
 _COUNTS_OF_DIGITS = "digits", "owed", "typed_digits", "other_digits"
@@ -42,9 +43,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_file_options(parser, read="double")
     add_cluster_options(parser)
     parser.add_argument(
-        "--claimed", metavar="RESULTS", help="a summary, JSON, or a table of names and values"
+        "--claimed", metavar="RESULTS", help="what a program printed, JSON, or names and values"
     )
-    options.add_robust(parser, "the kind of the claimed standard errors")
+    options.add_robust(parser, "the kind of the claimed standard errors", CLASSICAL)
     parser.add_argument(
         "--solver", help="a known name or module:function; or end the line with -- COMMAND"
     )
@@ -60,7 +61,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         factors.add_argument(f"--{name.replace('_', '-')}", metavar="FILE")
 
 
-def _of_a_fit(arguments: Namespace) -> tuple[Design, Verification]:
+def _of_a_fit(arguments: Namespace) -> tuple[Design | None, Verification]:
     solver, statement = loading.chosen_solver(arguments.solver, arguments), None
     if (solver is None) == (arguments.claimed is None):
         raise InputError("give one of --claimed RESULTS, --solver SOLVER and -- COMMAND")
@@ -68,28 +69,17 @@ def _of_a_fit(arguments: Namespace) -> tuple[Design, Verification]:
         raise InputError("only one of FILE and --claimed can be standard input")
     if arguments.claimed is not None:
         with open_source(arguments.claimed) as source:
-            statement = read_results(source, DECIMAL_MARKS.get(arguments.decimal))
+            decimal = DECIMAL_MARKS.get(arguments.decimal)
+            statement = read_results(source.lines(), source.name, decimal)
         statement = with_robust(statement, arguments.robust)
     rounding, model = loading.cell_rounding(arguments), loading.model_options(arguments)
-
-    def judge(design: Design) -> Verification:
-        return verify_readings(
-            Reading(partial(design.chunks, rounding), partial(design.sums, rounding)),
-            Reading(design.chunks, design.sums) if rounding else None,
-            statement,
-            solver,
-            FORMATS[arguments.format],
-            arguments.min_digits,
-            arguments.timeout,
-            design.certified,
-            arguments.strict,
-        )
-
-    with loading.opened_files(arguments) as build:
+    judge = make_judge(arguments.format, arguments.min_digits, arguments.strict)
+    with loading.opened_files(arguments) as (build, columns):
         if statement:
-            return Search(build, judge, model, statement).run()
+            return Search(statement, model, build, columns, judge, rounding).run()
         design = build(model)
-        return design, judge(design)
+        readings = readings_of(design, rounding)
+        return design, verify_solver(solver, *readings, judge, arguments.timeout, design.certified)
 
 
 def _matrix(file: str) -> list[list[Any]]:
@@ -130,5 +120,7 @@ def run(arguments: Namespace) -> int:
         for finding in report.findings
     ]
     document = {name: getattr(report, name) for name in _REPORTED}
-    print_json(design, document | {"findings": findings})
+    print_json(
+        design, document | {"not_judged": jsonable(report.not_judged, 40), "findings": findings}
+    )
     return int(not report.passed)

@@ -32,6 +32,9 @@ class Hunt(Displayed):
     library: str = ""  # with its version, where that is known
     first_seen: str = ""  # how the input was made, before it was shrunk
 
+    def __bool__(self) -> bool:
+        return self.passed
+
     @property
     def passed(self) -> bool:
         return self.failure is None

@@ -24,6 +24,10 @@ def labels_of(values: Any) -> list[str] | None:
     return [name] if isinstance(name, str) and not is_dask_array else None
 
 
+def has_categories(series: Any) -> bool:
+    return bool(_CATEGORIES.match(str(getattr(series, "dtype", ""))))
+
+
 def typed_entries(values: Any, name: str) -> Iterable[Any]:
     """As `iterate` gives them, but with a frame's dates in days, and never its categories."""
     if hasattr(values, "__dask_graph__"):

@@ -38,12 +38,13 @@ from refreg.teach.explanation import Explanation
 from refreg.verdicts.answers import plain_tree
 from refreg.verifying.findings import Finding
 from refreg.verifying.report import Verification
+from refreg.verifying.statement import NotJudged
 
 # These are nothing but their fields.
 _PLAIN: list[type] = [
     *(Anova, Source, Estimate, Interval, Simple, Selection, Step, Subsets, Subset),
     *(SVD, Givens, Reflector, Comparison, Explanation, Table),
-    *(Case, Report, Result, Hunt, Attempt, Verification, Finding),
+    *(Case, Report, Result, Hunt, Attempt, Verification, Finding, NotJudged),
     *(fitting.FitResult, fitting.RefitResult, fitting.NewResponseResult, forward.StepResult),
     *(inference.ConstrainedResult, inference.EstimateResult, inference.InfluenceResult),
     *(line.SimpleResult, selection.SubsetsResult, selection.CriteriaResult),

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, Literal
 
 from refreg import limits
@@ -63,6 +64,10 @@ class Stated:
         return "" if cell is None else self.labels.get(cell, str(cell))
 
 
+class Verbatim(str):
+    """A cell of text that is a level, though it looks like a sign for no value."""
+
+
 @dataclass(frozen=True)
 class Guessed:
     """Its cells are strings, in which people wrote numbers, dates, words and signs for no value."""
@@ -71,7 +76,7 @@ class Guessed:
     kind = None
 
     def is_missing(self, cell: str) -> bool:
-        return is_missing(cell)
+        return not isinstance(cell, Verbatim) and is_missing(cell)
 
     def complete(self, cells: Sequence[str]) -> Sequence[Exact] | None:
         return self.style.plain_column(cells)
@@ -112,6 +117,6 @@ def kind_of_values(cells: Iterable[Any]) -> Kind | None:
         return None
     if types == {bool}:
         return "category"
-    if types & {int, float, Decimal}:
+    if types & {int, float, Decimal, Fraction}:
         return "number"
     return "date" if Date in types else "text"

@@ -1,7 +1,6 @@
 """Streams tables as a regression's data, and says what was decided on the way."""
 
 import re
-import shlex
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -18,7 +17,7 @@ from refreg.rational.crossproducts import CHUNK_ROWS
 from refreg.rational.sums import Sums, sums_of
 from refreg.regression.data import INTERCEPT, Data, read_names
 from refreg.tables.coding import Factors, Product, coded
-from refreg.tables.column_types import Guessed
+from refreg.tables.column_types import Guessed, Verbatim
 from refreg.tables.columns import Column
 from refreg.tables.dataset import Kinds
 from refreg.tables.expressions import is_rounded
@@ -60,6 +59,7 @@ class _Reader:
     names: tuple[str, ...] = ()
     products: Sequence[Product] = ()
     moments: Mapping[Variable, Moments] = field(default_factory=dict)
+    verbatim: Sequence[int] = ()  # the columns in which only NA and a blank are missing
 
     def only(self, variable: Variable) -> "_Reader":
         """R and statsmodels transform a column before they drop the rows that lack another."""
@@ -68,6 +68,7 @@ class _Reader:
     def batches(self, table: Table, tally: _Tally, wanted: Sequence[int]) -> Iterator[Batch]:
         """Of the rows that lack nothing the model needs."""
         for whole in table.batches(CHUNK_ROWS, self.needed if self.drop_missing else wanted):
+            whole = self._with_verbatim_cells(table, whole)
             batch = self._complete(table, whole) if self.drop_missing else whole
             tally.rows += len(batch.lines)
             tally.dropped += len(whole.lines) - len(batch.lines)
@@ -79,6 +80,14 @@ class _Reader:
                 yield batch
         tally.skipped.update(table.skipped())
         tally.marks = {t.style.mark for t in table.types.values() if isinstance(t, Guessed)}
+
+    def _with_verbatim_cells(self, table: Table, batch: Batch) -> Batch:
+        marked = {
+            j: [cell if cell.strip() in ("", "NA") else Verbatim(cell) for cell in batch.columns[j]]
+            for j in self.verbatim
+            if j in batch.columns and isinstance(table.types[j], Guessed)
+        }
+        return Batch(batch.lines, {**batch.columns, **marked})
 
     def _complete(self, table: Table, batch: Batch) -> Batch:
         lacking: set[int] = set()
@@ -142,6 +151,9 @@ class Design:
         self._reader = _Reader(
             needed, dates, options.drop_missing, progress, roles.y, roles.weights, roles.intercept
         )
+        if options.signs_are_levels:
+            verbatim = [v.columns[0] for v in roles.variables if v.kind == "factor"]
+            self._reader = replace(self._reader, verbatim=verbatim)
         self._factors = self._found_levels()
         transformed = (v for v in roles.variables if v.kind in ("orthogonal", *STANDARDIZING))
         moments = {variable: self._found_moments(variable) for variable in transformed}
@@ -234,16 +246,16 @@ class Design:
         return self._roles.y.label if self._roles.y else None
 
     @property
+    def guesses_y(self) -> bool:
+        return self._roles.y_is_guessed
+
+    @property
     def terms(self) -> tuple[str, ...]:
         return (INTERCEPT, *self.names) if self._roles.intercept else self.names
 
     @property
     def unused(self) -> list[str]:
         return [name for j, name in self._tables[0].names.items() if j not in self._roles.used]
-
-    @property
-    def used(self) -> list[str]:
-        return [self._tables[0].names[j] for j in self._roles.used]
 
     def _is_rounded(self, variable: Variable) -> bool:
         return is_rounded(variable.expression) or variable in self._reader.moments
@@ -258,22 +270,6 @@ class Design:
     @property
     def has_dates(self) -> bool:
         return bool(self._roles.dates)
-
-    def as_options(self) -> str:
-        """The words that state this model on a command line."""
-        roles, terms = self._roles, [[v for v, _ in parts] for parts in self._reader.products]
-        words = ["--weights", roles.weights.label] if roles.weights else []
-        if all(len(t) == 1 == t[0].degree and t[0].label in self.used for t in terms):
-            words += ["--y", str(self.response), "--x", *dict.fromkeys(t[0].label for t in terms)]
-            words += [word for v in self._factors for word in ("--factor", v.label)]
-        else:
-            spelled = dict.fromkeys(":".join(v.spelled() for v in term) for term in terms)
-            words += ["--formula", f"{self.response} ~ {' + '.join(spelled)}"]
-        if not roles.intercept:
-            words.append("--no-intercept")
-        if self.dropped:
-            words.append("--drop-missing")
-        return shlex.join(words)
 
     def terms_of(self, name: str) -> list[str] | None:
         """The variables that were made from a column, or None if there is no such column."""

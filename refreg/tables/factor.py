@@ -57,6 +57,7 @@ class Factor:
             {level for level, own in seen if own == text},
             *({value} & self._spellings.keys() for value in values),
             {level for level, own in seen if folded(own) == folded(text)},
+            {level for level, own in seen if f"_{own}" == text},  # as in MATLAB's site_north
         ):
             if len(found) == 1:
                 return found.pop()

@@ -7,10 +7,10 @@ from dataclasses import replace
 from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.tables.expressions import as_r_names_it
-from refreg.tables.table import Table
+from refreg.tables.table import Table, folded
 from refreg.tables.variables import Variable, plain, variable_of
 
-INTERCEPT_NAMES = "intercept", "(intercept)", "const", "constant", "_cons"
+INTERCEPT_NAMES = "intercept", "(intercept)", "const", "constant", "(constant)", "_cons"
 
 Part = tuple[Variable, str]  # with the level or the degree that is meant, if any
 
@@ -28,7 +28,9 @@ def split_outside(text: str, separator: str) -> list[str]:
 
 
 def is_intercept(label: str, table: Table) -> bool:
-    return label.casefold() in INTERCEPT_NAMES and label not in table.names.values()
+    """A column that is merely called const may hold anything, but R's design matrix has ones."""
+    is_column = label in table.names.values() and label != "(Intercept)"
+    return label.casefold() in INTERCEPT_NAMES and not is_column
 
 
 def parts_of(label: str, table: Table, formula: str) -> list[Part]:
@@ -66,6 +68,10 @@ def _readings(piece: str, table: Table, formula: str) -> Iterator[Part]:
                 raise
     for spelling, j in starts:
         yield plain(table, j, is_factor=True), _selector(piece[len(spelling) :])
+    # Some programs print every name in capitals.
+    for j, name in table.names.items():
+        if folded(name) == folded(piece):
+            yield plain(table, j), ""
 
 
 def _end_of_call(piece: str) -> int:

@@ -33,6 +33,7 @@ class ModelOptions:
     labels_formula: str = ""  # the one that the program printed with them
     by_statsmodels: bool = False  # its rules hold where they differ from R's
     dates_in_seconds: bool = False  # as R counts a date that has a time of day
+    signs_are_levels: bool = False  # in a factor, "-" and "?" are no missing values, as in R
 
 
 class Roles:

@@ -39,12 +39,6 @@ class Variable:
         """Whether its columns are read as numbers."""
         return not isinstance(self.test[1], str) if self.test else not self.is_factor
 
-    def spelled(self) -> str:
-        """For a formula."""
-        is_column = isinstance(self.expression, int) and self.kind in ("number", "factor")
-        text = f"`{self.label}`" if is_column and not self.label.isidentifier() else self.label
-        return f"C({text})" if self.kind == "factor" else text
-
 
 def plain(table: Table, j: int, is_factor: bool = False) -> Variable:
     return Variable(table.names[j], j, "factor" if is_factor else "number")

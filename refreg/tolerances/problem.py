@@ -162,6 +162,17 @@ class Problem:
         settings = self.format, self._keep_rows, self._growth, self._digits
         return type(self)(chunks, *settings, sums if self._sums else None)
 
+    def changed(self, change: Callable[[Data], Data]) -> Self:
+        """Another model of the same rows, of which no result by row is wanted."""
+        return type(self)(lambda: map(change, self._chunks()), self.format, keep_rows=False)
+
+    @cached_property
+    def mean_alone(self) -> "Problem":
+        """The fit of y to a constant."""
+        if self.fit.intercept:
+            return self.with_terms([0])
+        return self.changed(lambda data: replace(data.with_columns([]), intercept=True))
+
     def true(self, quantity: str, place: Place = ()) -> Number | None:
         return 0 if quantity == EXCESS else entry_of(getattr(self.fit, quantity), place)
 

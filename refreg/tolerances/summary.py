@@ -4,18 +4,19 @@ Each formula is on balls. With no radius it gives the true value, and with the f
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from refreg.arithmetic import Number
 from refreg.arithmetic.decimals import to_decimal
 from refreg.regression.data import Data, joined
 from refreg.regression.distributions import f_tail, normal_quantile, normal_tail, pi, t_quantile
+from refreg.tolerances.anova import ABOUT_THE_MEAN, Analysis, point
 from refreg.tolerances.balls import Ball, Recipes, bounded, total
 from refreg.tolerances.bounds import FitBounds
 from refreg.tolerances.inference import p_value_ball, quantile_ball
@@ -26,13 +27,12 @@ from refreg.tolerances.robust import Sandwich
 from refreg.tolerances.truth import DIGITS, Bound, Truth, Untestable
 
 WHOLE_NUMBERS = "observations", "regression_df", "f_df", "total_df"
-LIKELIHOODS = "log_likelihood", "aic", "bic"
+CRITERIA = "aic", "aicc", "bic", "hannan_quinn"
+LIKELIHOODS = "log_likelihood", *CRITERIA
 LIMITS = "lower_limits", "upper_limits"
-OF_A_LINE = (
-    *("mean_x", "mean_y", "sd_x", "sd_y", "correlation"),
-    *("regression_ss", "regression_ms", "residual_ms", "total_ss"),
-)
-_ABOUT_THE_MEAN = "r_squared", "adjusted_r_squared", "f_value", "f_p_value", "regression_df"
+OF_A_LINE = "mean_x", "sd_x", "correlation"
+F_TEST = "f_value", "f_p_value"
+_ABOUT_THE_MEAN = (*ABOUT_THE_MEAN, "r_squared", "adjusted_r_squared", *F_TEST)
 
 
 @dataclass(frozen=True)
@@ -40,16 +40,22 @@ class Convention:
     robust: str | None = None  # the kind of the standard errors
     normal: bool = False  # z in place of t
     level: Fraction = Fraction(95, 100)
-    centred: bool = False  # columns that add up to a constant stand for an intercept
-    counts_variance: bool | None = None  # as a parameter in AIC and BIC: R does. None for either
+    # Sums of squares are about the mean if there is an intercept. With True, also if some columns
+    # add up to a constant; with False, never.
+    centred: bool | None = None
+    counts_variance: bool = False  # as a parameter in the information criteria, as R does
+    logs_of_weights: bool = True  # are part of the log-likelihood
+    # A criterion is -2·log-likelihood, or else only n·log(rss/n), plus a penalty.
+    criteria: Literal["likelihood", "likelihood per row", "rss"] = "likelihood"
+    sources: tuple[tuple[str, ...], ...] = ()  # the terms in each line of a sequential ANOVA
 
-    def described(self) -> str:
-        parts = []
+    def described(self) -> Iterator[str]:
         if self.robust:
-            parts.append(f"standard errors of the kind {self.robust}")
+            yield f"standard errors of the kind {self.robust}"
         if self.normal:
-            parts.append("z in place of t")
-        return f"The claim has {', and '.join(parts)}." if parts else ""
+            yield "z in place of t"
+        if self.level != Convention.level:
+            yield f"confidence limits at {float(100 * self.level):g}%"
 
 
 class Summarized(Problem):
@@ -60,22 +66,39 @@ class Summarized(Problem):
         smaller.convention = self.convention
         return smaller
 
+    def under(self, convention: Convention | None) -> "Summarized":
+        """The same fit, as a table in another convention has it."""
+        if convention is None or convention == self.convention:
+            return self
+        if convention not in self._others:
+            base = self._with_rows if convention.robust else self
+            other = Summarized(base._chunks, base.format, base._keep_rows, sums=base._sums)
+            other.fit, other.convention = base.fit, convention
+            self._others[convention] = other
+        return self._others[convention]
+
     @cached_property
-    def _with_constant(self) -> Problem | None:
-        """The same fit with an intercept, if the convention has it that there is one."""
-        if not self.convention.centred or self.fit.intercept:
+    def _others(self) -> dict[Convention, "Summarized"]:
+        return {}
+
+    @cached_property
+    def _with_rows(self) -> "Summarized":
+        return self if self._keep_rows else Summarized(self._chunks, self.format)
+
+    @cached_property
+    def _recentred(self) -> "Summarized | None":
+        """The same fit, with or without an intercept, if the convention differs from it on that."""
+        if self.convention.centred in (None, self.fit.intercept):
             return None
-
-        def chunks() -> Iterable[Data]:
-            return (replace(chunk, intercept=True) for chunk in self._chunks())
-
-        wider = Problem(chunks, self.format, keep_rows=False)
+        if self.fit.intercept:
+            return self.changed(_with_ones_as_a_column)
+        wider = self.changed(partial(replace, intercept=True))
         return wider if wider.fit.rank == self.fit.rank else None
 
     def _owner(self, quantity: str) -> Problem | None:
-        """The fit with an intercept, for a quantity that the convention measures about the mean."""
-        is_wald = self.convention.robust and quantity in ("f_value", "f_p_value")
-        return self._with_constant if quantity in _ABOUT_THE_MEAN and not is_wald else None
+        """The fit to ask for a quantity that depends on where the sums of squares are centred."""
+        is_wald = self.convention.robust and quantity in F_TEST
+        return self._recentred if quantity in _ABOUT_THE_MEAN and not is_wald else None
 
     @cached_property
     def _line(self) -> Truth:
@@ -102,7 +125,7 @@ class Summarized(Problem):
     def true(self, quantity: str, place: Place = ()) -> Number | None:
         fit = self.fit
         if quantity in WHOLE_NUMBERS:
-            constant = int(fit.intercept or bool(self._with_constant))
+            constant = int((self._recentred or self).fit.intercept)
             counts = fit.observations, max(fit.rank - constant, 0), fit.df
             return dict(zip(WHOLE_NUMBERS, (*counts, fit.observations - constant)))[quantity]
         if owner := self._owner(quantity):
@@ -119,8 +142,8 @@ class Summarized(Problem):
         return None if ball is None else ball.centre
 
     def bound(self, quantity: str, place: Place = ()) -> Bound:
-        if quantity in WHOLE_NUMBERS:
-            return Bound(Decimal(self.true(quantity) or 0), Decimal(0))
+        if quantity in (*WHOLE_NUMBERS, "source_df"):
+            return Bound(Decimal(self.true(quantity, place) or 0), Decimal(0))
         owner = self._owner(quantity)
         return owner.bound(quantity, place) if owner else super().bound(quantity, place)
 
@@ -152,13 +175,19 @@ class _Formulas:
 
             return recipe
 
+        def log_rows() -> Decimal:
+            return Decimal(self._fit.observations).ln()
+
         recipes: Recipes = {
+            **Analysis(self._problem, self._bounds, self._convention.sources).recipes(),
             "lower_limits": each(lambda beta, error: beta - self._quantile * error),
             "upper_limits": each(lambda beta, error: beta + self._quantile * error),
             "residual_quantiles": self._residual_quantiles,
             "log_likelihood": self._log_likelihood,
             "aic": lambda: self._criterion(Decimal(2)),
-            "bic": lambda: self._criterion(Decimal(self._fit.observations).ln()),
+            "aicc": self._corrected_aic,
+            "bic": lambda: self._criterion(log_rows()),
+            "hannan_quinn": lambda: self._criterion(2 * log_rows().ln()) if log_rows() else None,
         }
         if self._convention.robust or self._convention.normal:
             recipes["p_values"] = each(lambda beta, error: self._p_value((beta / error).squared()))
@@ -199,10 +228,12 @@ class _Formulas:
         return self._tail(square, lambda x: f_tail(x, 1, self._fit.df, DIGITS))
 
     def _wald(self) -> Ball | None:
-        """Undefined where the constant is spread over the columns, so that none can be spared."""
-        sandwich = self._problem._sandwich
-        is_spread = self._problem._with_constant and len(sandwich.tested) == len(self._fit.names)
-        return None if is_spread else sandwich.wald(self._bounds)
+        """Undefined where the program's idea of the constant is not one column of ones."""
+        sandwich, recentred = self._problem._sandwich, self._problem._recentred
+        is_spread = len(sandwich.tested) == len(self._fit.names)
+        if recentred and (is_spread or self._fit.intercept):
+            return None
+        return sandwich.wald(self._bounds)
 
     def _wald_p_value(self) -> Ball | None:
         f, dfs = self._wald(), (len(self._problem._sandwich.tested), self._fit.df)
@@ -219,22 +250,42 @@ class _Formulas:
             found.append(Ball(ordered[i] + step, radius))
         return found
 
-    def _log_likelihood(self) -> Ball | None:
+    def _log_likelihood(self, has_constant: bool = True) -> Ball | None:
         if not self._fit.rss:
             return None
         n = self._fit.observations
-        rss = self._bounds.rho.squared() if self._bounds else _points([self._fit.rss])[0]
+        rss = self._bounds.rho.squared() if self._bounds else point(self._fit.rss)
         logarithm = Ball(rss.centre.ln(), (Ball(rss.radius) / rss).high)
-        others = [n * (1 + (2 * pi(2 * DIGITS) / n).ln()), -self._problem._log_weights]
+        others = [-n * Decimal(n).ln()]
+        if has_constant:
+            others.append(n * (1 + (2 * pi(2 * DIGITS)).ln()))
+        if has_constant and self._convention.logs_of_weights:
+            others.append(-self._problem._log_weights)
         rounding = self._epsilon * total(map(abs, [*others, n * logarithm.centre, Decimal(n)]))
         return (logarithm * n + Ball(total(others), rounding)) / -2
 
+    @property
+    def _parameters(self) -> int:
+        return self._fit.rank + 1 if self._convention.counts_variance else self._fit.rank
+
     def _criterion(self, penalty: Decimal) -> Ball | None:
-        likelihood = self._log_likelihood()
-        parameters = self._fit.rank + 1 if self._convention.counts_variance else self._fit.rank
-        cost = penalty * parameters
-        return likelihood and likelihood * -2 + Ball(cost, self._epsilon * cost)
+        """The penalty is that for each parameter."""
+        form, cost = self._convention.criteria, penalty * self._parameters
+        if not (likelihood := self._log_likelihood(has_constant=form != "rss")):
+            return None
+        value = likelihood * -2 + Ball(cost, self._epsilon * abs(cost))
+        return value / self._fit.observations if form == "likelihood per row" else value
+
+    def _corrected_aic(self) -> Ball | None:
+        n = self._fit.observations
+        spare = n - self._parameters - 1
+        return self._criterion(Decimal(2 * n) / spare) if spare > 0 else None
 
 
 def _points(values: Iterable[Number]) -> list[Ball]:
-    return [Ball(to_decimal(value, 2 * DIGITS)) for value in values]
+    return list(map(point, values))
+
+
+def _with_ones_as_a_column(data: Data) -> Data:
+    columns = [[1] * len(data.y), *data.columns]
+    return replace(data, names=data.terms, columns=columns, intercept=False)

@@ -16,6 +16,7 @@ from functools import cached_property
 
 from refreg.arithmetic.decimals import show
 from refreg.regression.results import Fit
+from refreg.tolerances.anova import STANDARDIZED
 from refreg.tolerances.backward import dot
 from refreg.tolerances.balls import real
 from refreg.tolerances.fit import EXCESS
@@ -43,7 +44,15 @@ from refreg.verdicts.scale import UNJUDGED, passes
 
 JOINT = "coefficients", EXCESS
 # These differ from one least-squares solution to another.
-BY_TERM = "coefficients", "standard_errors", "t_values", "p_values", "covariance", *LIMITS
+BY_TERM = (
+    "coefficients",
+    "standard_errors",
+    "t_values",
+    "p_values",
+    "covariance",
+    *LIMITS,
+    STANDARDIZED,
+)
 _BY_ROW = "fitted", "residuals", "weighted_residuals"
 
 
@@ -103,18 +112,6 @@ def judge_fit(entries: list[Entry], problem: Problem, shape: Shape) -> list[Entr
     if other and other.share <= 1:
         return _Retest(problem, shape.rank, verdict, other).of(entries)
     return entries
-
-
-def judge_without(entries: list[Entry], problem: Problem, kept: list[int]) -> list[Entry] | None:
-    """For a fit that says which columns it left out. None unless the others do span them."""
-    reduced, rank = problem.with_terms(kept), problem.fit.rank
-    if len(kept) != rank or reduced.fit.rank != rank or not reduced.bounds.keeps_rank:
-        return None
-    beta = dict(zip(kept, map(real, reduced.fit.coefficients)))
-    whole = [beta.get(j, ZERO) for j in range(len(problem.fit.names))]
-    nearby = Nearby(whole, ZERO, reduced.bounds.residual_bound, reduced=reduced, kept=kept)
-    retest = _Retest(problem, rank, "not-shortest", nearby)
-    return [retest.of([e])[0] if e.name in BY_TERM else e for e in entries]
 
 
 def why_undecided(entries: list[Entry], problem: Problem) -> str:

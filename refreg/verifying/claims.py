@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -12,14 +13,43 @@ from refreg.display import counted, listed, quoted, subscripted
 from refreg.errors import InputError
 from refreg.operations import FIT_OUTPUTS, ROW_OUTPUTS
 from refreg.regression.results import Fit
-from refreg.tables.labels import INTERCEPT_NAMES, split_outside
+from refreg.tables.cells import looks_numeric
+from refreg.tolerances.anova import BY_SOURCE, DERIVED, STANDARDIZED
 from refreg.tolerances.problem import COUNTS
-from refreg.tolerances.summary import LIKELIHOODS, LIMITS, OF_A_LINE, WHOLE_NUMBERS
+from refreg.tolerances.summary import (
+    CRITERIA,
+    LIKELIHOODS,
+    LIMITS,
+    OF_A_LINE,
+    WHOLE_NUMBERS,
+    Convention,
+)
 from refreg.verdicts.fit import BY_TERM
-from refreg.verifying.statement import DROPPED, Printed, Unread, half_unit, upper_bound
+from refreg.verifying.statement import (
+    DROPPED,
+    UNDEFINED_TERMS,
+    Named,
+    NotJudged,
+    Printed,
+    Said,
+    Statement,
+    Unread,
+    half_unit,
+    upper_bound,
+)
+from refreg.verifying.terms import find_term, is_constant, terms_by_source
 
 QUANTITIES = (*FIT_OUTPUTS, "p_values", "f_p_value", "condition_number", *ROW_OUTPUTS)
-_OF_A_SUMMARY = (*LIMITS, *LIKELIHOODS, *WHOLE_NUMBERS, "residual_quantiles", *OF_A_LINE)
+_OF_A_SUMMARY = (
+    *LIMITS,
+    *LIKELIHOODS,
+    *WHOLE_NUMBERS,
+    "residual_quantiles",
+    *OF_A_LINE,
+    *DERIVED,
+    STANDARDIZED,
+)
+COUNTED = (*COUNTS, *WHOLE_NUMBERS, "source_df")
 _NEED_ROWS = (*ROW_OUTPUTS, "residual_quantiles")
 
 _ALIASES = {name.replace("_", ""): name for name in (*QUANTITIES, *_OF_A_SUMMARY)} | {
@@ -77,6 +107,9 @@ class Claimed(NamedTuple):
     printing_error: Decimal = Decimal(0)  # the most that printing may have changed it
     text: str = ""  # as it was printed, where that says more than the number
     is_bound: bool = False
+    convention: Convention | None = None  # if that is not the one of the whole claim
+    unnamed: tuple[str, ...] = ()  # the fields of the convention that are yet to be found
+    said: Said | None = None  # where it was printed
 
 
 def _quantity(label: str) -> str | None:
@@ -97,8 +130,9 @@ def _mentions(claimed: Any, quantities: Sequence[str]) -> bool:
     return any(_subject(str(label))[0] in quantities for label in labels)
 
 
-def needs_rows(claimed: Any) -> bool:
-    return _mentions(claimed, _NEED_ROWS)
+def needs_rows(statement: Statement) -> bool:
+    is_said = any(said.quantity in _NEED_ROWS for said in statement.said)
+    return is_said or _mentions(statement.claimed, _NEED_ROWS)
 
 
 def coefficient_labels(claimed: Any) -> list[str]:
@@ -113,35 +147,8 @@ def coefficient_labels(claimed: Any) -> list[str]:
     return list(map(str, found))
 
 
-def _spelling(label: str) -> str:
-    """What site=north, R's sitenorth and statsmodels' C(site)[T.north] have in common."""
-    return re.sub(r"\b(?:C|I|Q|(?:as\.)?factor)\(|\bnp\.|\[T\.|[\W_]", "", label).casefold()
-
-
-def _in_any_order(label: str) -> str:
-    """R puts the variables of b:a in the order of their first mention, and statsmodels does not."""
-    return ":".join(sorted(map(_spelling, split_outside(label, ":"))))
-
-
-def _term(label: str, fit: Fit) -> int | None:
-    """By its name, however another program spells it, or as B0, B1, … or x1, x2, …."""
-    for same in str, str.casefold, _spelling, _in_any_order:
-        found = [j for j, name in enumerate(fit.names) if same(name) == same(label)]
-        if len(found) == 1 and same(label):
-            return found[0]
-    folded = label.strip().casefold()
-    if fit.intercept and folded in INTERCEPT_NAMES:
-        return 0
-    if not re.fullmatch(r"[bx]?\d{1,6}", folded, re.ASCII) or folded == "x0":
-        return None
-    if folded[0] == "x" and any(re.fullmatch(r"(?i)x\d+", name) for name in fit.names):
-        return None
-    j = int(folded[1:]) - (not fit.intercept) if folded[0] in "bx" else int(folded)
-    return j if 0 <= j < len(fit.names) else None
-
-
 def _position(key: Any, quantity: str, size: int, fit: Fit) -> int:
-    found = _term(key, fit) if isinstance(key, str) and quantity in BY_TERM else None
+    found = find_term(key, fit) if isinstance(key, str) and quantity in BY_TERM else None
     if found is None and re.fullmatch(r"\d{1,9}", str(key), re.ASCII) and int(key) < size:
         found = int(key)
     if found is None:
@@ -158,12 +165,12 @@ def descriptions(claimed: Any, fit: Fit) -> tuple[str, ...]:
 
     def describes(label: Any, value: Any) -> bool:
         if isinstance(value, Unread):
-            if _term(label, fit) is not None:
+            if find_term(label, fit) is not None:
                 return False
             quantity, key = _subject(label)
             if key is None:
                 return quantity is None or quantity in BY_TERM
-            return _term(key, fit) is None and not key.isdigit()
+            return find_term(key, fit) is None and not key.isdigit()
         return isinstance(value, bool) or (label in _DESCRIPTIONS and label not in fit.names)
 
     pairs = claimed.items() if isinstance(claimed, Mapping) else ()
@@ -175,7 +182,7 @@ def _meaning(label: str, value: Any, fit: Fit, has_coefficients: bool) -> tuple[
     quantity, key = _subject(label)
     whole = quantity is not None and key is None
     single = not isinstance(value, Mapping) and not is_sequence(_unboxed(value))
-    if single and _term(label, fit) is not None and not (whole and has_coefficients):
+    if single and find_term(label, fit) is not None and not (whole and has_coefficients):
         if label in QUANTITIES:
             raise InputError(
                 f"the claim {quoted(label)} could be a quantity or a coefficient: list the "
@@ -202,6 +209,20 @@ def _unboxed(value: Any) -> Any:
     return value[0] if isinstance(value, list) and len(value) == 1 else value
 
 
+def described_numbers(claimed: Any, fit: Fit) -> Iterator[NotJudged]:
+    """Those that stand under a label which is no claim."""
+
+    def inside(value: Any) -> Iterator[Any]:
+        if isinstance(value, Mapping | list | tuple):
+            for entry in value.values() if isinstance(value, Mapping) else value:
+                yield from inside(entry)
+        elif looks_numeric(str(value)):
+            yield value
+
+    for label in descriptions(claimed, fit):
+        yield from (NotJudged(label, str(number)) for number in inside(claimed[label]))
+
+
 def read_claims(claimed: Any, fit: Fit) -> list[Claimed]:
     if not isinstance(claimed, Mapping):
         claimed = {"coefficients": claimed}
@@ -213,12 +234,40 @@ def read_claims(claimed: Any, fit: Fit) -> list[Claimed]:
             continue
         quantity, value = _meaning(str(label), value, fit, has_coefficients)
         found += _entries(quantity, (), value, _sizes(quantity, fit), fit)
+    return [
+        c._replace(unnamed=("counts_variance",)) if c.quantity in CRITERIA else c for c in found
+    ]
+
+
+def claims_of(statement: Statement, fit: Fit) -> list[Claimed]:
+    found = [] if statement.claimed is None else read_claims(statement.claimed, fit)
+    sources: dict[int, list[str]] = {}  # of each table
+    for said in statement.said:
+        if said.quantity in BY_SOURCE and said.key not in sources.setdefault(said.table, []):
+            sources[said.table].append(str(said.key))
+    groups = {table: _groups(own, fit) for table, own in sources.items()}
+    for said in statement.said:
+        quantity, value, convention = said.quantity, said.value, said.convention
+        place: tuple[int, ...] = ()
+        if quantity in BY_SOURCE:
+            place = (sources[said.table].index(str(said.key)),)
+            convention = replace(convention, sources=groups[said.table])
+        elif said.key is not None:
+            place = (_position(said.key, quantity, _sizes(quantity, fit)[0], fit),)
+        elif quantity == UNDEFINED_TERMS:
+            quantity, value = "rank", len(fit.names) - _number(value, "how many are undefined")
+        claim = _claimed(quantity, place, value)
+        found.append(claim._replace(convention=convention, unnamed=said.unnamed, said=said))
     if not found:
         raise InputError("nothing is claimed")
-    dropped = sum(claim.text == DROPPED for claim in found)
-    if dropped and not any(claim.quantity in COUNTS for claim in found):
-        found.append(Claimed("rank", (), Decimal(len(fit.names) - dropped)))
     return found
+
+
+def _groups(sources: Sequence[str], fit: Fit) -> tuple[tuple[str, ...], ...]:
+    found = terms_by_source(sources, fit.names)
+    if lacking := [source for source in sources if not found[source]]:
+        raise InputError(f"the model has no term for the source {quoted(lacking[0])}")
+    return tuple(tuple(found[source]) for source in sources)
 
 
 def _sizes(quantity: str, fit: Fit) -> tuple[int, ...]:
@@ -241,6 +290,8 @@ def _entries(
     size = sizes[0]
     if value is None and quantity != "coefficients":
         value = [None] * size  # all of it is claimed to be undefined
+    if quantity in BY_TERM:
+        value = _by_name(value, fit)
     if isinstance(value, Mapping):
         pairs = [(_position(key, quantity, size, fit), entry) for key, entry in value.items()]
     else:
@@ -254,6 +305,28 @@ def _entries(
         yield from _entries(quantity, (*place, i), entry, sizes[1:], fit)
 
 
+def _by_name(value: Any, fit: Fit) -> Any:
+    """Values that carry names, as a pandas Series does, become a mapping."""
+    if hasattr(value, "iloc") and all(isinstance(name, str) for name in value.index):
+        value = Named(list(value.index), [value.iloc[i] for i in range(len(value))])
+    if not isinstance(value, Named):
+        return value
+    if all(find_term(name, fit) is None for name in value.names if not is_constant(name)):
+        return value.values
+    if len(value.names) != len(value.values):
+        raise InputError("the estimator has several responses: verify one at a time")
+    return without_repeats(zip(*value))
+
+
+def without_repeats(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    seen: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in seen and not isinstance(value, Unread):
+            raise InputError(f"{quoted(name)} is claimed twice")
+        seen.setdefault(name, value)
+    return seen
+
+
 def _claimed(quantity: str, place: tuple[int, ...], value: Any) -> Claimed:
     label = subscripted(quantity, place)
     if quantity == "coefficients" and isinstance(value, str) and value == DROPPED:
@@ -262,8 +335,11 @@ def _claimed(quantity: str, place: tuple[int, ...], value: Any) -> Claimed:
         if not (limit := _number(value[1:], label)).is_finite() or limit < 0:
             raise InputError(f"the claim {label} is no bound: {quoted(value)}")
         value = upper_bound(limit)
+    is_count = quantity in COUNTED
+    if isinstance(value, Printed) and is_count and not value.is_bound:
+        value = value.number
     if not isinstance(value, Printed):
-        number, is_count = _number(value, label), quantity in (*COUNTS, *WHOLE_NUMBERS)
+        number = _number(value, label)
         if is_count or not isinstance(value, str | Decimal) or not number.is_finite():
             return Claimed(quantity, place, number)
         value = Printed("", number, half_unit(number))

@@ -10,16 +10,16 @@ from typing import Any
 
 from refreg.arithmetic import Number
 from refreg.display import subscripted
+from refreg.tolerances.anova import BY_SOURCE
 from refreg.tolerances.backward import dot
 from refreg.tolerances.fit import EXCESS
 from refreg.tolerances.formats import Format
 from refreg.tolerances.problem import Problem, entry_of, true_decimal
+from refreg.tolerances.summary import Summarized
 from refreg.verdicts.digits import correct_digits, most_digits
 from refreg.verdicts.entries import ZERO, Entry, distance, measure, verdict_of
-from refreg.verdicts.fit import BY_TERM, coefficients_of, judge_fit, judge_without, shape_of
-from refreg.verdicts.scale import passes
+from refreg.verdicts.fit import BY_TERM, coefficients_of, judge_fit, shape_of
 from refreg.verifying.claims import Claimed
-from refreg.verifying.statement import DROPPED
 
 _MOST_PRINTED = 100
 # A short number that is right to this many digits was a double, and not a rounded one.
@@ -48,43 +48,51 @@ class Finding:
     as_true: str = ""
 
 
-def judged_entries(claims: list[Claimed], problem: Problem) -> list[Entry]:
+def measured(claim: Claimed, problem: Summarized) -> Entry:
+    bound = problem.under(claim.convention).bound(claim.quantity, claim.place)
+    return measure(claim.quantity, claim.place, claim.number, bound, claim.printing_error)
+
+
+def judged_entries(claims: list[Claimed], problem: Summarized) -> list[Entry]:
     """An entry for each claim, and one for the coefficients together if all are claimed."""
-    entries = [
-        measure(c.quantity, c.place, c.number, problem.bound(c.quantity, c.place), c.printing_error)
-        for c in claims
-    ]
+    entries = [measured(claim, problem) for claim in claims]
     shape = shape_of(problem.fit)
     if given := coefficients_of(entries, shape.terms):
         equations = problem.equations
         excess = equations.length([entry.got - (entry.bound.value or ZERO) for entry in given])
         printing_error = dot(equations.lengths, [entry.printing_error for entry in given])
         entries.append(measure(EXCESS, (), excess, problem.bound(EXCESS), printing_error))
-    if dropped := [claim.place[0] for claim in claims if claim.text == DROPPED]:
-        kept = [j for j in range(shape.terms) if j not in dropped]
-        if kept and (judged := judge_without(entries, problem, kept)):
-            return judged
-    return judge_fit(entries, problem, shape)
+    return [_as_repeated(entry, given or []) for entry in judge_fit(entries, problem, shape)]
+
+
+def _as_repeated(entry: Entry, given: list[Entry]) -> Entry:
+    """The backward error is that of one set of coefficients, so any other must agree with it."""
+    if entry.name != "coefficients" or not entry.by_backward_error or not given:
+        return entry
+    twin = given[entry.place[0]]
+    if distance(entry.got, twin.got) <= entry.printing_error + twin.printing_error:
+        return entry
+    return replace(entry, verdict="inaccurate", remark="differs from one table to another")
 
 
 def findings_of(
     entries: list[Entry],
     claims: list[Claimed],
-    problem: Problem,
-    other: Problem | None,
+    problem: Summarized,
+    other: Summarized | None,
     certified: Mapping[str, Any],
 ) -> Iterator[Finding]:
-    dropped = {claim.place for claim in claims if claim.text == DROPPED}
+    """One for each claim, in order, and perhaps one for the coefficients together."""
     for entry, claim in zip(entries, claims):
-        found = _finding(entry, bool(claim.printing_error), problem, other, certified)
+        readings = problem.under(claim.convention), other and other.under(claim.convention)
+        found = _finding(entry, bool(claim.printing_error), *readings, certified)
         if entry.verdict == "not-shortest":  # the other reading's solution is not this one
             found = replace(found, typed_digits=None, other_digits=None)
-        if claim.place in dropped and claim.quantity in BY_TERM and passes(entry.verdict):
-            found = replace(found, is_bound=True, as_true="dropped", other_digits=None)
-        elif claim.is_bound and entry.verdict != "inaccurate":
-            found = replace(found, is_bound=True, printed=None, other_digits=None)
-        if found.is_bound:
-            found = replace(found, digits=most_digits(problem.format.bits))
+        if claim.is_bound and entry.verdict != "inaccurate":
+            most = most_digits(problem.format.bits)
+            found = replace(found, is_bound=True, digits=most, printed=None, other_digits=None)
+        if claim.said and claim.quantity in BY_SOURCE:
+            found = replace(found, label=subscripted(claim.quantity, [claim.said.key]))
         yield replace(found, as_claimed=claim.text)
     singly = [entry for entry in entries if entry.name == "coefficients"]
     for joint in entries[len(claims) :]:

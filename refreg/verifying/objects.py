@@ -7,10 +7,11 @@ from refreg.errors import InputError
 from refreg.regression.data import Data, read_data
 from refreg.regression.line import Simple
 from refreg.regression.robust import KINDS
-from refreg.regression.summary import SPECTRUM_COLUMNS
-from refreg.tolerances.summary import Convention
-from refreg.verifying.statement import Statement
-from refreg.verifying.statsmodels_summary import without_unknown_covariance
+from refreg.tolerances.summary import F_TEST, Convention
+from refreg.verifying.judging import has_spectrum
+from refreg.verifying.results_file import read_results
+from refreg.verifying.statement import REST_ON_THE_ERRORS, Named, Said, Statement
+from refreg.verifying.terms import is_constant
 
 _BY_TERM = {
     "coefficients": "params",
@@ -37,64 +38,98 @@ def is_statsmodels_result(value: Any) -> bool:
     return hasattr(value, "params") and hasattr(getattr(value, "model", None), "exog")
 
 
-def from_statsmodels(results: Any) -> tuple[Data, Statement]:
+def _model_of(results: Any) -> Any:
     model = results.model
     if not {"OLS", "WLS"} & {kind.__name__ for kind in type(model).__mro__}:
         raise InputError(f"only OLS and WLS can be verified, and this is {type(model).__name__}")
     if model.exog is None or not hasattr(results, "ssr"):
         raise InputError("this result has had its data removed, or is regularized")
+    if not model.weights.all():
+        raise InputError("statsmodels counts rows of weight 0 in its df: fit it without them")
+    return model
+
+
+def data_of(results: Any) -> Data:
+    model = _model_of(results)
     rows, names = model.exog.tolist(), list(map(str, model.exog_names))
     weights = None if (model.weights == 1).all() else model.weights.tolist()
-    if weights and not all(weights):
-        raise InputError("statsmodels counts rows of weight 0 in its df: fit it without them")
-    intercept = all(row[0] == 1 for row in rows)
+    intercept = is_constant(names[0]) and all(row[0] == 1 for row in rows)
     x = [row[intercept:] for row in rows]
-    data = read_data(x, model.endog.tolist(), intercept, weights, names[intercept:])
-    lower, upper = zip(*_listed(results.conf_int()))
-    claimed = {name: _listed(getattr(results, own)) for name, own in _BY_TERM.items()}
-    claimed |= {"lower_limits": lower, "upper_limits": upper}
-    claimed |= {name: float(getattr(results, own)) for name, own in _WHOLE.items()}
-    if len(names) <= min(SPECTRUM_COLUMNS, len(rows)):
-        claimed["condition_number"] = float(results.condition_number)
+    return read_data(x, model.endog.tolist(), intercept, weights, names[intercept:])
+
+
+def _from_statsmodels(results: Any) -> Statement:
+    model = _model_of(results)
     convention = Convention(
         robust=results.cov_type if results.cov_type in KINDS else None,
         normal=not results.use_t,
         centred=bool(model.k_constant),
-        counts_variance=False,
     )
-    return data, Statement(without_unknown_covariance(claimed, results.cov_type), convention)
+    lower, upper = zip(*_listed(results.conf_int()))
+    columns = {name: _listed(getattr(results, own)) for name, own in _BY_TERM.items()}
+    columns |= {"lower_limits": lower, "upper_limits": upper}
+    said = [
+        Said(quantity, str(term), value, convention)
+        for quantity, values in columns.items()
+        for term, value in zip(model.exog_names, values)
+    ]
+    whole = {name: float(getattr(results, own)) for name, own in _WHOLE.items()}
+    if has_spectrum(*reversed(model.exog.shape)):
+        whole["condition_number"] = float(results.condition_number)
+    said += [Said(quantity, None, value, convention) for quantity, value in whole.items()]
+    statement = Statement(said=said, convention=convention)
+    if results.cov_type in ("nonrobust", *KINDS):
+        return statement
+    return statement.without([*REST_ON_THE_ERRORS, *F_TEST])  # they depend on more than the data
 
 
 def _listed(values: Any) -> Any:
     return getattr(values, "values", values).tolist()
 
 
-def claims_of(claimed: Any) -> Any:
-    """From a LinearRegression, a simple regression's results or a selection. Else as it is."""
-    if isinstance(claimed, str) and "\n" in claimed.strip():
-        raise InputError(
-            "claimed is text: for a printed summary, use `refreg verify FILE --claimed SUMMARY`"
-        )
-    if hasattr(claimed, "fit_intercept"):
-        return _from_estimator(claimed)
+def statement_of(claimed: Any) -> Statement:
+    """Of printed text, a fitted model, a simple regression's results, a selection, or values."""
+    if isinstance(claimed, str):
+        return read_results(claimed.splitlines(keepends=True), "the claim")
+    if is_statsmodels_result(claimed):
+        return _from_statsmodels(claimed)
+    if hasattr(claimed, "fit_intercept") or hasattr(claimed, "get_params"):
+        return Statement(_from_estimator(claimed))
     if isinstance(claimed, Simple):
         values = {field.name: getattr(claimed, field.name) for field in fields(claimed)}
-        return {name: value for name, value in values.items() if value is not None}
+        return Statement({name: value for name, value in values.items() if value is not None})
     if hasattr(claimed, "slope") and hasattr(claimed, "_asdict"):
-        return claimed._asdict()
-    return {"selected": claimed.selected} if hasattr(claimed, "selected") else claimed
+        return Statement(claimed._asdict())
+    return Statement({"selected": claimed.selected} if hasattr(claimed, "selected") else claimed)
+
+
+def _is_least_squares(estimator: Any) -> bool:
+    """scikit-learn has one such estimator. Another library's counts if it has no penalty."""
+    kinds = [
+        kind for kind in type(estimator).__mro__ if kind.__module__.startswith("sklearn.linear")
+    ]
+    is_other_kind = kinds and not any(kind.__name__ == "LinearRegression" for kind in kinds)
+    has_penalty = any(hasattr(estimator, name) for name in ("alpha", "alpha_", "alphas"))
+    is_constrained = getattr(estimator, "positive", False)
+    return hasattr(estimator, "fit_intercept") and not (
+        is_other_kind or has_penalty or is_constrained
+    )
 
 
 def _from_estimator(estimator: Any) -> dict[str, Any]:
+    if not _is_least_squares(estimator):
+        raise InputError(
+            "only plain least squares can be verified, with no penalty or constraint, and this is "
+            f"{type(estimator).__name__}"
+        )
     if not hasattr(estimator, "coef_"):
         raise InputError("the estimator has not been fitted")
-    if getattr(estimator, "positive", False) or hasattr(estimator, "alpha"):
-        raise InputError("only plain least squares can be verified, with no penalty or constraint")
-    slopes = estimator.coef_.ravel().tolist()
-    constant = []
+    values = estimator.coef_.ravel().tolist()
+    names = list(map(str, getattr(estimator, "feature_names_in_", ())))
     if estimator.fit_intercept:
-        constant = [*getattr(estimator.intercept_, "flat", [estimator.intercept_])]
-    claimed: dict[str, Any] = {"coefficients": constant + slopes}
+        values[:0] = getattr(estimator.intercept_, "flat", [estimator.intercept_])
+        names[:0] = ["intercept"] if names else []
+    claimed: dict[str, Any] = {"coefficients": Named(names, values) if names else values}
     if hasattr(estimator, "rank_"):  # of the centred columns
         claimed["rank"] = int(estimator.rank_) + bool(estimator.fit_intercept)
     return claimed

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 from refreg.arithmetic.decimals import show
-from refreg.display import Block, Displayed, Marked, Table, counted
+from refreg.display import Block, Displayed, Marked, Table, counted, listed
 from refreg.regression.results import Fit
 from refreg.tolerances.formats import ALL_FORMATS
 from refreg.verdicts.digits import most_digits, show_digits
@@ -13,6 +14,7 @@ from refreg.verdicts.entries import show_number
 from refreg.verdicts.fit import BY_TERM
 from refreg.verdicts.scale import UNJUDGED, passes, worst
 from refreg.verifying.findings import Finding
+from refreg.verifying.statement import NotJudged
 
 _ROWS_SHOWN = 25
 
@@ -31,6 +33,12 @@ class Verification(Displayed):
     suspect: str = ""  # a cause of wrong coefficients that fits the evidence
     warning: str = ""  # about columns that depend on one another
     convention: str = ""  # how its standard errors and tests were taken
+    not_judged: tuple[NotJudged, ...] = ()  # the numbers that were passed over
+    assumed: str = ""  # what the claim leaves open of its model, and was found to fit
+    advice: tuple[str, ...] = ()  # the paragraphs that say how to get a verdict
+
+    def __bool__(self) -> bool:
+        return self.passed
 
     @property
     def grade(self) -> str:
@@ -82,6 +90,8 @@ class Verification(Displayed):
             yield from self._table()
             yield from self._notes()
             yield from self._reading()
+        if self.outcome == "undecided":
+            yield from self.advice
         yield self.headline()
 
     def _table(self) -> Iterator[Block]:
@@ -114,8 +124,9 @@ class Verification(Displayed):
 
     def headline(self) -> str:
         """The last line. Whoever reads nothing else must not be misled."""
+        passed_over = [f"{len(self.not_judged):,} not judged"] if self.not_judged else []
         if self.outcome == "undecided":
-            return f"UNDECIDED: {self.undecided}"
+            return "; ".join([f"UNDECIDED: {self.undecided}", *passed_over])
         parts = [self._test()]
         # An unjudged number, such as t in an exact fit, would hide the digits of the others.
         counting = [
@@ -135,6 +146,7 @@ class Verification(Displayed):
                 parts.append(f"it is right for the data as typed, but not for their {self.format}")
             else:
                 parts.append(f"it has no digit of the answer to the data as typed, in {lost.label}")
+        parts += [*filter(None, [self.assumed]), *passed_over]
         return f"{self.outcome.upper()}: {'; '.join(parts)}"
 
     def _test(self) -> str:
@@ -152,9 +164,16 @@ class Verification(Displayed):
         )
         return next(lost, None)
 
+    def _passed_over(self) -> Iterator[str]:
+        for (what, line), group in groupby(self.not_judged, lambda n: (n.what, n.line)):
+            numbers = listed((own.number for own in group), _ROWS_SHOWN)
+            yield f"{what} {numbers}".strip() + (f" (line {line})" if line else "")
+        named = {own.what for own in self.not_judged}
+        yield from (label for label in self.ignored if label not in named)
+
     def _notes(self) -> Iterator[str]:
-        if self.ignored:
-            yield f"Not judged: {', '.join(self.ignored)}."
+        if listing := list(self._passed_over()):
+            yield f"Not judged: {'; '.join(listing)}."
         explained = (f.detail for f in self.failures if f.detail and "should be" not in f.detail)
         if detail := next(explained, None):
             yield f"What: {detail}."
@@ -174,7 +193,7 @@ class Verification(Displayed):
             yield "A number is judged to the digits that were printed, and credited with no more."
         if unjudged := dict.fromkeys(f.quantity for f in self.findings if f.verdict == UNJUDGED):
             yield f"Unjudged, as rounding or a cut leaves them open: {', '.join(unjudged)}."
-        if self.outcome == "undecided" and "coefficients" in self._groups():
+        if self.outcome == "undecided" and self.undecided.startswith("no digit"):
             yield (
                 "The outcome is undecided: a stable program could give this claim, and so could a "
                 "wrong one. If the program cut the rank, claim `rank` too."

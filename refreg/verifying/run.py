@@ -2,38 +2,37 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from decimal import Decimal
 from functools import cache, partial
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 from refreg.arithmetic import arithmetic_for
 from refreg.arithmetic.inputs import read_nonnegative
 from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.operations import ROW_OUTPUTS
+from refreg.rational.fitting import true_fit
 from refreg.rational.partitions import is_partitioned, partition_sums
 from refreg.rational.sums import Sums
 from refreg.regression.data import Data, joined, read_data
-from refreg.regression.results import Fit
+from refreg.regression.frames import labels_of
 from refreg.regression.robust import read_kind
-from refreg.regression.summary import SPECTRUM_COLUMNS
 from refreg.solvers.known import DEFAULT_TIMEOUT, running
 from refreg.solvers.runner import Request
 from refreg.suite.golden import fit_input
-from refreg.tolerances.dependence import dependence_warning
+from refreg.tables.design import Design
+from refreg.tables.memory import MemoryTable, columns_of
+from refreg.tables.roles import ModelOptions
 from refreg.tolerances.fit import ROWS_STORED
 from refreg.tolerances.formats import Format, format_named
-from refreg.tolerances.precision import TRUE_DIGITS, working_digits
-from refreg.tolerances.problem import Chunks, Problem
-from refreg.tolerances.summary import Convention, Summarized
-from refreg.verdicts.causes import cause_of
-from refreg.verdicts.fit import shape_of, stated_rank, why_undecided
-from refreg.verifying.claims import QUANTITIES, Claimed, descriptions, needs_rows, read_claims
-from refreg.verifying.findings import findings_of, judged_entries
-from refreg.verifying.objects import claims_of, from_statsmodels, is_statsmodels_result
+from refreg.tolerances.precision import TRUE_DIGITS
+from refreg.verifying.claims import QUANTITIES
+from refreg.verifying.judging import Judge, Reading, has_spectrum
+from refreg.verifying.objects import data_of, is_statsmodels_result, statement_of
 from refreg.verifying.report import Verification
-from refreg.verifying.selection import is_selection, verify_selection
-from refreg.verifying.statement import DROPPED, Statement, Unread
+from refreg.verifying.search import Search
+from refreg.verifying.statement import Statement
+
+CLASSICAL = "NONE"  # as the kind of the standard errors
 
 
 def verify(
@@ -57,169 +56,126 @@ def verify(
     With `strict`, only the verdict stable passes. `robust` is the kind of the standard errors.
 
     In place of x and y, give `Sums`, or a fitted statsmodels result, which is its own claim.
+    `claimed` may be the text that a program printed. That names its terms among the columns of x,
+    and its response too if y is not given.
 
     >>> verify([1, 2, 4], [1, 3, 4], {"coefficients": ["0.500", "0.929"]}).digits["coefficients"]
     (3.0, 3.0)
     """
     if read not in ("double", "typed"):
         raise InputError(f"read must be 'double' or 'typed', not {quoted(read)}")
-    number_format = format_named(format)
+    judge = make_judge(format, min_digits, strict)
+    rounding = arithmetic_for(judge.format.precision)
     intercept = bool(claimed.fit_intercept) if hasattr(claimed, "fit_intercept") else intercept
     if isinstance(x, Sums) and claimed is None:
         claimed, y = y, None
-    statement = None if claimed is None else Statement(claims_of(claimed))
+    if is_statsmodels_result(x) and y is None and claimed is None and solver is None:
+        claimed = x
+    if (claimed is None) == (solver is None):
+        raise InputError("give either the claimed results or a solver")
+    statement = None if claimed is None else with_robust(statement_of(claimed), robust)
     if isinstance(x, Sums):
         if y is not None or weights is not None or names is not None:
             raise InputError("Sums already hold y, the weights and the names")
-        seen, typed, read = None, Reading(_no_rows, lambda: x), "typed"
+        seen, typed = None, Reading(_no_rows, lambda: x)
     elif is_partitioned(x):
         sums = partial(partition_sums, x, y, intercept, weights, names)
-        seen = Reading(_no_rows, partial(sums, number_format.precision))
+        seen = Reading(_no_rows, partial(sums, judge.format.precision))
         typed = Reading(_no_rows, sums)
+    elif statement and isinstance(claimed, str) and not is_statsmodels_result(x):
+        table, given = _as_table(statement, x, y, weights, names)
+        given = replace(given, no_intercept=not intercept)
+        columns, cells = list(table.names.values()), rounding if read == "double" else None
+        search = Search(statement, given, partial(Design, [table]), columns, judge, cells)
+        return search.run().report
     else:
         if is_statsmodels_result(x) and y is None:
-            data, own = from_statsmodels(x)
-            statement = statement or (None if solver else own)
+            data = data_of(x)
         else:
             data = read_data(x, y, intercept, weights, names)
-        rounded = cache(partial(data.rounded, arithmetic_for(number_format.precision)))
+            if is_statsmodels_result(claimed) and len(claimed.params) == len(data.names):
+                data = replace(data, intercept=False)  # any ones are among the columns
+        rounded = cache(partial(data.rounded, rounding))
         seen, typed = Reading(lambda: [rounded()]), Reading(lambda: [data])
     truth, other = (seen, typed) if seen and read == "double" else (typed, None)
-    statement = statement and with_robust(statement, robust)
-    return verify_readings(
-        truth, other, statement, solver, number_format, min_digits, strict=strict
+    if statement:
+        return judge.verdict_on(statement, truth, other)
+    return verify_solver(solver, truth, other, judge)
+
+
+def make_judge(format: str, min_digits: Any, strict: bool) -> Judge:
+    number_format = format_named(format)
+    if min_digits is None:
+        return Judge(number_format, None, strict)
+    return Judge(
+        number_format, float(min(read_nonnegative(min_digits, "min_digits"), 10**6)), strict
     )
-
-
-class Reading(NamedTuple):
-    """The data, as typed or as rounded: by rows and, if that is faster, as sums."""
-
-    chunks: Chunks
-    sums: Callable[[], Sums] | None = None
 
 
 def _no_rows() -> NoReturn:
     raise InputError("this needs the rows themselves, and only their sums are known")
 
 
+def _as_table(
+    statement: Statement, x: Any, y: Any, weights: Any, names: Any
+) -> tuple[MemoryTable, ModelOptions]:
+    columns = {} if x is None else columns_of(x, names)
+
+    def added(values: Any, name: str) -> str | None:
+        if values is None:
+            return None
+        if isinstance(values, str):
+            return values  # the name of a column
+        while name in columns:
+            name += "_"
+        columns[name] = values
+        return name
+
+    own_name = next(iter(labels_of(y) or ()), "y")
+    response = added(y, own_name)
+    if response and f"({response})" in (statement.response or ""):
+        response = statement.response  # such as log(price), where y is the price
+    given = ModelOptions(response, weights=added(weights, "weights"))
+    return MemoryTable(columns), given
+
+
 def with_robust(statement: Statement, kind: str | None) -> Statement:
+    """It holds for the tables that do not name their kind or, if there is none such, for all."""
     if kind is None:
         return statement
-    return replace(statement, convention=replace(statement.convention, robust=read_kind(kind)))
+    robust = None if str(kind).upper() == CLASSICAL else read_kind(kind)
+    is_open = any("robust" in said.unnamed for said in statement.said)
+    said = [
+        own._replace(
+            convention=replace(own.convention, robust=robust),
+            unnamed=tuple(name for name in own.unnamed if name != "robust"),
+        )
+        if "robust" in own.unnamed or not is_open
+        else own
+        for own in statement.said
+    ]
+    if is_open:
+        return replace(statement, said=said)
+    return replace(statement, said=said, convention=replace(statement.convention, robust=robust))
 
 
-def verify_readings(
+def verify_solver(
+    solver: Any,
     seen: Reading,
     typed: Reading | None,
-    statement: Statement | None,
-    solver: Any,
-    number_format: Format,
-    min_digits: Any,
+    judge: Judge,
     timeout: float = DEFAULT_TIMEOUT,
     certified: Callable[[], Mapping[str, Any]] = dict,
-    strict: bool = False,
 ) -> Verification:
-    """`seen` gives the data that the truth is for and, if it was rounded, `typed` the original."""
-    if (statement is None) == (solver is None):
-        raise InputError("give either the claimed results or a solver")
-    least = None
-    if min_digits is not None:
-        least = float(min(read_nonnegative(min_digits, "min_digits"), 10**6))
-    refusal = ""
-    if statement is None:
-        answer, refusal = _ask(solver, joined(seen.chunks()), number_format, timeout)
-        statement = Statement(answer)
-    claimed, convention = statement.claimed, statement.convention
-
-    def problem_of(reading: Reading) -> Summarized:
-        keep_rows = needs_rows(claimed) or bool(convention.robust)
-        made = Summarized(reading.chunks, number_format, keep_rows, sums=reading.sums)
-        made.convention = convention
-        return made
-
-    problem, read = problem_of(seen), number_format.name if typed else "typed"
-    blank = Verification((), problem.fit, read, least, refusal, strict=strict)
-    if refusal:
-        return blank
-    if is_selection(claimed):
-        return verify_selection(blank, claimed, joined(seen.chunks()), number_format)
-    claimed = _without_costly_spectrum(claimed, problem.fit) if statement.labels else claimed
+    data = joined(seen.chunks())
+    answer, refusal = _ask(solver, data, judge.format, timeout)
     try:
-        claims = read_claims(claimed, problem.fit)
+        if not refusal:
+            return judge.verdict_on(Statement(answer), seen, typed, certified)
     except InputError as error:
-        if solver is None:
-            raise
-        return replace(blank, refusal=str(error))
-    problem.convention = convention = _with_parameter_count(convention, claims, problem)
-    blank = replace(
-        blank, ignored=descriptions(claimed, problem.fit), convention=convention.described()
-    )
-    if typed is None:
-        return _judged(blank, claims, problem, None, certified())
-    as_typed = problem_of(typed)
-    report = _judged(blank, claims, problem, as_typed, certified())
-    # A claim that cuts what only the rounding put there has the rank of the data as typed.
-    has_typed_rank = as_typed.fit.rank == _claimed_rank(claims, problem) != problem.fit.rank
-    if report.passed and not has_typed_rank:
-        return report
-    # A program may well be right for what the file says, which is more than is asked of it.
-    other = _judged(replace(blank, read="typed"), claims, as_typed, problem, certified())
-    if other.passed or has_typed_rank:
-        return replace(other, warning=report.warning or other.warning)
-    return report
-
-
-def _has_spectrum(terms: int, rows: int) -> bool:
-    """Many singular values cost too much, and libraries differ on how many a wide design has."""
-    return terms <= min(rows, SPECTRUM_COLUMNS)
-
-
-def _without_costly_spectrum(claimed: dict[str, Any], fit: Fit) -> dict[str, Any]:
-    if "condition_number" not in claimed or _has_spectrum(len(fit.names), fit.observations):
-        return claimed
-    kept = {name: value for name, value in claimed.items() if name != "condition_number"}
-    return kept | {"the condition number of so many columns": Unread()}
-
-
-def _with_parameter_count(
-    convention: Convention, claims: list[Claimed], problem: Summarized
-) -> Convention:
-    """Where the claim does not say how AIC and BIC count parameters, the nearer way is taken."""
-    claim = next((c for c in claims if c.quantity in ("aic", "bic")), None)
-    if convention.counts_variance is not None or not claim or not claim.number.is_finite():
-        return convention
-    with working_digits(TRUE_DIGITS):
-        likelihood = problem.true("log_likelihood") or 0
-        penalty = 2 if claim.quantity == "aic" else Decimal(problem.fit.observations).ln()
-        extra = claim.number + 2 * likelihood - penalty * problem.fit.rank
-        return replace(convention, counts_variance=2 * extra > penalty)
-
-
-def _claimed_rank(claims: list[Claimed], problem: Problem) -> int | None:
-    if dropped := sum(claim.text == DROPPED for claim in claims):
-        return len(problem.fit.names) - dropped
-    return stated_rank({claim.quantity: claim.number for claim in claims}, shape_of(problem.fit))
-
-
-def _judged(
-    blank: Verification,
-    claims: list[Claimed],
-    problem: Problem,
-    other: Problem | None,
-    certified: Mapping[str, Any],
-) -> Verification:
-    """Against one reading of the data, with an eye on the `other`."""
-    with working_digits(TRUE_DIGITS):
-        entries = judged_entries(claims, problem)
-        return replace(
-            blank,
-            findings=tuple(findings_of(entries, claims, problem, other, certified)),
-            fit=problem.fit,
-            format=problem.format.name,
-            undecided=why_undecided(entries, problem),
-            suspect=cause_of(entries, problem, shape_of(problem.fit)),
-            warning=dependence_warning(problem.fit, problem.format) or "",
-        )
+        refusal = str(error)
+    fit = true_fit([data], TRUE_DIGITS, False)  # a fault of the data is raised again here
+    return replace(judge.blank(fit, typed is not None), refusal=refusal)
 
 
 def _ask(
@@ -232,6 +188,6 @@ def _ask(
     if answer.verdict:
         return {}, f"{answer.verdict}: {answer.detail} {errors}".strip()
     left_out = [*ROW_OUTPUTS] if len(data.y) > ROWS_STORED else []
-    if not _has_spectrum(len(data.terms), len(data.y)):
+    if not has_spectrum(len(data.terms), len(data.y)):
         left_out.append("singular_values")
     return {k: v for k, v in answer.outputs.items() if k in QUANTITIES and k not in left_out}, ""

@@ -20,6 +20,7 @@ import statsmodels.formula.api as smf
 from refreg.cli import main
 from tests.support import need_r, scratch
 
+NUMBER = r"(?<![\w.])(?<!\de[-+])(< ?)?\.?(\d)[\d.]*(?:[eE][-+]\d+)?(?![\w.])"
 R_SCRIPT = """
 for (job in jsonlite::fromJSON(file("stdin"), simplifyVector = FALSE)) {
     if (nzchar(job$data)) write.csv(eval(parse(text = job$data)), job$csv)
@@ -60,14 +61,41 @@ def verified(data, claim, *options):
 
 
 def falsified(text):
-    """The text with one number changed, for each number in turn that stands alone."""
-    start = re.search(r"Residuals:|Coefficients:|Dep|Model:", text).start()
-    for match in re.finditer(r"(?<=\s)(< ?)?-?(\d)[\d.]*(e[-+]\d+)?(?=[\s,])", text):
-        if match.start() > start:
+    """The text with one number changed, for each in turn, and the number's line.
+
+    Only dates, the numbers of notes and gretl's log of reading its file are let be.
+    """
+    start = max(text.find("? ols"), text.find("? wls"), 0)
+    for match in re.finditer(
+        r"(?:Date|Time): +\S+(?: \d\d[ :]\w+(?: \d{4})?)?|\[\d\] |" + NUMBER, text
+    ):
+        if match.start() >= start and match[2]:
             first = match.start(2)
             changed = text[match.start() : first] + str((int(match[2]) + 2) % 9 + 1)
+            # A larger bound would still be true.
             new = "0.5" if match[1] else changed + text[first + 1 : match.end()]
-            yield text[: match.start()] + new + text[match.end() :]
+            yield (
+                text[: match.start()] + new + text[match.end() :],
+                new,
+                text.count("\n", 0, first) + 1,
+            )
+
+
+def assert_each_number_counts(data, claim, *options):
+    """No false number passes unless it is listed, and each that is judged can fail by its name."""
+    named, spoiled = set(), scratch() / "falsified.txt"
+    for text, number, line in falsified(claim.read_text()):
+        spoiled.write_text(text)
+        report = verified(data, spoiled, *options)
+        if report["passed"]:
+            # A call of lm may run over several lines, and is listed under its first.
+            listed = [n["number"] for n in report["not_judged"] if 0 <= line - n["line"] <= 2]
+            assert any(number.rstrip(".") in own for own in listed), (number, line, text)
+        elif report["outcome"] == "failed":
+            named |= {f["label"] for f in report["findings"] if f["verdict"] == "inaccurate"}
+    findings = verified(data, claim, *options)["findings"]
+    judged = {f["label"] for f in findings if f["claimed"] != "nan" and f["as_true"] != "dropped"}
+    assert judged - named == set()
 
 
 def random_model(seed):

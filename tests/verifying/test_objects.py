@@ -5,7 +5,7 @@ import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from scipy import linalg, stats
-from sklearn.linear_model import LinearRegression, Ridge
+from sklearn.linear_model import BayesianRidge, Lars, LassoCV, LinearRegression, Ridge, RidgeCV
 
 import refreg
 from tests.margins import with_margin
@@ -33,8 +33,39 @@ def test_a_statsmodels_result(kind):
 def test_another_kind_of_model_is_refused():
     with pytest.raises(refreg.InputError, match="only OLS and WLS"):
         refreg.verify(sm.GLM(Y, X).fit())
-    with pytest.raises(refreg.InputError, match="no penalty"):
-        refreg.verify(X, Y, claimed=Ridge().fit(X, Y))
+    for kind in Ridge, RidgeCV, LassoCV, Lars, BayesianRidge:
+        with pytest.raises(refreg.InputError, match="no penalty"):
+            refreg.verify(X, Y, claimed=kind().fit(X, Y))
+
+
+@with_margin
+def test_claims_that_carry_names_are_matched_by_name():
+    results, turned = sm.OLS(Y, sm.add_constant(X)).fit(), X[X.columns[::-1]]
+    by_name = {"standard_errors": results.bse, "covariance": results.cov_params()}
+    for claimed in results, results.params, by_name, LinearRegression().fit(X, Y):
+        assert refreg.verify(turned, Y, claimed)
+        assert not refreg.verify(turned.set_axis(X.columns, axis=1), Y, claimed)
+    for claimed in results.params, LinearRegression().fit(X, Y):  # x has no names to match
+        assert refreg.verify(X.to_numpy(), Y, claimed)
+    assert refreg.verify(sm.add_constant(X, prepend=False), Y, results)
+    with pytest.raises(refreg.InputError, match="no entry 'ACIDCONC'"):
+        refreg.verify(X.rename(columns={"ACIDCONC": "acid"}), Y, results.params)
+
+
+def test_a_column_of_ones_that_statsmodels_is_told_is_no_constant():
+    results = sm.OLS(Y, sm.add_constant(X), hasconst=False).fit()
+    assert refreg.verify(results)
+    assert refreg.verify(FRAME, claimed=str(results.summary()))
+
+
+def test_a_result_that_did_not_pass_is_false():
+    def zeros(a, b):
+        return [0] * len(a[0])
+
+    assert [bool(refreg.verify([1, 2, 4], [2, 4, 8], [0, k])) for k in (2, 3)] == [True, False]
+    for solver, passes in ("refreg", True), (zeros, False):
+        assert bool(refreg.check(solver, only="fit/basic")) == passes
+        assert bool(refreg.hunt(solver, cases=5)) == passes
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -10,7 +10,14 @@ import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
 
-from tests.verifying.summaries import bundled, false_alarms, falsified, run_r, saved, verified
+from tests.verifying.summaries import (
+    assert_each_number_counts,
+    bundled,
+    false_alarms,
+    run_r,
+    saved,
+    verified,
+)
 
 INPUTS = Path(__file__).parent / "inputs"
 R_MODELS = {
@@ -129,16 +136,8 @@ QUICK = "weights", "few", "sm-HC0"
 @pytest.mark.parametrize(
     "name", [pytest.param(n, marks=[] if n in QUICK else pytest.mark.heavy) for n in NAMES]
 )
-def test_any_one_number_that_is_changed_fails_by_name(name, tmp_path):
-    (data, claim), options, named = files(name), OPTIONS.get(name, ()), set()
-    for text in falsified(claim.read_text()):
-        (tmp_path / "claim").write_text(text)
-        report = verified(data, tmp_path / "claim", *options)
-        if report["outcome"] == "failed":
-            named |= {f["label"] for f in report["findings"] if f["verdict"] == "inaccurate"}
-    findings = verified(data, claim, *options)["findings"]
-    judged = {f["label"] for f in findings if f["claimed"] != "nan" and f["as_claimed"] != "NA"}
-    assert judged - named == set()
+def test_any_one_number_that_is_changed_fails_by_name_or_is_listed(name):
+    assert_each_number_counts(*files(name), *OPTIONS.get(name, ()))
 
 
 @pytest.mark.parametrize(
@@ -195,7 +194,8 @@ def test_a_claim_for_another_model_is_not_called_inaccurate(cli, write):
     frame = frame[["wt", "hp", "cyl", "mpg"]]
     data = write(frame.to_csv())
     bare = write(smf.ols("mpg ~ wt", frame).fit().params.to_string(), "claim")
-    assert last_line(data, bare).endswith("--y mpg --x wt")
+    assert verified(data, bare)["assumed"] == "the response that fits is mpg"
+    assert "leave out --y, --x" in last_line(data, bare, "--y", "mpg", "--x", "wt", "hp")
     bare = write(smf.wls("mpg ~ wt", frame, weights=frame.cyl).fit().params.to_string(), "claim")
     assert "--weights cyl" in last_line(data, bare, "--x", "wt")
 

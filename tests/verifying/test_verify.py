@@ -158,9 +158,14 @@ def test_a_bad_results_file_loses_no_claim_silently(cli, write, results):
     assert cli("verify", write(CSV), "--claimed", write(results, "results")).status == 2
 
 
-def test_a_printed_summary_in_python_is_pointed_to_the_command():
-    with pytest.raises(refreg.InputError, match="refreg verify FILE --claimed"):
-        refreg.verify([1, 2, 4], [1, 3, 4], "Call:\nlm(formula = y ~ x)\n")
+def test_a_printed_summary_in_python():
+    frame = pd.DataFrame({"dose": X, "y": Y})
+    for text, passes in (R_SUMMARY, True), (R_SUMMARY.replace("0.3712", "0.3812"), False):
+        assert bool(refreg.verify(frame, claimed=text)) == passes
+        assert bool(refreg.verify(frame.dose, frame.y, text)) == passes
+        assert bool(refreg.verify(X, Y, text, names=["dose"])) == passes
+        assert bool(refreg.verify(refreg.Sums(X, Y, names=["dose"]), text)) == passes
+    assert not refreg.verify(frame, [1, 3, 5], R_SUMMARY)
 
 
 def test_min_digits_alone_decides_the_status(cli, write):
@@ -194,7 +199,7 @@ lm(formula = y ~ dose)
 Coefficients:
             Estimate Std. Error t value Pr(>|t|)
 (Intercept)   0.5000     0.9820   0.509    0.700
-dose          0.9286     0.3712   2.502    < 0.3 .
+dose          0.9286     0.3712   2.502    < 0.3
 ---
 Residual standard error: 0.8018 on 1 degrees of freedom
 """
