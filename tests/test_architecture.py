@@ -24,6 +24,7 @@ LAYERS = [
     "verifying",
     "teach",
     "stored",
+    "web",
     "cli",
 ]
 HELPERS = {"errors", "limits", "display", "files", "progress", "trees", "operations", "pickles"}

@@ -61,6 +61,13 @@ class Report(Displayed):
         )
 
     @property
+    def smallest_failure(self) -> Result | None:
+        """An easy case comes first, since a fault there makes hard ones fail as well."""
+        return min(
+            self.failures, key=lambda r: (not r.family.endswith("/basic"), r.size), default=None
+        )
+
+    @property
     def judged(self) -> list[Result]:
         return [result for result in self.results if result.passed is not None]
 
@@ -180,8 +187,10 @@ class Report(Displayed):
         ]
         return Table([heading, *shown, "fewest digits", "owed there"], rows)
 
-    def failure_table(self, result: Result) -> Table:
+    def failure_table(self, result: Result, with_input: bool = False) -> Table:
         rows = [[result.verdict, result.id], ["what", result.detail]]
+        if result.given and with_input:
+            rows.insert(1, ["input", result.given])
         if result.form:
             rows.append(["form", FORMS[result.form]])
         if result.suspect:
@@ -212,6 +221,9 @@ class Report(Displayed):
                 failures, key=lambda result: not any(result is first for first in firsts)
             )
             yield from map(self.failure_table, order[:_FAILURES_SHOWN])
+        if (smallest := self.smallest_failure) and smallest.given:
+            yield Heading("The smallest failure")
+            yield self.failure_table(smallest, with_input=True)
         if silent := sum(result.suspect == SILENT_CUT for result in self.failures):
             yield (
                 "If the solver cuts the rank, return `rank` with the coefficients: "

@@ -48,6 +48,8 @@ class Result:
     suspect: str = ""  # a cause that fits the evidence
     invalid: bool = False  # the input has no answer
     form: str = ""  # in which an array library was handed the case; empty for the plain call
+    size: int = 0  # of a case that failed: how many numbers its input has
+    given: str = ""  # that input, if it is short
 
     @property
     def compared(self) -> bool:

@@ -19,6 +19,8 @@ from refreg.suite.case import Case, LargeCase, chosen, in_each_form
 from refreg.suite.store import bundled_cases, default_size, read_cases
 from refreg.tolerances.formats import ALL_FORMATS, format_named
 
+_MOST_SHOWN = 42  # numbers of an input that failed
+
 
 def check(
     solver: Any,
@@ -71,7 +73,15 @@ def run_case(runner: Runner, case: Case, strict: bool = False) -> Result:
     answer = _answer(runner, case)
     result = grade(case, answer, strict)
     errors = runner.standard_error() or answer.traceback
-    return replace(result, stderr=errors) if result.passed is False else result
+    if result.passed is not False:
+        return result
+    size = request_for(case).size + len(case.series)
+    given = (
+        ", ".join(f"{k} = {v}" for k, v in case.input.items() if v is not None)
+        if size <= _MOST_SHOWN
+        else ""
+    )
+    return replace(result, stderr=errors, size=size, given=given)
 
 
 def request_for(case: Case) -> Request:

@@ -15,7 +15,18 @@ import refreg
 from refreg.display import plain
 from refreg.errors import RefregError
 
-_COMMANDS = "fit", "select", "verify", "check", "hunt", "vectors", "explain", "compare", "plot"
+_COMMANDS = (
+    "fit",
+    "select",
+    "verify",
+    "check",
+    "hunt",
+    "vectors",
+    "explain",
+    "compare",
+    "plot",
+    "web",
+)
 _TAKE_A_PROGRAM = "check", "hunt", "verify"
 
 

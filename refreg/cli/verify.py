@@ -61,7 +61,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         factors.add_argument(f"--{name.replace('_', '-')}", metavar="FILE")
 
 
-def _of_a_fit(arguments: Namespace) -> tuple[Design | None, Verification]:
+def of_a_fit(arguments: Namespace) -> tuple[Design | None, Verification]:
     solver, statement = loading.chosen_solver(arguments.solver, arguments), None
     if (solver is None) == (arguments.claimed is None):
         raise InputError("give one of --claimed RESULTS, --solver SOLVER and -- COMMAND")
@@ -110,7 +110,7 @@ def _of_factors(arguments: Namespace, files: dict[str, str]) -> tuple[Design, Ve
 
 def run(arguments: Namespace) -> int:
     files = {name: file for name in _FACTORS if (file := getattr(arguments, name))}
-    design, report = _of_factors(arguments, files) if files else _of_a_fit(arguments)
+    design, report = _of_factors(arguments, files) if files else of_a_fit(arguments)
     if not arguments.json:
         print_blocks(design, report._blocks())
         return int(not report.passed)

@@ -4,14 +4,18 @@ Only the entries on and above the diagonal are read.
 """
 
 from refreg.arithmetic import Arithmetic, Columns, Number, Vector
+from refreg.linalg.trace import Observer, ignore
 
 
-def back_substitute(r: Columns, b: Vector, arithmetic: Arithmetic) -> Vector:
+def back_substitute(
+    r: Columns, b: Vector, arithmetic: Arithmetic, observe: Observer = ignore
+) -> Vector:
     """Solve Rx = b. No pivot may be zero."""
     x = b[: len(r)]
     for j in reversed(range(len(r))):
         x[j] = x[j] / r[j][j]
         x[:j] = arithmetic.axpy(-x[j], r[j][:j], x[:j])
+        observe("substitute", r, j=j, x=x)
     return x
 
 

@@ -28,7 +28,7 @@ def rotate_in(
 
 
 def rotate_out(
-    a: Columns, p: int, row: Vector, arithmetic: Arithmetic
+    a: Columns, p: int, row: Vector, arithmetic: Arithmetic, observe: Observer = ignore
 ) -> tuple[Number, Vector] | None:
     """Delete a row without Q, by Saunders's method.
 
@@ -49,9 +49,11 @@ def rotate_out(
     # The rotations that turn the unit vector (q, α) into (0, 1) move the row into a spare last one.
     for column, entry in zip(a, arithmetic.zeros(p) + left):
         column.append(entry)
+    observe("leverage", a, q=q, length=length, alpha=alpha)
     for i in reversed(range(p)):
         c, s, alpha = plane_rotation(alpha, q[i], arithmetic)
         rotate_rows(a[i:], Rotation(len(a[i]) - 1, i, c, s), arithmetic)
+        observe("release", a, i=i, c=c, s=s)
     for column in a:
         column.pop()
     return slack, left

@@ -11,6 +11,7 @@ from refreg.floating.factors import weighted_columns
 from refreg.linalg.householder import triangularize
 from refreg.linalg.jacobi import jacobi_svd
 from refreg.linalg.records import as_rows
+from refreg.linalg.trace import Observer, ignore
 from refreg.linalg.triangular import back_substitute, forward_substitute
 from refreg.linalg.updates import rounding_level
 from refreg.regression.data import read_data
@@ -18,7 +19,7 @@ from refreg.solvers.reference import Reference
 from refreg.tolerances.formats import Format
 
 
-def cholesky(gram: Columns, arithmetic: Arithmetic) -> Columns:
+def cholesky(gram: Columns, arithmetic: Arithmetic, observe: Observer = ignore) -> Columns:
     """R with RᵀR = G."""
     r: Columns = []
     for j, column in enumerate(gram):
@@ -29,14 +30,20 @@ def cholesky(gram: Columns, arithmetic: Arithmetic) -> Columns:
                 f"the cross-products, once rounded, are not positive definite at column {j}"
             )
         r.append([*above, arithmetic.sqrt(pivot)])
+        observe("cholesky", r, square=column[j], pivot=pivot)
     return r
 
 
-def normal_equations(a: Columns, b: Vector, arithmetic: Arithmetic) -> Vector:
+def normal_equations(
+    a: Columns, b: Vector, arithmetic: Arithmetic, observe: Observer = ignore
+) -> Vector:
     """Solve AᵀAβ = Aᵀb. Rounding AᵀA costs the square of the condition number."""
-    r = cholesky([[arithmetic.dot(x, y) for x in a] for y in a], arithmetic)
-    c = forward_substitute(r, [arithmetic.dot(x, b) for x in a], arithmetic)
-    return back_substitute(r, c, arithmetic)
+    *gram, right = [[arithmetic.dot(x, y) for x in a] for y in (*a, b)]
+    observe("cross_products", [*gram, right])
+    r = cholesky(gram, arithmetic, observe)
+    c = forward_substitute(r, right, arithmetic)
+    observe("forward", [*r, c])
+    return back_substitute(r, c, arithmetic, observe)
 
 
 def project_out(
@@ -53,7 +60,9 @@ def project_out(
     return coordinates, rest
 
 
-def gram_schmidt(a: Columns, modified: bool, arithmetic: Arithmetic) -> tuple[Columns, Columns]:
+def gram_schmidt(
+    a: Columns, modified: bool, arithmetic: Arithmetic, observe: Observer = ignore
+) -> tuple[Columns, Columns]:
     q: Columns = []
     r: Columns = []
     for j, column in enumerate(a):
@@ -63,6 +72,7 @@ def gram_schmidt(a: Columns, modified: bool, arithmetic: Arithmetic) -> tuple[Co
             raise NumericalError(f"nothing is left of column {j}: it depends on the others")
         q.append([entry / length for entry in rest])
         r.append([*above, length, *arithmetic.zeros(len(a) - j - 1)])
+        observe("project", [*q, *a[j + 1 :]], above=above, length=length)
     return q, r
 
 
@@ -74,13 +84,16 @@ def by_gram_schmidt(
     return back_substitute(r, project_out(q, b, augmented, arithmetic)[0], arithmetic)
 
 
-def by_householder(a: Columns, b: Vector, arithmetic: Arithmetic) -> Vector:
+def by_householder(
+    a: Columns, b: Vector, arithmetic: Arithmetic, observe: Observer = ignore
+) -> Vector:
     """Reflect [A b] to [R c], and solve Rβ = c."""
     *r, c = columns = [list(column) for column in (*a, b)]
-    triangularize(columns, min(len(a), len(b)), arithmetic)
+    triangularize(columns, min(len(a), len(b)), arithmetic, observe=observe)
     if len(b) < len(a) or not all(column[j] for j, column in enumerate(r)):
         raise NumericalError("R is singular: a column depends on the others")
-    return back_substitute(r, c, arithmetic)
+    observe("split", columns)
+    return back_substitute(r, c, arithmetic, observe)
 
 
 def by_svd(a: Columns, b: Vector, arithmetic: Arithmetic) -> tuple[Vector, int]:

@@ -11,7 +11,7 @@ import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from multiprocessing.connection import Connection, Pipe
+from typing import Any
 
 from refreg.solvers.runner import Answer, Failure, Hang, Request
 from refreg.trees import map_leaves
@@ -25,6 +25,8 @@ def answer_in_a_copy(
     """None if the solver does not work in a copy, as one with threads or a GPU may not."""
     if sys.platform != "linux":
         return None
+    from multiprocessing.connection import Pipe  # which a browser lacks
+
     receiving, sending = Pipe(duplex=False)
     with warnings.catch_warnings(action="ignore"):  # that a copy may not work
         copy = os.fork()
@@ -57,7 +59,7 @@ def _made_finite(request: Request) -> Request:
     return replace(request, input={**request.input, **finite})
 
 
-def _received(connection: Connection, seconds: float) -> Answer:
+def _received(connection: Any, seconds: float) -> Answer:
     if not connection.poll(seconds):
         raise Hang(f"no answer within {seconds:g} s")
     try:

@@ -4,13 +4,10 @@ import importlib
 import inspect
 import math
 import os
-import signal
 import sys
-import threading
-import time
 import traceback
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from functools import reduce
 from pathlib import Path
@@ -19,33 +16,15 @@ from typing import Any
 from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.operations import OPERATIONS, SYSTEMS, is_finite
+from refreg.solvers import functions
+from refreg.solvers.deadline import OutOfTime, time_limit
 from refreg.solvers.forked import MATRICES, answer_in_a_copy
+from refreg.solvers.functions import as_outputs, as_solver
 from refreg.solvers.runner import Answer, Hang, Request, Runner
 
 # No program raises these on purpose. Any other exception is a refusal.
 _BUGS = NameError, AttributeError, ImportError, SyntaxError, RecursionError, SystemError
 _BUGS_IF_VALID = TypeError, KeyError
-
-
-class _PlainFunction:
-    """Gives `solve(a, b)` or `solve(a, b, weights)` the form of an object with a `fit` method."""
-
-    def __init__(self, solve: Callable[..., Any]) -> None:
-        self._solve = solve
-        try:
-            self._weights = inspect.signature(solve).parameters.get("weights")
-        except (TypeError, ValueError):  # a compiled function need not have a signature
-            self._weights = None
-
-    def fit(self, x: Any, y: Any, weights: Any, intercept: bool) -> Any:
-        if weights is not None and self._weights is None:
-            raise NotImplementedError("the function takes no `weights`")
-        design = [[1.0, *row] for row in x] if intercept else x
-        if weights is None and (
-            self._weights is None or self._weights.default is not self._weights.empty
-        ):
-            return self._solve(design, y)
-        return self._solve(design, y, weights=weights)
 
 
 def _copy(value: Any) -> Any:
@@ -78,38 +57,11 @@ def described(error: BaseException) -> str:
     return text
 
 
-class _OutOfTime(BaseException):
-    """Not an Exception, so that a solver's own handlers let it through."""
-
-
 @contextmanager
-def _time_limit(seconds: float) -> Iterator[None]:
-    """By a signal, which only the main thread gets, and compiled code only on its return."""
-    is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or seconds == math.inf or not hasattr(signal, "setitimer"):
+def _quietly(seconds: float) -> Iterator[None]:
+    """Standard output carries the report, and hard cases are meant to provoke warnings."""
+    with redirect_stdout(sys.stderr), warnings.catch_warnings(action="ignore"), time_limit(seconds):
         yield
-        return
-    expired, waiting = False, True
-
-    def interrupt(number: int, frame: object) -> None:
-        nonlocal expired
-        expired = True
-        if waiting:
-            raise _OutOfTime
-
-    handler, start = signal.signal(signal.SIGALRM, interrupt), time.monotonic()
-    delay, interval = signal.setitimer(signal.ITIMER_REAL, seconds, 0.2)
-    try:
-        yield
-    finally:
-        waiting = False
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, handler or signal.SIG_DFL)
-        if delay:  # the caller had a timer of its own
-            left = max(delay - (time.monotonic() - start), 1e-3)
-            signal.setitimer(signal.ITIMER_REAL, left, interval)
-    if expired:
-        raise _OutOfTime
 
 
 class InProcess(Runner):
@@ -128,7 +80,11 @@ class InProcess(Runner):
                     f"the solver {quoted(solver)} is not a function, and has none of the methods "
                     f"{', '.join(OPERATIONS)}"
                 )
-            solver = _PlainFunction(solver)
+            try:
+                with _quietly(timeout):
+                    solver = as_solver(solver)
+            except OutOfTime:
+                raise InputError(f"{solver.__name__} gave no answer within {timeout:g} s") from None
         self._solver = solver
         self._works_in_a_copy = timeout < math.inf  # with no limit, a copy would add nothing
 
@@ -152,14 +108,9 @@ class InProcess(Runner):
             )
         given = _copy(request.input)
         try:
-            # Standard output carries the report, and hard cases are meant to provoke warnings.
-            with (
-                redirect_stdout(sys.stderr),
-                warnings.catch_warnings(action="ignore"),
-                _time_limit(seconds),
-            ):
+            with _quietly(seconds):
                 result = method(**given)
-        except _OutOfTime:
+        except OutOfTime:
             raise Hang(f"no answer within {seconds:g} s") from None
         except NotImplementedError as error:
             return Answer(verdict="unsupported", detail=str(error))
@@ -174,10 +125,9 @@ class InProcess(Runner):
             return Answer(verdict="refused", detail=described(error))
         except SystemExit as error:
             return Answer(verdict="crashed", detail=f"it called sys.exit({quoted(error.code)})")
-        if isinstance(result, Answer):
-            return result
-        main = "x" if request.operation in SYSTEMS else "coefficients"
-        return Answer(result if isinstance(result, Mapping) else {main: result})
+        return (
+            result if isinstance(result, Answer) else Answer(as_outputs(request.operation, result))
+        )
 
 
 def _offered(solver: Any, operation: str) -> Callable[..., Any] | None:
@@ -195,8 +145,8 @@ def _offered(solver: Any, operation: str) -> Callable[..., Any] | None:
 
 
 def _traceback(error: BaseException) -> str:
-    """Without the frames of this module."""
+    """Without the frames that led to the solver."""
     trace = error.__traceback__
-    while trace and trace.tb_frame.f_code.co_filename == __file__:
+    while trace and trace.tb_frame.f_code.co_filename in (__file__, functions.__file__):
         trace = trace.tb_next
     return "".join(traceback.format_exception(type(error), error, trace, limit=-20))

@@ -34,6 +34,7 @@ from refreg.solvers.runner import Answer
 from refreg.stored import fits
 from refreg.suite.case import Case, LargeCase
 from refreg.teach.comparison import Comparison
+from refreg.teach.exercises import Grade
 from refreg.teach.explanation import Explanation
 from refreg.verdicts.answers import plain_tree
 from refreg.verifying.findings import Finding
@@ -44,7 +45,7 @@ from refreg.verifying.statement import NotJudged
 _PLAIN: list[type] = [
     *(Anova, Source, Estimate, Interval, Simple, Selection, Step, Subsets, Subset),
     *(SVD, Givens, Reflector, Comparison, Explanation, Table),
-    *(Case, Report, Result, Hunt, Attempt, Verification, Finding, NotJudged),
+    *(Case, Report, Grade, Result, Hunt, Attempt, Verification, Finding, NotJudged),
     *(fitting.FitResult, fitting.RefitResult, fitting.NewResponseResult, forward.StepResult),
     *(inference.ConstrainedResult, inference.EstimateResult, inference.InfluenceResult),
     *(line.SimpleResult, selection.SubsetsResult, selection.CriteriaResult),

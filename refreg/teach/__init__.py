@@ -3,6 +3,7 @@
 from refreg.solvers.classic import Classic
 from refreg.teach import plots
 from refreg.teach.comparison import Comparison, compare
+from refreg.teach.exercises import grade
 from refreg.teach.explanation import Explanation, explain
 
-__all__ = ["Classic", "Comparison", "Explanation", "compare", "explain", "plots"]
+__all__ = ["Classic", "Comparison", "Explanation", "compare", "explain", "grade", "plots"]

@@ -7,7 +7,10 @@ MATRICES = {
     "qr": [[1, 4, 2], [1, -2, 6], [1, 4, 0], [1, -2, -4]],
     "svd": [[2, 1, 0], [1, 3, 1], [0, 1, 4], [1, 0, 1]],
     "givens": [[3, 1, 2], [0, 4, 1], [0, 0, 2], [4, 3, 1]],
+    "downdate": [[3, 1, 2], [0, 4, 1], [0, 0, 2], [4, 3, 1]],
+    "gram-schmidt": [[1, 4, 2], [1, -2, 6], [1, 4, 0], [1, -2, -4]],
 }
+LINE: dict[str, Any] = {"x": [0, 1, 2, 3], "y": [1, 3, 5, 8]}
 
 # Rooms stand in for both area and age: the best variable alone, and useless beside those two.
 HOUSES: dict[str, Any] = {

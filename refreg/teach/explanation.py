@@ -1,22 +1,23 @@
 """Shows an algorithm step by step. It listens to the real algorithm, and holds no copy of one."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from refreg.arithmetic import Arithmetic, Columns, Precision, arithmetic_for
+from refreg.arithmetic import Arithmetic, Columns, Precision, Vector, arithmetic_for
 from refreg.arithmetic.inputs import working_columns
 from refreg.display import Block, Displayed, Heading, counted, quoted, render
-from refreg.errors import InputError
+from refreg.errors import InputError, NumericalError
+from refreg.floating.factors import weighted_columns
 from refreg.floating.selection import Selector
 from refreg.linalg.householder import triangularize
 from refreg.linalg.jacobi import jacobi_svd
-from refreg.linalg.updates import rotate_in
+from refreg.linalg.updates import rotate_in, rotate_out
+from refreg.regression.data import read_data
 from refreg.regression.summary import how_worked
-from refreg.teach.examples import HOUSES, MATRICES
+from refreg.solvers.classic import by_householder, gram_schmidt, normal_equations
+from refreg.teach.examples import HOUSES, LINE, MATRICES
 from refreg.teach.narrator import Narrator, listed
-
-TOPICS = ("qr", "svd", "givens", "select")
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,52 +43,79 @@ class Explanation(Displayed):
 def explain(
     topic: str, x: Any = None, y: Any = None, precision: Precision = "double", **options: Any
 ) -> Explanation:
-    """Explain "qr", "svd" or "givens" on the matrix `x`, or "select" on `x` and `y`.
+    """Explain a topic of `TOPICS` on the matrix `x` or, for a regression, on `x` and `y`.
 
-    With no data it takes a built-in example. The options are `pivoting` for "qr", and those of
+    With no data it takes a built-in example. The options are `pivoting` for "qr", `modified` for
+    "gram-schmidt", `intercept`, `weights` and `names` for "fit" and "normal", and those of
     `Selector` for "select".
 
     >>> print(explain("qr", [[3], [4]]).text().splitlines()[-1])
     The matrix is now R, and Q is the product of the reflectors.
     """
+    return Explanation(tuple(narrated(topic, Narrator(arithmetic_for(precision)), x, y, options)))
+
+
+def narrated(
+    topic: str, narrator: Narrator, x: Any, y: Any, options: dict[str, Any]
+) -> list[Block]:
     if topic not in TOPICS:
         raise InputError(f"the topic must be one of {', '.join(TOPICS)}, not {quoted(topic)}")
-    arithmetic = arithmetic_for(precision)
-    if topic == "select":
-        data = HOUSES if x is None and y is None else {"x": x, "y": y}
-        blocks = _selection(Selector(**data | options, precision=precision), arithmetic)
+    arithmetic, unknown = narrator.arithmetic, options.keys() - _OPTIONS.get(topic, ())
+    if topic != "select" and (unknown or (y is not None and topic not in REGRESSIONS)):
+        raise InputError(f"{topic} takes no {', '.join(sorted(unknown)) or 'y'}")
+    if topic in REGRESSIONS:
+        example = HOUSES if topic == "select" else LINE
+        data = (example if x is None and y is None else {"x": x, "y": y}) | options
+        blocks = _ON_DATA[topic](narrator, data)
     else:
-        pivoting = bool(options.pop("pivoting", False)) if topic == "qr" else False
-        if options or y is not None:
-            raise InputError(f"{topic} takes no {', '.join(options) or 'y'}")
         a = working_columns(MATRICES[topic] if x is None else x, "x", arithmetic)
-        blocks = (
-            _qr(a, arithmetic, pivoting)
-            if topic == "qr"
-            else (_svd if topic == "svd" else _givens)(a, arithmetic)
-        )
+        blocks = _ON_A_MATRIX[topic](narrator, a, **options)
     title, intro, *rest = blocks
-    return Explanation(
-        (Heading(f"{title}, in {arithmetic.name}"), f"{intro} Changed entries are marked.", *rest)
-    )
+    return [
+        Heading(f"{title}, in {arithmetic.name}"),
+        f"{intro} Changed entries are marked.",
+        *rest,
+    ]
 
 
-def _qr(a: Columns, arithmetic: Arithmetic, pivoting: bool) -> Iterator[Block]:
-    narrator = Narrator(arithmetic)
+def _qr(narrator: Narrator, a: Columns, pivoting: bool = False) -> Iterator[Block]:
     yield "Householder QR"
     yield "Each reflection zeroes one column under the diagonal, and keeps every length and angle."
     yield narrator.table(a)
-    triangularize(a, min(len(a), len(a[0])), arithmetic, pivoting, narrator)
+    triangularize(a, min(len(a), len(a[0])), narrator.arithmetic, pivoting, narrator)
     yield from narrator.steps()
     yield "The matrix is now R, and Q is the product of the reflectors."
 
 
-def _svd(a: Columns, arithmetic: Arithmetic) -> Iterator[Block]:
-    narrator = Narrator(arithmetic)
+def _gram_schmidt(narrator: Narrator, a: Columns, modified: bool = False) -> Iterator[Block]:
+    yield "Modified Gram-Schmidt" if modified else "Classical Gram-Schmidt"
+    measured = "what is left of the column so far" if modified else "the column as it was given"
+    yield f"Each column loses its parts along the earlier ones, which are measured on {measured}."
+    yield narrator.table(a)
+    yield from _until_it_breaks(
+        narrator,
+        lambda: gram_schmidt(a, modified, narrator.arithmetic, narrator),
+        lambda _: "The matrix is now Q, and the parts and the lengths are the columns of R.",
+    )
+
+
+def _until_it_breaks(
+    narrator: Narrator, run: Callable[[], Any], ending: Callable[[Any], str]
+) -> Iterator[Block]:
+    """A breakdown is part of the lesson, and so is no error."""
+    try:
+        last = ending(run())
+    except NumericalError as error:
+        last = f"The method breaks down here: {error}."
+    yield from narrator.steps()
+    yield last
+
+
+def _svd(narrator: Narrator, a: Columns) -> Iterator[Block]:
     yield "One-sided Jacobi SVD"
     yield "Each rotation makes two columns orthogonal. A sweep visits every pair."
     yield narrator.table(a)
-    _, sigma, _ = jacobi_svd(a, arithmetic, narrator)
+    _, sigma, _ = jacobi_svd(a, narrator.arithmetic, narrator)
     yield from narrator.steps()
     values = listed(sigma[: len(a[0])])
     yield (
@@ -96,11 +124,17 @@ def _svd(a: Columns, arithmetic: Arithmetic) -> Iterator[Block]:
     )
 
 
-def _givens(a: Columns, arithmetic: Arithmetic) -> Iterator[Block]:
-    narrator, p = Narrator(arithmetic), len(a)
-    head = min(p, len(a[0]) - 1)
-    r = [column[:head] + arithmetic.zeros(p - head) for column in a]
+def _triangle(a: Columns, rows: int, arithmetic: Arithmetic) -> Columns:
+    """The square R of the first rows."""
+    p = len(a)
+    r = [column[:rows] + arithmetic.zeros(max(p - rows, 0)) for column in a]
     triangularize(r, p, arithmetic)
+    return [column[:p] for column in r]
+
+
+def _givens(narrator: Narrator, a: Columns) -> Iterator[Block]:
+    head = min(len(a), len(a[0]) - 1)
+    r = _triangle(a, head, narrator.arithmetic)
     yield "Givens rotations"
     yield (
         f"R starts as the factor of the first {counted(head, 'row')}. Each further row is set "
@@ -111,25 +145,82 @@ def _givens(a: Columns, arithmetic: Arithmetic) -> Iterator[Block]:
         arrival = narrator.table([[*column, entry] for column, entry in zip(r, row)])
         if not i:
             yield arrival
-        rotate_in(r, p, list(row), arithmetic, narrator)
+        rotate_in(r, len(a), list(row), narrator.arithmetic, narrator)
     yield from narrator.steps()
     yield "The last row is zero, and the rows above it are the R of the whole matrix."
 
 
-def _selection(selector: Selector, arithmetic: Arithmetic) -> Iterator[Block]:
+def _downdate(narrator: Narrator, a: Columns) -> Iterator[Block]:
+    r, row = _triangle(a, len(a[0]), narrator.arithmetic), [column[-1] for column in a]
+    yield "Removing a row"
+    yield f"R is the factor of the whole matrix. The last row, ({listed(row)}), is to leave it."
+    yield narrator.table(r)
+    has_left = rotate_out(r, len(a), row, narrator.arithmetic, narrator)
+    yield from narrator.steps()
+    if has_left:
+        yield "The spare row is the one that left, and the rows above it are the R of the others."
+    else:
+        yield "Its leverage is not below 1: as far as R can tell, the other rows lack full rank."
+
+
+def _solved(
+    narrator: Narrator, given: dict[str, Any], method: Callable[..., Vector]
+) -> Iterator[Block]:
+    arithmetic = narrator.arithmetic
+    data = read_data(**given).rounded(arithmetic)
+    if not data.terms:
+        raise InputError("the model has no term")
+    columns, exponents = weighted_columns(data, arithmetic)
+    *a, b = [arithmetic.shift(column, e) for column, e in zip(columns, exponents)]
+    narrator.names = [*data.terms, "(y)"]
+    yield narrator.table([*a, b])
+    yield from _until_it_breaks(
+        narrator,
+        lambda: method(a, b, arithmetic, narrator),
+        lambda beta: f"The last column holds the coefficients: {listed(beta)}.",
+    )
+
+
+def _fit(narrator: Narrator, given: dict[str, Any]) -> Iterator[Block]:
+    yield "Least squares by Householder QR"
+    yield "The reflections that make A a triangle are applied to y as well. They change no length."
+    yield from _solved(narrator, given, by_householder)
+
+
+def _normal(narrator: Narrator, given: dict[str, Any]) -> Iterator[Block]:
+    yield "The normal equations"
+    yield "The coefficients b solve A'Ab = A'y, by way of the Cholesky factor R of A'A."
+    yield from _solved(narrator, given, normal_equations)
+
+
+def _selection(narrator: Narrator, given: dict[str, Any]) -> Iterator[Block]:
+    selector = Selector(**given, precision=narrator.arithmetic.precision)
     ones = ["(intercept)"] if selector._data.intercept else []
-    narrator = Narrator(arithmetic, [*ones, *selector._data.names, "(y)"])
+    narrator.names = [*ones, *selector._data.names, "(y)"]
     yield "Forward selection"
     yield (
         "Under the triangle, each free column holds what the model does not explain of its "
-        "variable, and "
-        "the last holds the residuals. A variable's extra sum of squares is their squared "
-        "projection on it."
+        "variable, and the last holds the residuals. A variable's extra sum of squares is their "
+        "squared projection on it."
     )
     path = selector._run(observe=narrator)
     yield from narrator.steps()
     yield Heading("The path")
     yield from path._blocks()
     if (rule := selector._search.rule).is_wide:
-        how = how_worked(rule.arithmetic.precision, arithmetic)
+        how = how_worked(rule.arithmetic.precision, narrator.arithmetic)
         yield f"These data needed more digits, so the search was {how}."
+
+
+_ON_A_MATRIX: dict[str, Callable[..., Iterator[Block]]] = {
+    "qr": _qr,
+    "gram-schmidt": _gram_schmidt,
+    "svd": _svd,
+    "givens": _givens,
+    "downdate": _downdate,
+}
+_ON_DATA = {"fit": _fit, "normal": _normal, "select": _selection}
+_OF_DATA = "intercept", "weights", "names"
+_OPTIONS = {"qr": ["pivoting"], "gram-schmidt": ["modified"], "fit": _OF_DATA, "normal": _OF_DATA}
+REGRESSIONS = tuple(_ON_DATA)
+TOPICS = (*_ON_A_MATRIX, *REGRESSIONS)

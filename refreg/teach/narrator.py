@@ -12,31 +12,36 @@ from refreg.display import Block, Heading, Marked, Table, counted
 from refreg.regression.selection_results import Step
 
 # Larger input is abridged to this.
-_ROWS, _COLUMNS, _FIRST_STEPS, _LAST_STEPS = 8, 6, 20, 2
+MOST_ROWS, MOST_COLUMNS, _FIRST_STEPS, _LAST_STEPS = 8, 6, 20, 2
 brief = partial(show, digits=4)
 
 
 class Narrator:
     """The observer: it turns each event into words, and a table with the changed entries marked."""
 
-    def __init__(self, arithmetic: Arithmetic, names: Sequence[str] = ()) -> None:
-        self._arithmetic, self._names = arithmetic, names
+    first_steps = _FIRST_STEPS
+
+    def __init__(self, arithmetic: Arithmetic) -> None:
+        self.arithmetic = arithmetic
+        self.names: Sequence[str] = ()  # of the columns, if they have any
+        self._starts = 0  # events that are no steps
         self._before: dict[tuple[str, int], Any] = {}
         self._first: list[list[Block]] = []
         self._last: deque[list[Block]] = deque(maxlen=_LAST_STEPS)
         self._count = 0
+        self._cross_products: Columns = []
 
     def _entry(self, x: Number, exponent: int) -> Number:
         """A selection may have gone on with more digits, and is shown in the format asked for."""
         return (
-            self._arithmetic.number(times_power_of_two(to_fraction(x), exponent)) if exponent else x
+            self.arithmetic.number(times_power_of_two(to_fraction(x), exponent)) if exponent else x
         )
 
     def table(
         self, matrix: Columns, labels: Sequence[str] = (), exponents: Sequence[int] = ()
     ) -> Table:
-        labels = labels or [f"col {j}" for j in range(len(matrix))]
-        columns, rows = _some(len(matrix), _COLUMNS), _some(len(matrix[0]), _ROWS)
+        labels = labels or self.names or [f"col {j}" for j in range(len(matrix))]
+        columns, rows = _some(len(matrix), MOST_COLUMNS), _some(len(matrix[0]), MOST_ROWS)
         now = {
             (labels[j], i): self._entry(matrix[j][i], exponents[j] if exponents else 0)
             for i in rows
@@ -64,12 +69,13 @@ class Narrator:
     def __call__(self, event: str, matrix: Columns, **details: Any) -> None:
         title, *body = getattr(self, f"_on_{event}")(matrix, **details)
         self._count += event != "start"
+        self._starts += event == "start"
         step = [Heading(f"Step {self._count}: {title}") if self._count else title, *body]
-        (self._first if len(self._first) < _FIRST_STEPS else self._last).append(step)
+        (self._first if len(self._first) < self.first_steps else self._last).append(step)
 
     def steps(self) -> Iterator[Block]:
         yield from (block for step in self._first for block in step)
-        if (omitted := self._count - len(self._first) - len(self._last) + bool(self._names)) > 0:
+        if (omitted := self._count - len(self._first) - len(self._last) + self._starts) > 0:
             yield f"... {counted(omitted, 'step')} left out ..."
         yield from (block for step in self._last for block in step)
 
@@ -134,10 +140,83 @@ class Narrator:
         )
         yield self.table(matrix)
 
+    def _on_split(self, matrix: Columns) -> Iterator[Block]:
+        p, c = len(matrix) - 1, matrix[-1]
+        yield "split Q'y"
+        yield (
+            f"The last column is now Q'y. Its first {counted(p, 'row')} can be matched exactly, by "
+            "solving with the triangle R. No coefficients can reach the rows below, so their "
+            f"length, {brief(self.arithmetic.norm(c[p:]))}, is that of the residual."
+        )
+        yield self.table([column[:p] for column in matrix])
+
+    def _on_substitute(self, matrix: Columns, j: int, x: Vector) -> Iterator[Block]:
+        yield f"solve for {self.names[j]}"
+        rest = " Its multiple of that column is taken from the rows above." if j else ""
+        yield (
+            f"Row {j} has one unknown left. Dividing by the diagonal's {brief(matrix[j][j])} gives "
+            f"{brief(x[j])}, which takes its place in the last column.{rest}"
+        )
+        yield self.table(self._filled([*matrix, x], len(x)))
+
+    def _filled(self, columns: Columns, rows: int) -> Columns:
+        """A triangle may be stored without its zeros."""
+        return [[*column, *self.arithmetic.zeros(rows)][:rows] for column in columns]
+
+    def _on_cross_products(self, matrix: Columns) -> Iterator[Block]:
+        yield "form A'A and A'y"
+        yield "Each entry is the dot product of two columns. What rounding loses here stays lost."
+        yield self.table(matrix)
+        self._cross_products = matrix
+
+    def _on_cholesky(self, matrix: Columns, square: Any, pivot: Any) -> Iterator[Block]:
+        j = len(matrix) - 1
+        yield f"column {j} of R, where R'R = A'A"
+        yield (
+            f"The column's squared length is {brief(square)}. Less what the earlier columns "
+            f"explain, {brief(pivot)} is left, and its root goes on the diagonal. The more that "
+            "subtraction cancels, the fewer digits are right."
+        )
+        rest = self._cross_products[j + 1 :]
+        yield self.table(self._filled([*matrix, *rest], len(self._cross_products) - 1))
+
+    def _on_forward(self, matrix: Columns) -> Iterator[Block]:
+        yield "solve R'c = A'y"
+        yield "R' is lower triangular, so this goes from the top down. The last column is now c."
+        yield self.table(self._filled(matrix, len(matrix) - 1))
+
+    def _on_project(self, matrix: Columns, above: Vector, length: Any) -> Iterator[Block]:
+        j = len(above)
+        yield f"make column {j} of Q"
+        parts = f"Its parts along the earlier columns are {listed(above)}. Without them, it"
+        yield f"{parts if j else 'It'} has the length {brief(length)}, by which it is divided."
+        if j:
+            cosine = max(abs(self.arithmetic.dot(column, matrix[j])) for column in matrix[:j])
+            yield f"Its largest cosine with an earlier column should be 0, and is {brief(cosine)}."
+        yield self.table(matrix)
+
+    def _on_leverage(self, matrix: Columns, q: Vector, length: Any, alpha: Any) -> Iterator[Block]:
+        yield "find the row's leverage"
+        yield (
+            f"Solving R'q = row gives q = ({listed(q)}). The leverage h is its squared length, "
+            f"{brief(length * length)}, so errors in R may grow {brief(1 / (alpha * alpha))} "
+            f"times. With the root of 1 - h, {brief(alpha)}, q makes a unit vector. A spare row "
+            "of zeros is set under R."
+        )
+        yield self.table(matrix)
+
+    def _on_release(self, matrix: Columns, i: int, c: Any, s: Any) -> Iterator[Block]:
+        yield f"rotate row {i} against the spare row"
+        yield (
+            f"The rotation with c = {brief(c)} and s = {brief(s)} zeroes entry {i} of that unit "
+            "vector. On R, it moves part of the row out, into the spare one."
+        )
+        yield self.table(matrix)
+
     def _search_table(
         self, matrix: Columns, terms: Sequence[int], exponents: Sequence[int]
     ) -> Table:
-        return self.table(matrix, [self._names[j] for j in terms], exponents)
+        return self.table(matrix, [self.names[j] for j in terms], exponents)
 
     def _on_start(self, matrix: Columns, **layout: Any) -> Iterator[Block]:
         yield "With the intercept and any forced variables already reflected in:"
@@ -159,7 +238,7 @@ class Narrator:
         ]
         yield Table(
             ["variable", "extra sum of squares"],
-            rows[:_ROWS] + [["...", "..."]] * (len(rows) > _ROWS),
+            rows[:MOST_ROWS] + [["...", "..."]] * (len(rows) > MOST_ROWS),
         )
         why = (
             "the most, and its F of {} exceeds the F-to-enter"
@@ -179,4 +258,6 @@ def _some(count: int, most: int) -> list[int | None]:
 
 
 def listed(values: Vector) -> str:
-    return ", ".join("..." if i is None else brief(values[i]) for i in _some(len(values), _ROWS))
+    return ", ".join(
+        "..." if i is None else brief(values[i]) for i in _some(len(values), MOST_ROWS)
+    )

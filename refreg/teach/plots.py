@@ -11,7 +11,7 @@ from typing import Any
 from refreg.arithmetic import Columns, Precision, arithmetic_for
 from refreg.arithmetic.decimals import context, show, to_decimal
 from refreg.arithmetic.inputs import working_columns
-from refreg.display import plain
+from refreg.display import plain, quoted
 from refreg.errors import InputError, NumericalError
 from refreg.linalg import qr, solve_triangular
 from refreg.linalg.jacobi import jacobi_svd
@@ -21,13 +21,22 @@ from refreg.regression.selection_results import Selection
 from refreg.solvers.classic import Classic
 from refreg.solvers.known import solver_name
 from refreg.suite.families.draw import Draw, Rows, spectrum
+from refreg.teach.sketches import EXAMPLES
 from refreg.tolerances.fit import EXCESS
 from refreg.tolerances.formats import Format, format_named
 from refreg.tolerances.problem import Problem
 from refreg.verdicts.derived import canonical
 from refreg.verifying.run import verify
 
-__all__ = ["accuracy", "convergence", "diagnostics", "ellipse", "orthogonality", "selection"]
+__all__ = [
+    "accuracy",
+    "convergence",
+    "diagnostics",
+    "ellipse",
+    "geometry",
+    "orthogonality",
+    "selection",
+]
 
 Figure = Any
 USUAL_SOLVERS = ("householder", "normal", "cgs", "mgs")
@@ -151,6 +160,25 @@ def ellipse(format: str = "binary64") -> Figure:
     axes.plot([0.7], [0.7], "x", color="tab:red", label="in the box, but a bad fit")
     axes.set(xlim=(-1.15, 1.15), ylim=(-1.15, 1.15), aspect="equal")
     axes.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+    return figure
+
+
+def geometry(step: str) -> Figure:
+    """A "projection", a "reflection" or a "rotation", in the plane in which it happens."""
+    if step not in EXAMPLES:
+        raise InputError(f"the step must be one of {', '.join(EXAMPLES)}, not {quoted(step)}")
+    sketch = EXAMPLES[step]
+    figure, (axes,) = _canvas((f"A {step}", "", ""))
+    colours = {"before": "tab:blue", "after": "tab:red", "guide": "0.35"}
+    for start, end, label, role in sketch.strokes:
+        style = {"arrowstyle": "-", "linestyle": "--"} if role == "guide" else {"arrowstyle": "-|>"}
+        arrow = {**style, "color": colours[role], "shrinkA": 0, "shrinkB": 0, "linewidth": 1.5}
+        axes.annotate("", end, start, arrowprops=arrow)
+        axes.annotate(label, end, (5, 6), textcoords="offset points", color=colours[role])
+        axes.update_datalim([start, end])
+    axes.set(aspect="equal")
+    axes.margins(0.2)
+    axes.autoscale_view()
     return figure
 
 

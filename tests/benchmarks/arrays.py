@@ -62,7 +62,7 @@ def section():
             if counts:
                 causes.append([module, ", ".join(f"{f} ({n})" for f, n in counts.items()), why])
     return [
-        "How many small cases fail, over all their forms, by `refreg check array:MODULE`.",
+        "How many small cases fail, over all their forms, by refreg check array:MODULE.",
         Table(["Module", "Version", *ALL_FORMATS], totals, range(2)),
         Table(["Module", "Cases, in all formats", "Cause"], causes, range(3)),
     ]

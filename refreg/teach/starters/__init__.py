@@ -1,0 +1,1 @@
+"""Files for students to copy and finish. `refreg.teach.grade` grades each."""
