@@ -25,7 +25,7 @@ def as_outputs(operation: str, result: Any) -> Mapping[str, Any]:
     return outputs
 
 
-def as_solver(function: Function) -> Any:
+def as_solver(function: Function, may_be_a_fit: bool = True) -> Any:
     """Its name may say what it does. A `solve(a, b)` is a fit, whatever its name."""
     name, parameters = getattr(function, "__name__", ""), _parameters(function)
     required = [p for p in parameters.values() if p.default is p.empty]
@@ -34,9 +34,9 @@ def as_solver(function: Function) -> Any:
         return SimpleNamespace(qr=_qr(function, "pivoting" in parameters))
     if name == "svd" and takes_a_alone:
         return SimpleNamespace(svd=lambda a: function(a))
-    if name == "givens" and not _is_a_fit(function):
+    if name == "givens" and not (may_be_a_fit and _is_a_fit(function)):
         return SimpleNamespace(givens=lambda f, g: function(f, g))
-    if name == "add_row" and not _is_a_fit(function):
+    if name == "add_row" and not (may_be_a_fit and _is_a_fit(function)):
         return SimpleNamespace(qr=_qr(_row_by_row(function), takes_pivoting=False))
     return SimpleNamespace(fit=_fit(function, parameters.get("weights")))
 

@@ -84,7 +84,7 @@ class InProcess(Runner):
                 with _quietly(timeout):
                     solver = as_solver(solver)
             except OutOfTime:
-                raise InputError(f"{solver.__name__} gave no answer within {timeout:g} s") from None
+                solver = as_solver(solver, may_be_a_fit=False)
         self._solver = solver
         self._works_in_a_copy = timeout < math.inf  # with no limit, a copy would add nothing
 

@@ -1,16 +1,20 @@
 """Grades a student's own algorithm by the suite."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import wraps
 from importlib.resources import files
 from typing import Any, NamedTuple
 
 from refreg.checking.report import Report
+from refreg.checking.results import Result
 from refreg.checking.run import check
 from refreg.display import Block, Heading, Table, counted, quoted
 from refreg.errors import InputError
 from refreg.solvers.deadline import OutOfTime
+from refreg.solvers.functions import as_solver
+from refreg.solvers.known import solver_name
+from refreg.suite.store import bundled_cases
 
 SECONDS_A_CASE = 5
 
@@ -20,6 +24,8 @@ class Exercise(NamedTuple):
     starter: str  # the name of its file
     only: str
     skip: Sequence[str]  # the families that ask for more than the lessons teach
+    # What a student's wrong answer usually means, by family. For the others, the suite says.
+    causes: Mapping[str, str]
 
     @property
     def source(self) -> str:
@@ -27,15 +33,53 @@ class Exercise(NamedTuple):
 
 
 _EXTREMES = "*/invalid", "*/range"
+_CANCELLING_SIGN = "the reflector's sign that cancels, on a column that is already near the axis"
 # By the name of the function
 EXERCISES = {
-    "givens": Exercise("A Givens rotation", "givens.py", "givens", ["*down1048", "*subnormals"]),
-    "qr": Exercise("Householder QR", "qr.py", "qr", [*_EXTREMES, "*/pivoting"]),
-    "solve": Exercise(
-        "Least squares", "least_squares.py", "fit", [*_EXTREMES, "*/rank", "*/weights"]
+    "givens": Exercise(
+        "A Givens rotation", "givens.py", "givens", ["*down1048", "*subnormals"], {}
     ),
-    "svd": Exercise("The Jacobi SVD", "svd.py", "svd", _EXTREMES),
-    "add_row": Exercise("Adding a row", "add_row.py", "qr", [*_EXTREMES, "*/pivoting"]),
+    "qr": Exercise(
+        "Householder QR", "qr.py", "qr", [*_EXTREMES, "*/pivoting"], {"special": _CANCELLING_SIGN}
+    ),
+    "solve": Exercise(
+        "Least squares",
+        "least_squares.py",
+        "fit",
+        [*_EXTREMES, "*/rank", "*/weights"],
+        {
+            "basic": "a b that was not reflected with A, or a triangle solved in the wrong order",
+            "special": _CANCELLING_SIGN,
+            **dict.fromkeys(
+                ["condition", "hidden", "offset", "polynomial", "scale"],
+                "the normal equations or Gram-Schmidt, which square the condition number",
+            ),
+        },
+    ),
+    "svd": Exercise(
+        "The Jacobi SVD",
+        "svd.py",
+        "svd",
+        _EXTREMES,
+        {
+            "basic": "V in place of its transpose, values out of order, or too few sweeps",
+            "special": "a column of zeros, or two columns of equal length, that make 0/0",
+        },
+    ),
+    "add_row": Exercise(
+        "Adding a row",
+        "add_row.py",
+        "qr",
+        [*_EXTREMES, "*/pivoting"],
+        {
+            "basic": "an entry of R that is overwritten before the new row has used it",
+            **dict.fromkeys(["special", "structure"], "a rotation that is wrong if an entry is 0"),
+        },
+    ),
+}
+_CAUSES_OF_NO_ANSWER = {
+    "refused": "a division by zero, or an index out of range, that this input provokes",
+    "crashed": "a misspelled name, or a loop that never ends",
 }
 
 
@@ -47,7 +91,7 @@ class Grade(Report):
         if smallest := self.smallest_failure:
             yield Heading("The smallest case that is wrong")
             rows = [["case", smallest.id], ["input", smallest.given], ["what", smallest.detail]]
-            rows.append(["usual cause", smallest.suspect or _usual_cause(smallest.verdict)])
+            rows.append(["usual cause", smallest.suspect])
             rows += [["error", line] for line in smallest.stderr.splitlines()[-6:]]
             yield Table(["", ""], [row for row in rows if row[1]], left=(0, 1))
         yield self.headline()
@@ -63,11 +107,19 @@ class Grade(Report):
         )
 
 
-def _usual_cause(verdict: str) -> str:
-    return {
-        "refused": "a division by zero, or an index out of range, that this input provokes",
-        "crashed": "a misspelled name, or a loop that never ends",
-    }.get(verdict, "a formula that is wrong for any input")
+def _for_a_student(result: Result, exercise: Exercise) -> Result:
+    """With the input as the function got it."""
+    (given,) = (case.input for case in bundled_cases() if case.id == result.id)
+    if "x" in given:
+        ones = [1.0] if given["intercept"] else []
+        given = {"a": [ones + row for row in given["x"]], "b": given["y"]}
+    shown = ", ".join(f"{name} = {value}" for name, value in given.items() if name != "pivoting")
+    cause = exercise.causes.get(result.family.partition("/")[2], result.catches)
+    return replace(
+        result,
+        given=shown if result.given else "",
+        suspect=_CAUSES_OF_NO_ANSWER.get(result.verdict, cause),
+    )
 
 
 def grade(function: Callable[..., Any]) -> Report:
@@ -88,5 +140,7 @@ def grade(function: Callable[..., Any]) -> Report:
             has_hung = True
             raise
 
-    report = check(until_it_hangs, exercise.only, exercise.skip, timeout=SECONDS_A_CASE)
-    return Grade(**vars(report))
+    solver = as_solver(until_it_hangs, may_be_a_fit=False)
+    report = check(solver, exercise.only, exercise.skip, timeout=SECONDS_A_CASE)
+    results = (_for_a_student(r, exercise) if r.passed is False else r for r in report.results)
+    return Grade(**vars(replace(report, solver=solver_name(function), results=tuple(results))))

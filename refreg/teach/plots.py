@@ -164,17 +164,18 @@ def ellipse(format: str = "binary64") -> Figure:
 
 
 def geometry(step: str) -> Figure:
-    """A "projection", a "reflection" or a "rotation", in the plane in which it happens."""
+    """A "projection", a "reflection", a "rotation", or Jacobi's rotation of a "pair"."""
     if step not in EXAMPLES:
         raise InputError(f"the step must be one of {', '.join(EXAMPLES)}, not {quoted(step)}")
     sketch = EXAMPLES[step]
-    figure, (axes,) = _canvas((f"A {step}", "", ""))
+    figure, (axes,) = _canvas(("", "", ""))
     colours = {"before": "tab:blue", "after": "tab:red", "guide": "0.35"}
     for start, end, label, role in sketch.strokes:
         style = {"arrowstyle": "-", "linestyle": "--"} if role == "guide" else {"arrowstyle": "-|>"}
         arrow = {**style, "color": colours[role], "shrinkA": 0, "shrinkB": 0, "linewidth": 1.5}
         axes.annotate("", end, start, arrowprops=arrow)
-        axes.annotate(label, end, (5, 6), textcoords="offset points", color=colours[role])
+        offset = 5, -14 if role == "after" and not end[1] else 6
+        axes.annotate(label, end, offset, textcoords="offset points", color=colours[role])
         axes.update_datalim([start, end])
     axes.set(aspect="equal")
     axes.margins(0.2)

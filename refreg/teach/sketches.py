@@ -62,7 +62,7 @@ def projection(along: float, across: float, name: str = "y") -> Sketch:
     )
 
 
-def _pair_of_columns(i: int, j: int, lengths: Point, c: float, s: float) -> Sketch:
+def _pair_of_columns(i: object, j: object, lengths: Point, c: float, s: float) -> Sketch:
     """After the rotation they are at a right angle, and so lie along the axes."""
     first, second = lengths
     return Sketch(
@@ -106,4 +106,5 @@ EXAMPLES = {
     "projection": projection(4, 3),
     "reflection": reflection(3, -5),
     "rotation": rotation(3, 4),
+    "pair": _pair_of_columns("p", "q", (5, 2), 0.8, 0.6),
 }

@@ -73,7 +73,8 @@ class Search:
             if key in seen or (trials and _reads_the_same(candidate.options, trials[0].design)):
                 continue
             seen.add(key)
-            is_needless = candidate.changes_the_model and any(t.has_only_a_slip for t in trials)
+            is_found = any(trial.has_only_a_slip(trials[0]) for trial in trials)
+            is_needless = is_found and candidate.changes_the_model
             if candidate.is_guess and (is_needless or cells > _MOST_GUESSED_CELLS):
                 break
             try:

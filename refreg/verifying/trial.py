@@ -71,11 +71,11 @@ class Trial:
             return not self.statement.is_weighted
         return weights in (self.statement.weights, self.given.weights)
 
-    @property
-    def has_only_a_slip(self) -> bool:
+    def has_only_a_slip(self, first: "Trial") -> bool:
         """Whether so few numbers are wrong that no other model could do better."""
-        is_slip = 0 < len(self.report.failures) * _NUMBERS_PER_SLIP <= len(self._evidence)
-        return is_slip and self._knows_weights
+        wrong = len(self.report.failures)
+        is_slip = 0 < wrong * _NUMBERS_PER_SLIP <= len(self._evidence)
+        return is_slip and (self._knows_weights or wrong < len(first.report.failures))
 
     def doubt(self) -> str:
         """Why the numbers that fail may yet be right, for a model that was not found."""

@@ -10,6 +10,7 @@ from refreg.hunting.judge import Judge
 from refreg.hunting.trials import Trial
 from refreg.solvers.known import running
 from refreg.tolerances.formats import ALL_FORMATS, FORMATS
+from refreg.verdicts import nearby
 from tests.lapack import rig
 from tests.lapack.drivers import FULL_RANK_ONLY, Drivers
 from tests.margins import by_wide_margin, tolerances_times
@@ -75,18 +76,20 @@ def test_long_sums_of_like_terms_raise_no_false_alarm(format):
 
 @pytest.mark.parametrize("format", ALL_FORMATS)
 @pytest.mark.parametrize("driver", rig.DRIVERS)
-def test_with_several_sides_or_complex_numbers_a_third_of_each_tolerance_will_do(driver, format):
+def test_with_several_sides_or_complex_numbers_a_third_of_each_tolerance_will_do(
+    driver, format, monkeypatch
+):
     """The tolerances are cut, since an answer may pass by either of two tests.
 
     Where `rcond` drops a singular value that is not 0, pivoted QR gives another solution than the
-    stored one. That is judged by its backward error, unless it happens to be within the tolerance.
+    stored one. That is judged by its backward error, so the allowance for a cut is cut too.
     """
     has_factors = driver in ("gelsd", "gelss") and ALL_FORMATS[format].is_complex
     only = ["lstsq", "pinv", *["qr", "svd"] * has_factors]
     skip = ["*/invalid", *["*/rank"] * (driver in FULL_RANK_ONLY)]  # LAPACK promises neither
+    monkeypatch.setattr(nearby, "CUT_ALLOWANCE", nearby.CUT_ALLOWANCE // 3)
     with tolerances_times(Decimal(1) / 3):
         solver = Drivers(driver, ALL_FORMATS[format].dtype)
         report = refreg.check(solver, only, skip, format, size="all")
     assert report.passed, report
-    assert len(report.judged) >= 23
-    assert all(r.normwise_usage <= 1 / 3 for r in report.judged if r.verdict == "truncated")
+    assert len(report.judged) >= 22

@@ -10,7 +10,7 @@ from refreg.display import Marked, Table
 from refreg.solvers.classic import METHODS
 from refreg.teach import Classic, plots
 from refreg.teach.examples import HOUSES, MATRICES
-from refreg.teach.explanation import TOPICS
+from refreg.teach.explanation import REGRESSIONS, TOPICS
 from tests.support import PRECISIONS, assert_close, roundoff
 
 
@@ -33,6 +33,31 @@ def test_the_last_matrix_shown_is_lapacks_r(topic):
         np.linalg.qr(np.array(MATRICES[topic], float), "complete")[1],
     )
     np.testing.assert_allclose(abs(shown), abs(true), rtol=1e-3, atol=1e-12)
+
+
+@pytest.mark.parametrize("topic", ["fit", "normal"])
+def test_a_fit_ends_with_lapacks_coefficients(topic):
+    x, y, roots = np.array(HOUSES["x"]), np.array(HOUSES["y"]), np.arange(1, 9)
+    true = np.linalg.lstsq(np.c_[np.ones(8), x] * roots[:, None], y * roots)[0]
+    shown = numbers(tables(refreg.explain(topic, x, y, weights=roots**2))[-1])
+    np.testing.assert_allclose(shown[:, -1], true, rtol=1e-3)
+
+
+def test_gram_schmidt_and_downdating_end_with_lapacks_factors():
+    q = np.linalg.qr(np.array(MATRICES["gram-schmidt"], float))[0]
+    for modified in False, True:
+        shown = numbers(tables(refreg.explain("gram-schmidt", modified=modified))[-1])
+        np.testing.assert_allclose(abs(shown), abs(q), rtol=1e-3)
+    *rows, last = HOUSES["x"]
+    shown = numbers(tables(refreg.explain("downdate", HOUSES["x"]))[-1])
+    true = [*np.linalg.qr(np.array(rows, float))[1], last]
+    np.testing.assert_allclose(abs(shown), np.abs(true), rtol=1e-3)
+
+
+def test_a_breakdown_is_explained_and_is_no_error():
+    a = [[1, 1], [1e-9, 0], [0, 1e-9]]
+    assert "breaks down" in refreg.explain("normal", a, [1, 2, 3], intercept=False).blocks[-1]
+    assert "not below 1" in refreg.explain("downdate", [[1, 0], [0, 1]]).blocks[-1]
 
 
 def test_the_svd_ends_with_lapacks_singular_values():
@@ -62,7 +87,8 @@ def test_every_topic_in_every_format(cli, topic, style, mark, precision):
 def test_large_input_is_abridged(topic):
     rng = random.Random(1)
     x = [[rng.random() for _ in range(30)] for _ in range(80)]
-    extra = {"y": [rng.random() for _ in x], "f_in": 0} if topic == "select" else {}
+    extra = {"y": [rng.random() for _ in x]} if topic in REGRESSIONS else {}
+    extra |= {"f_in": 0} if topic == "select" else {}
     lines = refreg.explain(topic, x, **extra).text().splitlines()
     assert len(lines) < 750
     assert any("steps left out" in line for line in lines)

@@ -20,7 +20,7 @@ import statsmodels.formula.api as smf
 from refreg.cli import main
 from tests.support import need_r, scratch
 
-NUMBER = r"(?<![\w.])(?<!\de[-+])(< ?)?\.?(\d)[\d.]*(?:[eE][-+]\d+)?(?![\w.])"
+NUMBER = r"(?<![\w.])(?<!\de[-+])(< ?)?\.?(\d)[\d.]*(?:[eE][-+]\d+)?(?=[ab]?(?![\w.]))"
 R_SCRIPT = """
 for (job in jsonlite::fromJSON(file("stdin"), simplifyVector = FALSE)) {
     if (nzchar(job$data)) write.csv(eval(parse(text = job$data)), job$csv)

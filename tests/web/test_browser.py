@@ -18,7 +18,7 @@ pytestmark = pytest.mark.heavy
 MODULES = Path(os.environ.get("NODE_PATH", "node_modules"))
 # .ci/run names the command of an installed wheel.
 REFREG = os.environ.get("REFREG_COMMAND", Path(sys.executable).with_name("refreg"))
-PATIENCE = 120_000  # milliseconds
+PATIENCE = 60_000  # milliseconds
 HOSTILE = "<img src=x onerror=alert(1)>"
 
 
@@ -126,7 +126,7 @@ def try_steps(page):
     status(page, "^Householder QR, in half precision")
     page.get_by_role("button", name="Next").focus()
     page.keyboard.press("ArrowRight")
-    status(page, "^Step 1: reflect column 0")
+    status(page, "^Step 1 of 3: reflect column 0")
     # 14/3 is 4.668 in half precision.
     assert page.locator("mark", has_text="4.668").locator(".wrong").inner_text() == "8"
     assert page.locator("#picture line").count() == 4

@@ -20,7 +20,7 @@ function show(wanted) {
   if (!frames.length) return;
   place = Math.min(Math.max(wanted, 0), frames.length - 1);
   const { title, words, header, rows, picture } = frames[place];
-  say("steps", `${title} (${place + 1} of ${frames.length})`);
+  say("steps", title.replace(/^Step \d+/, `$& of ${frames.length - 1}`));
   byId("frame-words").replaceChildren(...words.map((text) => element("p", {}, text)));
   byId("frame-matrix").replaceChildren(table(header, rows.map((row, i) => [`${i}`, ...row.map(entry)]), "Entries"));
   byId("strokes").replaceChildren(...picture.elements.map(shape));
