@@ -84,5 +84,7 @@ def _labelled(roles: Roles, factors: Factors) -> list[tuple[str, Product]]:
         named = {level for _, parts in columns for v, level in parts if v == variable}
         if len(unnamed := set(factor.levels) - named) == 1:
             factor.baseline = unnamed.pop()
+            if factor.wanted and factor.level_named(*factor.wanted) != factor.baseline:
+                raise InputError(f"{factor.wanted[1]}: the terms have another baseline")
     check_width(len(columns), "the model")
     return columns

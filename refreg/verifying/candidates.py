@@ -34,6 +34,10 @@ class Candidate(NamedTuple):
         return bool(self.advice or self.assumed) and not self.in_singles
 
 
+def flags_of(given: ModelOptions) -> list[str]:
+    return [flag for name, flag in _FLAGS.items() if getattr(given, name)]
+
+
 def states_terms(given: ModelOptions) -> bool:
     return bool(given.x or given.factors or given.degree or given.formula is not None)
 
@@ -45,9 +49,8 @@ def states_response(given: ModelOptions) -> bool:
 def candidates(said: Statement, given: ModelOptions, columns: Sequence[str]) -> Iterator[Candidate]:
     models = list(_as_stated(said, given))
     yield from (Candidate(model) for model in models)
-    flags = [flag for name, flag in _FLAGS.items() if getattr(given, name)]
     own: list[Candidate] = []
-    if flags:
+    if flags := flags_of(given):
         bare = replace(given, **{name: getattr(ModelOptions, name) for name in _FLAGS})
         advice = f"the one that it states: leave out {', '.join(flags)}"
         own = [c._replace(advice=advice) for c in candidates(said, bare, columns)]

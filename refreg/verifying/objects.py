@@ -1,6 +1,6 @@
 """The claims of other libraries' fitted objects. They are known by their attributes alone."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from refreg.errors import InputError
@@ -56,6 +56,22 @@ def data_of(results: Any) -> Data:
     intercept = is_constant(names[0]) and all(row[0] == 1 for row in rows)
     x = [row[intercept:] for row in rows]
     return read_data(x, model.endog.tolist(), intercept, weights, names[intercept:])
+
+
+def as_named_by(claimed: Any, data: Data, has_names: bool) -> Data:
+    """A fitted result shows whether its ones are among the columns, and can lend its names."""
+    if is_statsmodels_result(claimed):
+        terms = list(map(str, claimed.model.exog_names))
+    elif hasattr(claimed, "iloc") and any(map(is_constant, data.names)):
+        terms = list(map(str, claimed.index))
+    else:
+        return data
+    variables = [term for term in terms if not is_constant(term)]
+    if not has_names:
+        fitting = (own for own in (terms, variables) if len(own) == len(data.names))
+        data = replace(data, names=tuple(next(fitting, data.names)))
+    needs_ones = len(variables) < len(terms) and not set(data.names) >= set(terms) - set(variables)
+    return replace(data, intercept=data.intercept and needs_ones)
 
 
 def _from_statsmodels(results: Any) -> Statement:

@@ -27,7 +27,7 @@ from refreg.tolerances.formats import Format, format_named
 from refreg.tolerances.precision import TRUE_DIGITS
 from refreg.verifying.claims import QUANTITIES
 from refreg.verifying.judging import Judge, Reading, has_spectrum
-from refreg.verifying.objects import data_of, is_statsmodels_result, statement_of
+from refreg.verifying.objects import as_named_by, data_of, is_statsmodels_result, statement_of
 from refreg.verifying.report import Verification
 from refreg.verifying.search import Search
 from refreg.verifying.statement import Statement
@@ -93,8 +93,7 @@ def verify(
             data = data_of(x)
         else:
             data = read_data(x, y, intercept, weights, names)
-            if is_statsmodels_result(claimed) and len(claimed.params) == len(data.names):
-                data = replace(data, intercept=False)  # any ones are among the columns
+            data = as_named_by(claimed, data, has_names=bool(names or labels_of(x)))
         rounded = cache(partial(data.rounded, rounding))
         seen, typed = Reading(lambda: [rounded()]), Reading(lambda: [data])
     truth, other = (seen, typed) if seen and read == "double" else (typed, None)
@@ -134,27 +133,31 @@ def _as_table(
     own_name = next(iter(labels_of(y) or ()), "y")
     response = added(y, own_name)
     if response and f"({response})" in (statement.response or ""):
-        response = statement.response  # such as log(price), where y is the price
+        response = None  # for log(price), y may be the price or its logarithm
     given = ModelOptions(response, weights=added(weights, "weights"))
     return MemoryTable(columns), given
 
 
 def with_robust(statement: Statement, kind: str | None) -> Statement:
-    """It holds for the tables that do not name their kind or, if there is none such, for all."""
+    """It holds for the tables of errors whose kind is open or, if there is none such, for all."""
     if kind is None:
         return statement
     robust = None if str(kind).upper() == CLASSICAL else read_kind(kind)
-    is_open = any("robust" in said.unnamed for said in statement.said)
+    tables = {
+        said.table
+        for said in statement.said
+        if said.quantity == "standard_errors" and "robust" in said.unnamed
+    }
     said = [
         own._replace(
             convention=replace(own.convention, robust=robust),
             unnamed=tuple(name for name in own.unnamed if name != "robust"),
         )
-        if "robust" in own.unnamed or not is_open
+        if own.table in tables or not tables
         else own
         for own in statement.said
     ]
-    if is_open:
+    if tables:
         return replace(statement, said=said)
     return replace(statement, said=said, convention=replace(statement.convention, robust=robust))
 

@@ -3,17 +3,20 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
 from refreg.arithmetic import Arithmetic, arithmetic_for
 from refreg.errors import InputError, LimitError
 from refreg.rational.sums import fit_sums
+from refreg.regression.data import Data, joined
 from refreg.tables.design import Design
 from refreg.tables.roles import ModelOptions
-from refreg.verifying.candidates import Candidate, candidates, states_response, states_terms
-from refreg.verifying.export import OFFSET, REST_ON_THE_OFFSET, exported_model, way_out
+from refreg.verifying.candidates import Candidate, candidates, flags_of, states_terms
+from refreg.verifying.export import RESPONSE, as_exported, way_out
 from refreg.verifying.judging import Judge, Reading
+from refreg.verifying.printed.programs import program_named
 from refreg.verifying.report import Verification
 from refreg.verifying.statement import Statement
 from refreg.verifying.trial import Trial
@@ -45,10 +48,9 @@ class Search:
     rounding: Arithmetic | None  # of the cells, unless they are read as typed
 
     def run(self) -> Outcome:
-        exported = exported_model(self.columns, self.statement)
-        if exported and not states_terms(self.given) and not states_response(self.given):
-            said = self.statement.without(REST_ON_THE_OFFSET if OFFSET in self.columns else ())
-            return _decided(replace(self, statement=said)._trial(Candidate(exported)))
+        if RESPONSE in self.columns and not flags_of(self.given):
+            model, said = as_exported(self.columns, self.statement)
+            return _decided(replace(self, statement=said)._trial(Candidate(model)))
         trials, errors = self._until_one_passes()
         stated = [t for t in trials if not t.candidate.is_guess and not t.candidate.advice]
         if fitting := [trial for trial in trials if trial.fits]:
@@ -97,6 +99,8 @@ class Search:
         seen, typed = readings_of(design, self.rounding)
         if candidate.in_singles:
             seen, typed = readings_of(design, arithmetic_for("single"))[0], None
+        if design.options.weights and program_named(self.statement.program).scales_weights:
+            seen, typed = _with_unit_mean_weight(seen), typed and _with_unit_mean_weight(typed)
         report = self.judge.verdict_on(self.statement, seen, typed, design.certified)
         if candidate.advice and not candidate.is_guess and self._is_recoding_of_given(design):
             candidate = candidate._replace(advice="")
@@ -128,6 +132,16 @@ class Search:
         # Without the option that it names and its advice, which are for a plain fit
         cause = re.sub(r"^--\w+: |; .*", "", str(error))
         raise type(error)(" ".join([f"{cause}.", *way_out(said)]))
+
+
+def _with_unit_mean_weight(reading: Reading) -> Reading:
+    def chunks() -> list[Data]:
+        data = joined(reading.chunks())
+        weights = list(map(Fraction, data.weights or ()))
+        mean = sum(weights) / max(sum(map(bool, weights)), 1) or 1
+        return [replace(data, weights=[weight / mean for weight in weights])]
+
+    return Reading(chunks)
 
 
 def _reads_the_same(options: ModelOptions, first: Design) -> bool:

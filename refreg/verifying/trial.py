@@ -6,6 +6,8 @@ from functools import cached_property
 
 from refreg.tables.design import Design
 from refreg.tables.roles import ModelOptions
+from refreg.tolerances.summary import LIMITS
+from refreg.verdicts.fit import BY_TERM
 from refreg.verdicts.scale import passes
 from refreg.verifying.candidates import Candidate, states_response, states_terms
 from refreg.verifying.claims import COUNTED
@@ -116,27 +118,32 @@ class Trial:
         return self.design.rows + counts[0].claimed - int(counts[0].true or 0)
 
     def _has_other_columns(self) -> bool:
-        """Whether some terms have another coefficient and error, and yet the t that those give."""
-        rows: dict[tuple[int, ...], dict[str, Finding]] = {}
+        """Whether some terms are far off in all that places them, and yet agree with themselves.
+
+        A slip spoils one number of a row. Another column for the term moves them all.
+        """
+        rows: dict[tuple[int, ...], list[Finding]] = {}
         for finding in self.report.findings:
-            rows.setdefault(finding.place, {}).setdefault(finding.quantity, finding)
-        pair = "coefficients", "standard_errors"
-        others = [
-            row
-            for row in rows.values()
-            if all(quantity in row and not self._is_near(row[quantity]) for quantity in pair)
-        ]
-        return bool(others) and all(map(_is_consistent, others))
+            if finding.quantity in BY_TERM and not finding.is_bound:
+                rows.setdefault(finding.place, []).append(finding)
+        others = [row for row in rows.values() if self._is_elsewhere(row)]
+        return self.statement.is_report and bool(others) and all(map(_is_consistent, others))
+
+    def _is_elsewhere(self, row: list[Finding]) -> bool:
+        placing = [finding for finding in row if finding.quantity in ("coefficients", *LIMITS)]
+        return bool(placing) and not any(map(self._is_near, placing))
 
 
 def _digits(findings: list[Finding]) -> float:
     return sum(finding.digits for finding in findings)
 
 
-def _is_consistent(row: dict[str, Finding]) -> bool:
-    if "t_values" not in row:
+def _is_consistent(row: list[Finding]) -> bool:
+    """Whether its t is its coefficient over its error."""
+    claimed = {finding.quantity: finding.claimed for finding in reversed(row)}
+    if not {"coefficients", "standard_errors", "t_values"} <= claimed.keys():
         return True
-    beta, error, t = (row[q].claimed for q in ("coefficients", "standard_errors", "t_values"))
+    beta, error, t = (claimed[q] for q in ("coefficients", "standard_errors", "t_values"))
     if not all(number.is_finite() for number in (beta, error, t)):
         return False
     allowed = half_unit(beta) + abs(t) * half_unit(error) + abs(error) * half_unit(t)

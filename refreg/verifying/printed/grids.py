@@ -9,6 +9,7 @@ from typing import NamedTuple
 from refreg.tables.cells import looks_numeric
 from refreg.tables.labels import split_outside
 from refreg.tolerances.anova import STANDARDIZED
+from refreg.tolerances.summary import LIMITS
 from refreg.verifying.printed import spellings
 from refreg.verifying.printed.page import Page, is_value
 from refreg.verifying.printed.programs import Program
@@ -16,6 +17,7 @@ from refreg.verifying.terms import is_constant
 
 _LONGEST_HEADING = 6  # in words
 _MOST_WORDS = 100  # in a line of headings
+_DECIMAL = re.compile(r"-?\d*\.\d+(?:e[-+]?\d+)?")
 _UNIT = re.compile(r"[\[(][^\d].*[\])]|<\w+>|-|")
 
 
@@ -74,7 +76,12 @@ def _columns(words: Sequence[str], layout: Layout, longest: int) -> list[Column]
         )
         end, quantities = next(matches, (start + 1, [""] if columns else []))
         heading = " ".join(words[start:end])
-        columns += [Column(quantity, heading, start + j) for j, quantity in enumerate(quantities)]
+        # Excel repeats its limits, but any other column that comes again is of another kind.
+        seen = {column.quantity for column in columns} - {*LIMITS}
+        columns += [
+            Column("" if quantity in seen else quantity, heading, start + j)
+            for j, quantity in enumerate(quantities)
+        ]
         start = end
     return columns
 
@@ -144,14 +151,13 @@ class _Finder:
                 factor = ""
                 continue
             stars = self._stars(words)
+            row = self._row(words, layout, columns, len(labels) + 1)
             if " ".join(words) in labels and not page.is_delimited:  # a block of stars alone
                 grid.stars[" ".join(words)] = stars
             elif self._program.has_level_rows and len(words) == 1 and not is_value(words[0]):
                 factor = words[0]
                 continue
-            elif (row := self._row(words, layout, columns, len(labels) + 1)) and not self._header(
-                k
-            ):
+            elif row and not self._header(k):
                 label = _level_label(factor, row[0]) if factor else row[0]
                 if before and label == str(len(labels) + 1) and len(labels) < len(grid.rows):
                     label = list(grid.rows)[len(labels)]  # a later block has only the row's number
@@ -185,7 +191,8 @@ class _Finder:
             return None
         if layout is WHOLE:
             return ("", cells) if label in ([], ["1"], ["."]) else None
-        return (" ".join(label), cells) if label else None
+        has_more_numbers = label and not self._page.is_delimited and _DECIMAL.fullmatch(label[-1])
+        return (" ".join(label), cells) if label and not has_more_numbers else None
 
 
 def _by_position(

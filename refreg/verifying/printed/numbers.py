@@ -12,6 +12,7 @@ from typing import Any
 from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.tables.cells import is_missing
+from refreg.tolerances.anova import STANDARDIZED
 from refreg.tolerances.summary import CRITERIA, LIMITS, Convention
 from refreg.verifying.printed import spellings
 from refreg.verifying.printed.grids import (
@@ -25,7 +26,7 @@ from refreg.verifying.printed.grids import (
 )
 from refreg.verifying.printed.page import NUMERAL, Page, is_value
 from refreg.verifying.printed.programs import Program, rewritten
-from refreg.verifying.statement import DROPPED, STARS, Said, between
+from refreg.verifying.statement import DROPPED, STARS, Said, between, half_unit
 
 _VALUE = rf"{NUMERAL}|nan|na|-?inf"
 _LINES_OF_A_HEADING = 8
@@ -36,7 +37,7 @@ def _pattern(label: str) -> str:
     pieces = re.split(r" ?\{(\w+)\}", label)
     pieces[::2] = [text.replace("[- ]", r"[-\x20]").replace(" ", r"[\t ]*") for text in pieces[::2]]
     pieces[1::2] = [rf"[\t :=]*(?P<{quantity}>{_VALUE})" for quantity in pieces[1::2]]
-    return rf"(?<!\w){''.join(pieces)}(?![\w%]|[-.,]\d|[\t ]+(?:{_VALUE})(?!\S))"
+    return rf"(?<!\w){''.join(pieces)}(?![\w%]|[-.,:]\d|[\t ]+(?:{_VALUE})(?!\S))"
 
 
 class Numbers:
@@ -47,6 +48,7 @@ class Numbers:
         self.said: list[Said] = []
         self.labels: list[list[str]] = []  # of each table of coefficients
         self.sources: list[str] = []
+        self.has_several_footers = False
         self._table = 0
 
     def _say(self, quantity: str, key: str | int | None, word: str, line: int, **more: Any) -> None:
@@ -56,32 +58,48 @@ class Numbers:
         self.said.append(said._replace(**more))
 
     def read_labels(self) -> None:
-        self._table, start = 0, len(self.said)
+        """A label that comes again is that of some further test, and not of the fit."""
+        self._table = 0
         for label in spellings.LABELS:
-            for line, found in self._page.take(_pattern(label)):
+            convention, matches = self._convention, self._page.take(_pattern(label))
+            if self._program.has_classical_f or label in spellings.OF_AN_ANOVA:
+                convention = replace(convention, robust=None)
+            for line, found in matches[:1]:
                 for quantity, word in found.groupdict().items():
-                    self._say(quantity, None, word, line)
-        self.said[start:] = sorted(self.said[start:], key=lambda said: said.line or 0)
+                    self._say(quantity, None, word, line, convention=convention)
+            for line, found in matches[1:]:
+                self._page.set_aside(found[0], line)
+                self.has_several_footers |= "adjusted_r_squared" in found.groupdict()
 
     def read_vectors(self) -> None:
         for title, entries in list(named_vectors(self._page)):
             names, self._table = [name for name, _, _ in entries], entries[0][2]
-            if title.endswith("Residuals:") and names[0] != "Min":
-                keys: Sequence[str | int] = range(len(entries))
-                quantity, is_numbered = (
-                    "weighted_residuals",
-                    names == [str(i + 1) for i in range(len(names))],
-                )
-            elif title.startswith("Coefficients:") or "(Intercept)" in names:
-                keys, quantity, is_numbered = names, "coefficients", True
+            keys: Sequence[str | int] = names
+            if title.endswith("Residuals:"):
+                quantity, keys = "weighted_residuals", range(len(entries))
+            elif title.startswith("Coefficients:") or self._are_coefficients(entries):
+                quantity = "coefficients"
                 self.labels.append(names)
             else:
                 continue
-            for key, (_, word, line) in zip(keys, entries):
+            for key, (name, word, line) in zip(keys, entries):
                 self._say(quantity, key, word, line)
-                self._page.lines[line] = ""
-                if is_numbered:
-                    self._page.lines[line - 1] = ""
+                self._page.lines[line - 1] = self._page.lines[line] = ""
+                if isinstance(key, int) and name != str(key + 1):
+                    self._page.set_aside(name, line - 1, "the name of a row")
+
+    def _are_coefficients(self, entries: Sequence[tuple[str, str, int]]) -> bool:
+        """Standard errors or p-values print alike, so under a table most must agree with it."""
+        known = {s.key: s.value for s in self.said if s.quantity == "coefficients"}
+        pairs = [(known.get(name), self._page.value(word, line)) for name, word, line in entries]
+        agreeing = sum(
+            isinstance(a, Decimal)
+            and isinstance(b, Decimal)
+            and abs(a - b) <= 2 * max(map(half_unit, (a, b)))
+            for a, b in pairs
+        )
+        has_intercept = any(name == "(Intercept)" for name, _, _ in entries)
+        return has_intercept and (not known or 2 * agreeing >= len(entries))
 
     def read_grids(self) -> None:
         for grid in find_grids(self._page, self._program):
@@ -95,7 +113,8 @@ class Numbers:
             else:
                 for column, word, line in grid.rows[""]:
                     quantity, _, index = column.quantity.removesuffix("]").partition("[")
-                    self._say(quantity, int(index) if index else None, word, line)
+                    if word != DROPPED:  # broom has no test for a model of the mean alone
+                        self._say(quantity, int(index) if index else None, word, line)
 
     def _is_claim(self, label: str, cell: Cell) -> bool:
         if not cell.column.quantity:
@@ -105,7 +124,8 @@ class Numbers:
                 f"{self._page.name}, line {cell.line + 1}: {quoted(cell.word)}, under "
                 f"{quoted(cell.column.heading)}, is not a number"
             )
-        return bool(cell.column.quantity)
+        is_blank = cell.column.quantity == STANDARDIZED and is_missing(cell.word)
+        return bool(cell.column.quantity) and not is_blank
 
     def _pass_over(self, label: str, cell: Cell) -> None:
         what = f"{cell.column.heading} of {label}" if label else cell.column.heading
@@ -117,6 +137,8 @@ class Numbers:
         labels = [rewritten(label, self._program.terms) for label in grid.rows]
         for label, (printed, cells) in zip(labels, grid.rows.items()):
             is_dropped = _is_dropped({cell.column.quantity: cell.word for cell in cells})
+            if is_dropped and "coefficients" not in grid.columns:
+                self._say("coefficients", label, DROPPED, cells[0].line)
             for column, word, line in cells:
                 own, is_open = convention, unnamed
                 if column.quantity in LIMITS:
@@ -157,9 +179,12 @@ class Numbers:
         classical = replace(self._convention, robust=None)
         # Tables of the sums that each term adds last have no mean squares, or say what they are.
         is_sequential = "ss" in grid.columns and "ms" in grid.columns
+        *_, last = grid.rows
+        has_total = "total" in last.casefold()  # else a row named Model or Total is a term
         sources = []
         for label, cells in grid.rows.items():
-            row, term = source_row(label), rewritten(label, self._program.terms)
+            row = source_row(label) if has_total or label == last else None
+            term = rewritten(label, self._program.terms)
             is_term = (
                 row is None and is_sequential and not re.match("Lack.of.Fit|Pure Error", label)
             )
@@ -188,9 +213,8 @@ class Numbers:
 def _is_dropped(words: Mapping[str, str]) -> bool:
     """Where R prints NA, other programs print a coefficient of 0 that has no t."""
     is_zero = re.fullmatch(r"0(?:\.0*)?", words.get("coefficients", ""))
-    return words.get("coefficients") == DROPPED or bool(
-        is_zero and is_missing(words.get("t_values", "0"))
-    )
+    has_no_t = is_missing(words.get("t_values", "0"))
+    return next(iter(words.values()), "") == DROPPED or bool(is_zero and has_no_t)
 
 
 def _level_of(heading: str, quantity: str) -> Fraction | None:

@@ -29,6 +29,15 @@ def pasted(text: str) -> str:
     return "\n".join(line.strip(" \r") for line in text.split("\n"))
 
 
+def _blank(match: re.Match[str]) -> str:
+    """It keeps the lines and the cells in their places."""
+    return re.sub(r"[^\t\n]+", " ", match[0])
+
+
+def blanked(text: str, pattern: str) -> str:
+    return re.sub(pattern, _blank, text, flags=re.MULTILINE)
+
+
 def is_value(word: str) -> bool:
     return looks_numeric(word.removeprefix("<").removesuffix("%")) or is_missing(word)
 
@@ -57,15 +66,19 @@ class Page:
     def __init__(self, text: str, name: str, decimal: str | None) -> None:
         text = _RULE.sub("", _BOX.sub(lambda found: found[1] or " ", _PADDED_BOUND.sub("<", text)))
         given = [f"{line}\n" for line in text.split("\n")]
+        self._aside: list[NotJudged] = []
+        for k, line in enumerate(given):
+            if (comment := comment_text(line)) is not None:
+                self.set_aside(comment, k)
+                given[k] = "\n"
         delimiter, records = _split(given)
         self.name, self.is_delimited = name, delimiter != SPACES
         self.lines = [" ".join(line.split()) for line in given]
-        for line, cells in records:
+        for number, cells in records:
             cells = [" ".join(cell.split()) for cell in cells]
-            self.lines[line - 1] = ("\t" if self.is_delimited else " ").join(cells)
+            self.lines[number - 1] = ("\t" if self.is_delimited else " ").join(cells)
         numerals = [cell for _, cells in records for cell in cells if looks_numeric(cell)]
         self._style = NumberStyle(decimal, [numerals], delimiter)
-        self._aside: list[NotJudged] = []
 
     @property
     def text(self) -> str:
@@ -73,7 +86,7 @@ class Page:
 
     def words(self, k: int) -> list[str]:
         line = self.lines[k]
-        if not line.strip() or comment_text(line) is not None:
+        if not line.strip():
             return []
         return [cell.strip() for cell in line.split("\t")] if self.is_delimited else line.split()
 
@@ -86,7 +99,7 @@ class Page:
             nonlocal line, start
             line, start = line + text.count("\n", start, match.start()), match.start()
             found.append((line, match))
-            return re.sub(r"[^\t\n]+", " ", match[0])
+            return _blank(match)
 
         self.lines = re.sub(pattern, erased, text, flags=re.MULTILINE | re.IGNORECASE).split("\n")[
             :-1

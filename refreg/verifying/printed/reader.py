@@ -11,50 +11,40 @@ from refreg.verifying.printed import spellings
 from refreg.verifying.printed.calls import Call, contradiction, take_calls
 from refreg.verifying.printed.lists import read_list
 from refreg.verifying.printed.numbers import Numbers
-from refreg.verifying.printed.page import Page, pasted
+from refreg.verifying.printed.page import Page, blanked, pasted
 from refreg.verifying.printed.programs import PLAIN, Program, program_of, rewritten
 from refreg.verifying.printed.rounding import as_r_rounds
-from refreg.verifying.statement import REST_ON_THE_ERRORS, Statement
+from refreg.verifying.statement import DROPPED, REST_ON_THE_ERRORS, Said, Statement
+from refreg.verifying.terms import is_constant
 
 
 def read_printed(text: str, name: str, decimal: str | None = None) -> Statement:
     program = program_of(text := pasted(text))
-    page = Page(rewritten(text, program.rewrites), name, decimal)
-    text = re.sub(r"[\t ]+", " ", page.text).replace(" \n", "\n").replace("\n ", "\n")
-    if re.search(program.other_models, text, re.MULTILINE):
+    text = blanked(rewritten(text, program.rewrites), program.furniture)
+    page = Page(_without_other_commands(text, program), name, decimal)
+    prose = "\n".join(" ".join(line.split()) for line in page.lines)
+    if _has(prose, program.other_models):
         raise InputError(f"{name}: only a least-squares fit of one response can be verified")
-    convention = _convention(text, program)
-    calls = take_calls(page)
+    calls, convention = take_calls(page), _convention(prose, program)
+    call = calls[0] if calls else Call()
     numbers = _numbers(page, program, convention)
     claimed = None if numbers.said else read_list(page)
-
-    call = calls[0] if calls else Call()
     responses = (
-        {call.response}
-        if call.response
-        else set(_said_of(text, spellings.RESPONSE, program.response))
+        [call.response] if call.response else _named(prose, spellings.RESPONSE, program.response)
     )
-    footers = sum(s.quantity == "adjusted_r_squared" and not s.table for s in numbers.said)
-    models = {frozenset(labels) for labels in numbers.labels}, responses, {c.text for c in calls}
-    if footers > 1 or any(len(found) > 1 for found in models):
+    if _has_several_models(numbers) or len({c.text for c in calls}) > 1 or len(set(responses)) > 1:
         raise InputError(f"{name} holds several summaries: give one at a time")
 
     labels = numbers.labels[0] if numbers.labels else coefficient_labels(claimed)
     mismatch = contradiction(call.formula, labels)
     # A number in the formula was judged, if the formula was held against the labels.
-    page.set_aside(
-        call.text if mismatch is None else call.text.replace(call.formula, ""), call.line
-    )
-    said = numbers.said
-    if program.rounds_twice:
-        said = [
-            s for _, table in groupby(said, lambda s: s.table) for s in as_r_rounds(list(table))
-        ]
-    weights = call.weights or next(iter(_said_of(text, spellings.WEIGHTS)), None)
+    unchecked = call.text if mismatch is None else call.text.replace(call.formula, "")
+    page.set_aside(unchecked, call.line)
+    weights = call.weights or next(iter(_named(prose, spellings.WEIGHTS)), None)
     shown = " ".join([call.text, *labels, *numbers.sources])
     statement = Statement(
         claimed,
-        sorted(said, key=lambda s: s.line or 0),
+        sorted(_as_rounded(numbers.said, program), key=lambda said: said.line or 0),
         page.not_judged(),
         convention,
         program.name,
@@ -63,36 +53,55 @@ def read_printed(text: str, name: str, decimal: str | None = None) -> Statement:
         formula=call.formula,
         response=next(iter(responses), None),
         weights=weights,
-        is_weighted=bool(weights or re.search(spellings.IS_WEIGHTED, text, re.MULTILINE)),
-        unmodelled=next((v for k, v in spellings.UNMODELLED.items() if re.search(k, shown)), ""),
+        is_weighted=bool(weights) or _has(prose, spellings.IS_WEIGHTED),
+        unmodelled=next(
+            (what for sign, what in spellings.UNMODELLED.items() if _has(shown, sign)), ""
+        ),
         contradiction=mismatch or "",
     )
-    if re.search(spellings.OTHER_ERRORS, text):
-        return statement.without([*REST_ON_THE_ERRORS, *F_TEST])
+    if _has(prose, spellings.OTHER_ERRORS):
+        statement = statement.without([*REST_ON_THE_ERRORS, *F_TEST, "f_df"])
+    if _has(prose, program.centres_without_intercept) and not any(map(is_constant, labels)):
+        statement = statement.without(["r_squared", "adjusted_r_squared", *F_TEST])
     return statement
 
 
-def _said_of(text: str, *patterns: str) -> list[str]:
+def _has(text: str, pattern: str) -> bool:
+    return bool(re.search(pattern, text, re.MULTILINE))
+
+
+def _named(text: str, *patterns: str) -> list[str]:
     flags = re.MULTILINE | re.IGNORECASE
     return [found[1].strip() for p in patterns for found in re.finditer(p, text, flags)]
 
 
+def _without_other_commands(text: str, program: Program) -> str:
+    """Echoed commands become comments, and so does what they print, unless it shows the fit."""
+    lines, is_other = [], False
+    for line in text.split("\n"):
+        if prompt := re.match(program.prompt, line):
+            is_other = not re.match(program.shows_the_fit, line[prompt.end() :].strip())
+        lines.append(f"# {line}" if prompt or is_other else line)
+    return "\n".join(lines)
+
+
 def _convention(text: str, program: Program) -> Convention:
     convention = program.convention
-    if re.search(spellings.IS_UNCENTRED, text):
+    if _has(text, spellings.IS_UNCENTRED):
         convention = replace(convention, centred=False)
-    for pattern, kind in spellings.ROBUST.items():
-        if found := re.search(pattern, text, re.MULTILINE | re.IGNORECASE):
-            return replace(convention, robust=found.expand(kind).upper())
+    for pattern, kind in program.robust.items():
+        if found := re.search(pattern, text, re.MULTILINE):
+            return replace(convention, robust=found.expand(kind))
     return convention
 
 
 def _numbers(page: Page, program: Program, convention: Convention) -> Numbers:
+    """None are read from a mere list of names and values, in which a label may be a term's name."""
     numbers = Numbers(page, program, convention)
     if program is PLAIN:
         numbers.read_grids()
         if not numbers.said:
-            return numbers  # what looks like a label may be the name of a column
+            return numbers
     for pattern in spellings.FURNITURE:
         page.take(pattern)
     for pattern in spellings.OTHER_NUMBERS:
@@ -100,14 +109,23 @@ def _numbers(page: Page, program: Program, convention: Convention) -> Numbers:
             page.set_aside(found[0], line)
     whole = list(page.lines)
     numbers.read_labels()  # first, since some stand beside a table
-    labelled = len(numbers.said)
     numbers.read_grids()
     numbers.read_vectors()
-    if len(numbers.said) == labelled and program is not PLAIN and _is_a_list(whole):
+    if not any(said.table for said in numbers.said) and _has(page.text, "(?i)intercept"):
         page.lines, numbers.said = whole, []
     return numbers
 
 
-def _is_a_list(lines: list[str]) -> bool:
-    """Names and values may be spelled as some program spells them, and yet be no summary of its."""
-    return any(re.search(r"intercept", line, re.IGNORECASE) for line in lines)
+def _has_several_models(numbers: Numbers) -> bool:
+    dropped = {said.key for said in numbers.said if said.value == DROPPED}
+    return (
+        numbers.has_several_footers or len({frozenset(own) - dropped for own in numbers.labels}) > 1
+    )
+
+
+def _as_rounded(said: list[Said], program: Program) -> list[Said]:
+    if not program.rounds_twice:
+        return said
+    return [
+        own for _, table in groupby(said, lambda s: s.table) for own in as_r_rounds(list(table))
+    ]

@@ -6,18 +6,23 @@ from decimal import Decimal
 from refreg.verifying.statement import Printed, Said, half_unit
 
 _SIGNIFICANT = "residual_sd", "r_squared", "adjusted_r_squared", "f_value"
-_TESTS = "t_values", "source_f"  # first rounded to three decimals or more
-_ZAPPED = "residual_quantiles", "source_ss", "source_ms", "rss", "residual_ms"
-_ZAP = Decimal("0.00016")  # those are first rounded to four digits of the largest, or more
-_SHORT = 5  # digits: a longer number was printed in full
+# Their columns are first rounded to some count of decimals.
+_TO_DECIMALS = (
+    "t_values",
+    "source_f",
+    "source_ss",
+    "source_ms",
+    "rss",
+    "residual_ms",
+    "residual_quantiles",
+)
 
 
 def as_r_rounds(said: Sequence[Said]) -> list[Said]:
     """For the numbers of one table, or for all those outside any."""
     numbers = [s for s in said if isinstance(s.value, Decimal) and s.value.is_finite()]
     if said and said[0].table:
-        largest = max((abs(s.value) for s in numbers if s.quantity in _ZAPPED), default=Decimal(0))
-        errors = {s: _rounded_twice(s, largest) for s in numbers}
+        errors = {s: _rounded_twice(s) for s in numbers}
     else:
         errors = _to_significant_digits([s for s in numbers if s.quantity in _SIGNIFICANT])
     return [
@@ -26,14 +31,11 @@ def as_r_rounds(said: Sequence[Said]) -> list[Said]:
     ]
 
 
-def _rounded_twice(said: Said, largest: Decimal) -> Decimal:
-    """Only with an exponent can it print more decimals than the first rounding left."""
+def _rounded_twice(said: Said) -> Decimal:
+    """With an exponent it may print more decimals than the first rounding left, as zeros."""
     own, first = half_unit(said.value), Decimal(0)
-    if "e" in said.text and len(said.value.as_tuple().digits) <= _SHORT:
-        if said.quantity in _TESTS:
-            first = Decimal("0.0005")
-        elif said.quantity in _ZAPPED:
-            first = min(largest * _ZAP, Decimal("0.5"))
+    if "e" in said.text and said.quantity in _TO_DECIMALS:
+        first = min(half_unit(said.value.normalize()), Decimal("0.5"))
     return own + (first if first > own else own / 10)
 
 

@@ -2,14 +2,18 @@
 
 from refreg.verifying.statement import UNDEFINED_TERMS
 
+# These labels are for the classical F test, whatever the standard errors are.
+OF_AN_ANOVA = [
+    r"F\({regression_df},{f_df}\) {regression_ms} / {residual_ms} {f_value}",
+    r"\[p-value {f_p_value}\]",
+]
 # Labels beside numbers. {quantity} stands for a number, and a space for any spaces. They are tried
 # in order, so a label comes before any that is a part of it.
 LABELS = [
     r"F-statistic {f_value} on {regression_df} and {f_df} DF, p-value {f_p_value}",
     r"F-statistic vs\. constant model {f_value}, p-value {f_p_value}",
     r"R\^2 {regression_ss} / {total_ss} {r_squared}",
-    r"F\({regression_df},{f_df}\) {regression_ms} / {residual_ms} {f_value}",
-    r"\[p-value {f_p_value}\]",
+    *OF_AN_ANOVA,
     r"F\({regression_df},{f_df}\) {f_value}",
     r"(?:Prob \(F-statistic\)|Prob > F|P-value\(F\)) {f_p_value}",
     r"F-statistic {f_value}",
@@ -29,10 +33,11 @@ LABELS = [
     r"(?:AIC|Akaike (?:info )?criterion) {aic}",
     r"(?:BIC|SBC|Schwarz criterion) {bic}",
     r"Hannan-Quinn(?: criter\.)? {hannan_quinn}",
-    r"(?:Cond(?:\.|ition) No\.|The condition number is large,) {condition_number}",
+    r"Cond(?:\.|ition) No\. {condition_number}",
+    r"The condition number is large, {condition_number}",
     r"using observations 1-{observations}$",
     r"(?:Observations(?: Used)?|Number of obs) {observations}",
-    r"\(n {observations}\)",
+    r"\([nT] {observations}\)",
     r"(?:Df Residuals|Error degrees of freedom) {df}",
     r"Df Model {regression_df}",
     rf"\({{{UNDEFINED_TERMS}}} not defined because of singularities\)",
@@ -105,17 +110,15 @@ FURNITURE = [
     r"\bDate: (?:\w{3}, \d\d \w{3} \d{4}|[-/\d]{8,10}(?: \d\d:\d\d)?)",
     r"\bTime: [:\d]{5,8}",
     r"^\[\d+\] ",  # the number of a note, or of an entry in a vector
-    r"^# (?:A tibble|… with|ℹ|i |\.\.\. with|[¹²³⁴⁵⁶⁷⁸⁹]).*",
     r"(?<=~ )1(?= \+)",
-    r"^gretl version.*|^Current session:.*|^parsing .*(?:\n(?!\? |Model |OLS).*)*",
 ]
 
 # Text whose numbers look like those of the fit, and are not.
 OTHER_NUMBERS = [
     r"\b(?:Centered|Pseudo|Within|Between|Overall) R-?(?:squared|2)[ :=]*\S+",
     r"^Statistics based on the original data:\s*(?:.+\n)+",
-    r"^Test statistic:.*",
-    r"^\( ?\d+\) .* = .*\n\s*F\(.*\n.*",  # Stata's test of a hypothesis
+    r"^Restricted estimates:(?:\n.*)*",
+    r"(?:Prob\()?Wald F-statistic\)?[\t ]+\S+",
 ]
 
 # What the text may say of its model. The first group is the name.
@@ -123,14 +126,10 @@ RESPONSE = r"Dep(?:\.|endent) Variable: (.+?)(?= (?:R-sq|AIC|No\. Obs|Adj\.)|$)"
 WEIGHTS = r"^(?:Variable used as weight|Weight|Weighting series): (\S+)$"
 IS_WEIGHTED = r"^Weighted Residuals:|^Model: WLS|^\(sum of wgt"
 IS_UNCENTRED = r"R-squared \(uncentered\)"
-ROBUST = {
-    r"(?:Covariance Type:|variant|robust) \(?(HC[0-3])\b": r"\1",
-    r"^Robust$|^(?:Huber-)?White.* heteroskedasticity": "HC1",
-}
 # Standard errors that depend on more than the data, and so are not judged.
 OTHER_ERRORS = (
     r"Covariance Type: (?!nonrobust|HC[0-3])|\bHAC\b|adjusted for \S+ clusters|clustered by"
-    r"|cluster correlation|variant HC3a|Bootstrap|Jackknife"
+    r"|cluster correlation|\bHC3a\b|^(?:Bootstrap|Jackknife)"
 )
 # What a call or a term may show, and refreg cannot build.
 UNMODELLED = {
