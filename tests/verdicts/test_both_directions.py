@@ -10,7 +10,7 @@ from refreg.solvers.known import running
 from refreg.solvers.runner import Request
 from refreg.tolerances.formats import FORMATS
 from refreg.tolerances.precision import TRUE_DIGITS, working_digits
-from refreg.tolerances.problem import Problem
+from refreg.tolerances.summary import Summarized
 from refreg.verdicts.entries import culprit, verdict_of
 from refreg.verdicts.fit import why_undecided
 from refreg.verdicts.scale import passes
@@ -58,7 +58,7 @@ def both_directions(name, outputs, a, b, judges):
 
 def judge_of(a, b, margin):
     with tolerances_times(margin):
-        subject = Problem(lambda: [read_data(a, b, False)], BINARY64)
+        subject = Summarized(lambda: [read_data(a, b, False)], BINARY64)
 
     def judge(outputs):
         with tolerances_times(margin), working_digits(TRUE_DIGITS):
