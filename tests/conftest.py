@@ -1,4 +1,5 @@
 import compileall
+import gc
 from collections import Counter
 
 import pytest
@@ -22,6 +23,12 @@ settings.load_profile("seeded")
 def pytest_sessionstart():
     """Under PYTHONDONTWRITEBYTECODE each of hundreds of processes would compile refreg anew."""
     compileall.compile_dir(ROOT / "refreg", quiet=2)
+
+
+def pytest_collection_finish():
+    """Otherwise the collector goes through all that the peers' libraries hold, again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def pytest_terminal_summary(terminalreporter):

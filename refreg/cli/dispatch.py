@@ -47,14 +47,14 @@ def _show_warning(message: object, *place: object, **more: object) -> None:
     print(f"refreg: warning: {plain(message)}", file=sys.stderr)
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(names: Sequence[str] = _COMMANDS) -> argparse.ArgumentParser:
     parser = _Parser(
         prog="refreg",
         description="True answers, honest tolerances and test vectors for least squares.",
     )
     parser.add_argument("--version", action="version", version=f"refreg {refreg.__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name in _COMMANDS:
+    for name in names:
         module = import_module(f"refreg.cli.{name}")
         summary = module.__doc__
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
@@ -67,7 +67,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words, program = list(sys.argv[1:] if argv is None else argv), None
     if "--" in words and words[0] in _TAKE_A_PROGRAM:
         words, program = words[: words.index("--")], words[words.index("--") + 1 :]
-    parser = _parser()
+    # Loading one command is quicker, and only the help and its errors need the others.
+    parser = _parser([name for name in words[:1] if name in _COMMANDS] or _COMMANDS)
     arguments, extra = parser.parse_known_args(
         words or ["--help"], argparse.Namespace(program=program)
     )

@@ -16,6 +16,7 @@ from refreg.arithmetic.decimals import context, to_decimal
 _WORKING_DIGITS = 20
 
 
+@lru_cache(maxsize=1024)  # each model that is tried on a claim asks for much the same
 def f_tail(f: Fraction, numerator_df: int, denominator_df: int, digits: int) -> Decimal:
     """P(F > f). For a two-sided t test, pass t² and one degree of freedom."""
     x = denominator_df / (denominator_df + numerator_df * f)

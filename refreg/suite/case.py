@@ -1,10 +1,11 @@
 """One case of the suite, and the choice among cases."""
 
+import re
 from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
-from functools import lru_cache
+from fnmatch import translate
+from functools import cache, lru_cache
 from typing import Any
 
 from refreg.display import quoted
@@ -99,9 +100,12 @@ def in_each_form(case: Case) -> Iterator[Case]:
 
 def matches(case_id: str, patterns: Sequence[str]) -> bool:
     """A pattern is a glob on the id, or the start of its path: `fit/rank` means `fit/rank/*`."""
-    return any(
-        fnmatchcase(case_id, p) or fnmatchcase(case_id, p.rstrip("/") + "/*") for p in patterns
-    )
+    return any(_compiled(pattern).match(case_id) for pattern in patterns)
+
+
+@cache
+def _compiled(pattern: str) -> re.Pattern[str]:
+    return re.compile(f"{translate(pattern)}|{translate(pattern.rstrip('/') + '/*')}")
 
 
 def as_globs(globs: str | Sequence[str]) -> list[str]:

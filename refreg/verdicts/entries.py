@@ -98,17 +98,17 @@ def measure(
     name: str, place: Place, got: Decimal, bound: Bound, printing_error: Decimal = ZERO
 ) -> Entry:
     error = max(distance(got, bound.value) - printing_error, ZERO)
-    entry = Entry(name, place, got, bound, "stable", printing_error)
     if bound.tolerance is None:
+        entry = Entry(name, place, got, bound, "stable", printing_error)
         if not error:
             return entry
         is_possible = bound.within is None or got.is_nan() or lies_in(entry, *bound.within)
         return replace(entry, verdict=UNJUDGED if is_possible else "inaccurate")
-    if error <= bound.tolerance:
-        return replace(entry, share=share_of(error, bound.tolerance))
-    looser = max(bound.normwise() or ZERO, bound.tolerance)
-    verdict = "normwise" if error <= looser else "inaccurate"
-    return replace(entry, verdict=verdict, share=share_of(error, looser))
+    verdict, allowed = "stable", bound.tolerance
+    if error > allowed:
+        allowed = max(bound.normwise() or ZERO, allowed)
+        verdict = "normwise" if error <= allowed else "inaccurate"
+    return Entry(name, place, got, bound, verdict, printing_error, share_of(error, allowed))
 
 
 def lies_in(entry: Entry, low: Decimal, high: Decimal) -> bool:

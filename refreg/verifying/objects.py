@@ -76,8 +76,9 @@ def as_named_by(claimed: Any, data: Data, has_names: bool) -> Data:
 
 def _from_statsmodels(results: Any) -> Statement:
     model = _model_of(results)
+    kind = results.cov_type.upper()
     convention = Convention(
-        robust=results.cov_type if results.cov_type in KINDS else None,
+        robust=kind if kind in KINDS else None,
         normal=not results.use_t,
         centred=bool(model.k_constant),
     )
@@ -94,7 +95,7 @@ def _from_statsmodels(results: Any) -> Statement:
         whole["condition_number"] = float(results.condition_number)
     said += [Said(quantity, None, value, convention) for quantity, value in whole.items()]
     statement = Statement(said=said, convention=convention)
-    if results.cov_type in ("nonrobust", *KINDS):
+    if kind in ("NONROBUST", *KINDS):
         return statement
     return statement.without([*REST_ON_THE_ERRORS, *F_TEST])  # they depend on more than the data
 

@@ -7,7 +7,7 @@ import subprocess
 from collections import Counter
 from fractions import Fraction
 
-import jsonschema
+import jsonschema_rs
 import mpmath
 import pytest
 
@@ -21,7 +21,7 @@ from tests.support import ROOT, need_gsl
 
 VECTORS = ROOT / "vectors"
 SUITE = {case.id: case for case in refreg.cases(format=None)}
-VALIDATOR = jsonschema.Draft202012Validator(json.loads((VECTORS / "schema.json").read_text()))
+VALIDATOR = jsonschema_rs.Draft202012Validator(json.loads((VECTORS / "schema.json").read_text()))
 X, Y = [[1, 4], [2, 1], [3, 5], [4, 2], [5, 9]], ["2.1", 3, 5, 4, 9]
 
 

@@ -134,5 +134,7 @@ def test_a_solver_of_a_and_b_is_a_fit_whatever_its_name():
 
 def test_check_shows_the_smallest_failure_with_its_input(cli, write):
     path = write(solution("givens").replace("r == 0", "False"), "mine.py")
-    shown = cli("check", f"{path}:givens").out.partition("The smallest failure")[2]
+    shown = cli("check", f"{path}:givens", "--skip", "*/drift").out.partition(
+        "The smallest failure"
+    )[2]
     assert "f = 0.0, g = 0.0" in shown

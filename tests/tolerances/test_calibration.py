@@ -22,7 +22,7 @@ DTYPES = {name: np.dtype(form.dtype).type for name, form in ALL_FORMATS.items()}
 
 def results(solver, only, format):
     runner = InProcess(solver)
-    return [run_case(runner, case) for case in chosen(bundled_cases(), only, (), format, "small")]
+    return (run_case(runner, case) for case in chosen(bundled_cases(), only, (), format, "small"))
 
 
 @pytest.mark.parametrize(
@@ -39,7 +39,7 @@ def test_refreg_is_stable_everywhere_within_a_third_of_each_tolerance(format):
     ("operation", "format"), [*product(INPUTS, FORMATS), *product(COMPLEX_INPUTS, COMPLEX_FORMATS)]
 )
 def test_lapack_is_stable_within_a_third_of_each_tolerance(operation, format):
-    found = results(Lapack(DTYPES[format]), operation, format)
+    found = list(results(Lapack(DTYPES[format]), operation, format))
     assert found
     for result in found:
         # What comes from a plain SVD, such as a null space, is promised only normwise.
@@ -72,7 +72,7 @@ def test_householder_qr_through_numpy_passes_strict_at_full_rank():
     ],
 )
 def test_each_fault_is_caught_by_the_family_that_claims_it(faulty, family, format):
-    verdicts = {result.verdict for result in results(faulty(DTYPES[format]), family, format)}
+    verdicts = (result.verdict for result in results(faulty(DTYPES[format]), family, format))
     assert faulty.verdict in verdicts
 
 

@@ -130,11 +130,8 @@ def test_a_summary_passes_as_it_is(cli, name):
     assert (outcome.status, "unjudged" in outcome.out) == (0, False), outcome.out + outcome.err
 
 
-QUICK = "weights", "few", "sm-HC0"
-
-
 @pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[] if n in QUICK else pytest.mark.heavy) for n in NAMES]
+    "name", [pytest.param(n, marks=[] if n == "few" else pytest.mark.heavy) for n in NAMES]
 )
 def test_any_one_number_that_is_changed_fails_by_name_or_is_listed(name):
     assert_each_number_counts(*files(name), *OPTIONS.get(name, ()))

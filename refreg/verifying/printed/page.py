@@ -77,7 +77,9 @@ class Page:
         for number, cells in records:
             cells = [" ".join(cell.split()) for cell in cells]
             self.lines[number - 1] = ("\t" if self.is_delimited else " ").join(cells)
-        numerals = [cell for _, cells in records for cell in cells if looks_numeric(cell)]
+        every = (cell for _, cells in records for cell in cells)
+        # A comma after the digits is punctuation, as in lm(y ~ 1, d).
+        numerals = [cell for cell in every if looks_numeric(cell) and not cell.endswith(",")]
         self._style = NumberStyle(decimal, [numerals], delimiter)
 
     @property

@@ -29,6 +29,7 @@ class Program:
     other_models: str = NEVER  # what shows that this is no least-squares fit
     has_level_rows: bool = False  # it prints a factor's name, and under that a row for each level
     centres_without_intercept: str = NEVER  # with this, its R² is then of a kind of its own
+    divides_by_rows: str = NEVER  # with this, its variance is rss/n, which is not judged
     has_classical_f: bool = False  # even beside robust errors
     scales_weights: bool = False  # so that their mean is 1
     rounds_twice: bool = False
@@ -56,7 +57,7 @@ STATSMODELS = Program(
     r"Df Residuals|\[0\.\d+\s+0\.\d+\]|\[T\.|\bnp\.|\bsum_sq\b|^\"?Intercept\b|\"Intercept\"",
     Convention(centred=True),
     names_its_errors=r"Dep(?:\.|endent) Variable",
-    robust={r"(?:Covariance Type: |robust \()(HC[0-3])\b": r"\1"},
+    robust={r"(?:Covariance Type: |robust \()(?i:HC)([0-3])\b": r"HC\1"},
     rewrites={r"^ *0 +1 *\n(?=Intercept|const)": "conf.low conf.high\n"},
     other_models=r"^Model: +(?!OLS|WLS)\S",
 )
@@ -106,13 +107,14 @@ PROGRAMS = [
     ),
     Program(
         "gretl",
-        r"\bt-ratio\b|P-value\(F\)",
+        r"\bt-ratio\b|P-value\(F\)|^Model \d+: [OW]LS, using",
         Convention(logs_of_weights=False),
         robust={r"^Heteroskedasticity-robust.* variant (HC[0-3])$": r"\1"},
         prompt=r"\? ",
         shows_the_fit=r"[ow]ls|\w+ <- [ow]ls",
         furniture=r"^gretl version.*|^Current session:.*|^\? open .*(?:\n(?!\? ).*)*",
         centres_without_intercept=r"WLS, using",
+        divides_by_rows=r"^R-squared .*\nChi-square\(",
         stars={"***": "0.01", "**": "0.05", "*": "0.1"},
         other_models=r"^Model \d+: (?!OLS|WLS)",
     ),

@@ -61,6 +61,8 @@ def read_printed(text: str, name: str, decimal: str | None = None) -> Statement:
     )
     if _has(prose, spellings.OTHER_ERRORS):
         statement = statement.without([*REST_ON_THE_ERRORS, *F_TEST, "f_df"])
+    if _has(prose, program.divides_by_rows):
+        statement = statement.without([*REST_ON_THE_ERRORS, "residual_sd"])
     if _has(prose, program.centres_without_intercept) and not any(map(is_constant, labels)):
         statement = statement.without(["r_squared", "adjusted_r_squared", *F_TEST])
     return statement

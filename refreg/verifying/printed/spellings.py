@@ -128,7 +128,7 @@ IS_WEIGHTED = r"^Weighted Residuals:|^Model: WLS|^\(sum of wgt"
 IS_UNCENTRED = r"R-squared \(uncentered\)"
 # Standard errors that depend on more than the data, and so are not judged.
 OTHER_ERRORS = (
-    r"Covariance Type: (?!nonrobust|HC[0-3])|\bHAC\b|adjusted for \S+ clusters|clustered by"
+    r"Covariance Type: (?!nonrobust|(?i:HC)[0-3])|\bHAC\b|adjusted for \S+ clusters|clustered by"
     r"|cluster correlation|\bHC3a\b|^(?:Bootstrap|Jackknife)"
 )
 # What a call or a term may show, and refreg cannot build.
