@@ -141,10 +141,10 @@ def _digits(findings: list[Finding]) -> float:
 def _is_consistent(row: list[Finding]) -> bool:
     """Whether its t is its coefficient over its error."""
     claimed = {finding.quantity: finding.claimed for finding in reversed(row)}
+    if not all(number.is_finite() for number in claimed.values()):
+        return False
     if not {"coefficients", "standard_errors", "t_values"} <= claimed.keys():
         return True
     beta, error, t = (claimed[q] for q in ("coefficients", "standard_errors", "t_values"))
-    if not all(number.is_finite() for number in (beta, error, t)):
-        return False
     allowed = half_unit(beta) + abs(t) * half_unit(error) + abs(error) * half_unit(t)
     return abs(beta - t * error) <= 2 * allowed

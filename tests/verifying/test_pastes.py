@@ -2,6 +2,7 @@
 
 from contextlib import chdir
 from functools import cache
+from itertools import permutations
 
 import pandas as pd
 import pytest
@@ -115,3 +116,15 @@ def test_a_kind_of_error_in_small_letters():
     fit = smf.ols("STACKLOSS ~ AIRFLOW", frame).fit(cov_type="hc1")
     for report in refreg.verify(fit), refreg.verify(frame, claimed=str(fit.summary())):
         assert (report.passed, "standard_errors" in report.digits) == (True, True)
+
+
+def test_a_tidy_table_may_have_its_columns_in_any_order_and_nan_is_a_fault():
+    frame = bundled("stackloss")
+    fit = smf.ols("STACKLOSS ~ AIRFLOW + WATERTEMP", frame).fit()
+    tidy = pd.DataFrame({"term": fit.params.index, "estimate": fit.params, "std.error": fit.bse})
+    for order in map(list, permutations(tidy)):
+        report = refreg.verify(frame, claimed=tidy[order].round(6).to_csv(index=False))
+        assert (report.passed, len(report.findings)) == (True, 6)
+    tidy.loc["AIRFLOW", "estimate"] = float("nan")
+    report = refreg.verify(frame, claimed=tidy.round(6).to_csv(index=False, na_rep="NaN"))
+    assert "coefficients[AIRFLOW]" in [finding.label for finding in report.failures]

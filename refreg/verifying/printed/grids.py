@@ -198,11 +198,12 @@ class _Finder:
 def _by_position(
     words: list[str], layout: Layout, columns: list[Column]
 ) -> tuple[list[str], list[tuple[Column, str]]]:
-    # R may write no heading over the labels.
-    shift = int(layout is not WHOLE and not columns[0].position)
+    """The labels come first, where R may write no heading over them, or stand under "term"."""
+    terms = [column for column in columns if column.heading.casefold() == "term"]
+    shift = int(layout is not WHOLE and not columns[0].position and not terms)
     cells = [(c, words[c.position + shift]) for c in columns if c.position + shift < len(words)]
-    label = [word for word in words[: columns[0].position + shift] if word]
-    return label, [(column, word) for column, word in cells if word]
+    label = [word for c, word in cells if c in terms] or words[: columns[0].position + shift]
+    return list(filter(None, label)), [(c, word) for c, word in cells if word and c not in terms]
 
 
 def _from_the_right(
