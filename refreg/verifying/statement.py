@@ -79,6 +79,7 @@ class Statement:
     not_judged: Sequence[NotJudged] = ()
     convention: Convention = field(default_factory=Convention)
     program: str = ""  # whose spelling it has
+    set_aside: Sequence[Said] = ()  # not judged, though their meaning is known
     # What it tells of its model
     labels: Sequence[str] = ()  # of the coefficients
     sources: Sequence[str] = ()  # of an analysis of variance
@@ -96,6 +97,10 @@ class Statement:
 
     def without(self, quantities: Sequence[str]) -> "Statement":
         """With these quantities listed as not judged."""
-        lost = [s.passed_over() for s in self.said if s.quantity in quantities and s.text != STARS]
-        kept = [said for said in self.said if said.quantity not in quantities]
-        return replace(self, said=kept, not_judged=[*self.not_judged, *lost])
+        lost = [said for said in self.said if said.quantity in quantities and said.text != STARS]
+        return replace(
+            self,
+            said=[said for said in self.said if said.quantity not in quantities],
+            not_judged=[*self.not_judged, *(said.passed_over() for said in lost)],
+            set_aside=[*self.set_aside, *lost],
+        )

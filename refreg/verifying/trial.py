@@ -25,6 +25,7 @@ _SAME_MODEL_DIGITS = 3
 _FEW_OWED = 8
 _COUNT_THE_ROWS = "df", "f_df", "total_df", "observations"
 _FREE_OF_UNITS = "r_squared", "f_value", "t_values", "source_f"
+_OF_A_TEST = "coefficients", "standard_errors", "t_values"
 
 
 @dataclass(frozen=True)
@@ -126,25 +127,30 @@ class Trial:
         for finding in self.report.findings:
             if finding.quantity in BY_TERM and not finding.is_bound:
                 rows.setdefault(finding.place, []).append(finding)
-        others = [row for row in rows.values() if self._is_elsewhere(row)]
-        return self.statement.is_report and bool(others) and all(map(_is_consistent, others))
+        is_any_elsewhere = any(map(self._is_elsewhere, rows.values()))
+        return self.statement.is_report and is_any_elsewhere and _is_consistent(self.statement)
 
     def _is_elsewhere(self, row: list[Finding]) -> bool:
         placing = [finding for finding in row if finding.quantity in ("coefficients", *LIMITS)]
-        return bool(placing) and not any(map(self._is_near, placing))
+        return bool(placing) and all(
+            f.claimed.is_finite() and not self._is_near(f) for f in placing
+        )
 
 
 def _digits(findings: list[Finding]) -> float:
     return sum(finding.digits for finding in findings)
 
 
-def _is_consistent(row: list[Finding]) -> bool:
-    """Whether its t is its coefficient over its error."""
-    claimed = {finding.quantity: finding.claimed for finding in reversed(row)}
-    if not all(number.is_finite() for number in claimed.values()):
-        return False
-    if not {"coefficients", "standard_errors", "t_values"} <= claimed.keys():
-        return True
-    beta, error, t = (claimed[q] for q in ("coefficients", "standard_errors", "t_values"))
-    allowed = half_unit(beta) + abs(t) * half_unit(error) + abs(error) * half_unit(t)
-    return abs(beta - t * error) <= 2 * allowed
+def _is_consistent(statement: Statement) -> bool:
+    """Whether each t is its coefficient over its error, judged or not."""
+    rows: dict[object, dict[str, Decimal]] = {}
+    for said in (*statement.said, *statement.set_aside):
+        number = getattr(said.value, "number", said.value)
+        if said.quantity in _OF_A_TEST and isinstance(number, Decimal):
+            rows.setdefault((said.table, said.key), {})[said.quantity] = number
+    tests = ([row[q] for q in _OF_A_TEST] for row in rows.values() if len(row) == len(_OF_A_TEST))
+    return all(
+        abs(beta - t * error)
+        <= 2 * (half_unit(beta) + abs(t) * half_unit(error) + abs(error) * half_unit(t))
+        for beta, error, t in tests
+    )

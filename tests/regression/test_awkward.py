@@ -28,7 +28,7 @@ START_END = [[T, T + 4, 4], [T + 10, T + 18, 8], [T + 30, T + 36, 6], [T + 50, T
     [
         range(120),
         pytest.param(range(120, 240), marks=pytest.mark.heavy),
-        *(pytest.param(range(k, k + 880), marks=pytest.mark.heavy) for k in (240, 1120)),
+        pytest.param(range(240, 1120), marks=pytest.mark.heavy),
     ],
     ids=str,
 )

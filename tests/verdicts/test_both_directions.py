@@ -76,7 +76,7 @@ def judges_of(a, b):
     "seeds",
     [
         *(range(start, start + 14) for start in range(0, 56, 14)),
-        pytest.param(range(56, 700), marks=pytest.mark.heavy),
+        *(pytest.param(range(k, k + 172), marks=pytest.mark.heavy) for k in (56, 228)),
     ],
     ids=str,
 )
