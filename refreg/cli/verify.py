@@ -1,5 +1,6 @@
 """Count the correct digits of a program's results on your own file."""
 
+import re
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
@@ -83,9 +84,13 @@ def of_a_fit(arguments: Namespace) -> tuple[Design | None, Verification]:
 
 
 def _matrix(file: str) -> list[list[Any]]:
-    with open_tables([file], FileOptions()) as tables:
-        design = Design(tables, ModelOptions(no_intercept=True, no_response=True))
-        return loading.design_matrix(joined(design.chunks()))
+    try:
+        with open_tables([file], FileOptions()) as tables:
+            design = Design(tables, ModelOptions(no_intercept=True, no_response=True))
+            return loading.design_matrix(joined(design.chunks()))
+    except InputError as error:  # the options are for FILE alone, so none of them can mend this
+        advice = "; a factor is a plain table of numbers, with one in every cell"
+        raise type(error)(re.sub(r"[;:] [^;:]*(?<= )--[a-z][^;:]*$", advice, str(error))) from None
 
 
 def _of_factors(arguments: Namespace, files: dict[str, str]) -> tuple[Design, Verification]:

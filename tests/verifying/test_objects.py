@@ -146,3 +146,21 @@ def test_factors_from_files_are_judged_to_their_printed_digits(cli, write, tmp_p
         np.save(tmp_path / "s.npy", np.linalg.svd(a)[1] * off)
         assert cli("verify", data, "--singular-values", tmp_path / "s.npy").status == status
     assert cli("verify", data, "--q", data, "--u", data).status == 2
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("1,2\n3,\n5,6\n", "missing"),
+        ("1,2\n3,4\n5,six\n", "not a number"),
+        ("1,b\n3,4\n5,6\n", "mixes text with numbers"),
+        ("1.5;2\n3,5;4\n5;6\n", "decimal point"),
+        ("a,b,c,d\n1,2\n3,4\n5,6\n", "the header has 4 names"),
+    ],
+)
+def test_a_bad_file_of_a_factor_is_not_sent_to_options_that_do_not_reach_it(
+    cli, write, text, cause
+):
+    outcome = cli("verify", write("1,2\n3,4\n5,7\n"), "--q", write(text, "q.csv"))
+    assert outcome.status == 2 and "q.csv" in outcome.err and cause in outcome.err
+    assert " --" not in outcome.err
