@@ -181,6 +181,15 @@ class FitBounds:
             balls.append(Ball(beta, self.epsilon * size))
         return balls
 
+    @property
+    def coefficients_to_second_order(self) -> list[Ball]:
+        """The null space turns the error of β too. For a column of zeros that may be all."""
+        error = total(root * ball.radius for root, ball in zip(self._roots, self.coefficients))
+        return [
+            Ball(ball.centre, ball.radius + self.epsilon * null * error)
+            for ball, null in zip(self.coefficients, self._null_parts)
+        ]
+
     @cached_property
     def excess(self) -> Ball:
         """‖A(β̂ - β)‖: what the errors of all the coefficients together cost in fit.

@@ -9,12 +9,13 @@ from typing import Any
 from refreg.complexes import Rows
 from refreg.rational.crossproducts import CrossProducts
 from refreg.rational.fitting import faster_fit
+from refreg.regression.results import Fit
 from refreg.tolerances.backward import Matrix, NormalEquations, dot
-from refreg.tolerances.balls import Recipes, real
-from refreg.tolerances.bounds import NORMWISE_CAP
+from refreg.tolerances.balls import Ball, Recipes, real
+from refreg.tolerances.bounds import NORMWISE_CAP, FitBounds
 from refreg.tolerances.cuts import View
 from refreg.tolerances.factorizations import svd_truth
-from refreg.tolerances.fit import EXCESS, only, truth_of
+from refreg.tolerances.fit import EXCESS, fit_recipes, graded_bounds, only, truth_of
 from refreg.tolerances.formats import Format
 from refreg.tolerances.precision import TRUE_DIGITS, working_digits
 from refreg.tolerances.truth import DIGITS, Truth, Untestable
@@ -48,12 +49,18 @@ def system_truth(
     columns = [truth_of(fit, number_format, (), fit is fits[0]) for fit in fits]
     svd = svd_truth(number_format, a)[0] if with_spectrum and b is not None else None
 
+    def solution(bounds: FitBounds) -> list[Ball]:
+        # An `lstsq` that strays along the null space is tested again, but a `pinv` is not.
+        return bounds.coefficients_to_second_order if b is None else bounds.coefficients
+
     def balls(normwise: bool) -> Recipes:
-        # Where a column has no normwise tolerances, its columnwise ones stand in.
-        found = [column.balls(normwise) or column.balls(False) for column in columns]
+        found = [_bounds(fit, number_format, normwise) for fit in fits]
         recipes: Recipes = {
-            "x": lambda: _by_rows([recipe["coefficients"]() for recipe in found]),
-            EXCESS: lambda: [recipe[EXCESS]() for recipe in found],
+            "x": lambda: _by_rows(list(map(solution, found))),
+            EXCESS: lambda: [
+                fit_recipes(fit, bounds, number_format)[EXCESS]()
+                for fit, bounds in zip(fits, found)
+            ],
         }
         return recipes | (only(svd.balls(normwise), ["singular_values"]) if svd else {})
 
@@ -63,6 +70,11 @@ def system_truth(
         values["singular_values"] = svd.values["singular_values"]
     may_refuse = rcond is None and columns[0].may_refuse
     return [Truth(values, balls, {"rank": fits[0].rank}, may_refuse)]
+
+
+def _bounds(fit: Fit, number_format: Format, normwise: bool) -> FitBounds:
+    """Where a column has no normwise tolerances, its columnwise ones stand in."""
+    return graded_bounds(fit, number_format, normwise) or _bounds(fit, number_format, False)
 
 
 def _by_rows(columns: Sequence[Sequence[Any]]) -> list[list[Any]]:
