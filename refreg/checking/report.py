@@ -119,7 +119,7 @@ class Report(Displayed):
     def headline(self) -> str:
         """The last line. Whoever reads nothing else must not be misled."""
         if not self.results:
-            return f"FAILED: --only and --skip leave no {self.format} case"
+            return f"FAILED: --only and --skip leave no {self.format} case; see also --format"
         counts = Counter(result.verdict for result in self.judged)
         verdicts = ", ".join(f"{counts[v]:,} {v}" for v in VERDICTS if counts[v])
         tally = f"{len(self.failures):,} of {counted(len(self.judged), 'case')} failed ({verdicts})"

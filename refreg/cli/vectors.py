@@ -15,6 +15,7 @@ from refreg.cli.output import print_blocks, print_json
 from refreg.display import Table, counted, plain, quoted, render, subscripted
 from refreg.errors import InputError
 from refreg.progress import progress_line
+from refreg.solvers.forms import plain_id
 from refreg.suite.build import build, differences
 from refreg.suite.case import Case, LargeCase
 from refreg.suite.export import EXPORTS, export, flat_entries
@@ -97,11 +98,12 @@ def _list(arguments: Namespace) -> None:
 def _show(arguments: Namespace) -> None:
     """Print one case: its input, true values and tolerances."""
     suite = {case.id: case for case in read_cases(arguments.vectors)}
-    if arguments.id not in suite:
+    case_id = plain_id(arguments.id)
+    if case_id not in suite:
         near = difflib.get_close_matches(arguments.id[:200], suite, 3)
         advice = f"; the nearest are {', '.join(near)}" if near else ""
         raise InputError(f"there is no case {quoted(arguments.id, 100)}{advice}")
-    case = suite[arguments.id]
+    case = suite[case_id]
     if arguments.json:
         print_json(
             None, {"operation": case.operation, "catches": case.catches, **spelled(case.stored())}

@@ -4,7 +4,6 @@ import importlib
 import math
 import os
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 from functools import cache, partial
 from itertools import product
 from typing import Any
@@ -13,7 +12,7 @@ from refreg.display import quoted
 from refreg.errors import InputError
 from refreg.operations import COMPLEX_OPERATIONS
 from refreg.solvers.forms import EMPTY, FORMS, LAYOUTS, form_of
-from refreg.solvers.inprocess import InProcess, described
+from refreg.solvers.inprocess import BUGS, InProcess, described
 from refreg.solvers.runner import Answer, Request
 from refreg.tolerances.formats import ALL_FORMATS, Format
 from refreg.trees import map_leaves
@@ -46,6 +45,7 @@ _STACKED = 3  # members
 class ArrayModule(InProcess):
     def __init__(self, name: str) -> None:
         os.environ.setdefault("JAX_ENABLE_X64", "1")  # or JAX would round every input to binary32
+        name = name.removesuffix(".linalg")
         try:
             module = importlib.import_module(name)
             self._linalg = getattr(module, "linalg", None) or importlib.import_module(
@@ -96,19 +96,23 @@ class ArrayModule(InProcess):
         if spelling is None:
             raise NotImplementedError(f"it has no such {operation} in {number_format.name}")
         try:
-            arrays = self._handed_over(given, form, number_format)
+            arrays, wholes = self._handed_over(given, form, number_format)
         except (ValueError, TypeError):
             raise NotImplementedError(f"it cannot make {FORMS.get(form, 'the array')}") from None
-        before = {name: repr(_as_lists(array)) for name, array in arrays.items()}
-        returned = self._called(spelling, arrays, rcond)
-        changed = [name for name in arrays if repr(_as_lists(arrays[name])) != before[name]]
+        owed = _owed_shapes(operation, form, *(tuple(array.shape) for array in arrays.values()))
+        changed = _watched(wholes)
+        try:
+            returned = self._called(spelling, arrays, rcond)
+        except Exception:
+            if changed():
+                return Answer(changed=changed())
+            raise
         names = ["singular_values"] if form == "values" else _RESULTS[operation]
         results = dict(zip(names, returned if isinstance(returned, tuple | list) else [returned]))
-        owed = _owed_shapes(operation, form, *(tuple(array.shape) for array in arrays.values()))
         shapes = {n: (tuple(getattr(results.get(n), "shape", ())), owed[n]) for n in owed}
         if form in EMPTY or any(found != wanted for found, wanted in shapes.values()):
-            return Answer(shapes=shapes, changed=changed)
-        return Answer(_outputs(results, form, _place(given)), shapes=shapes, changed=changed)
+            return Answer(shapes=shapes, changed=changed())
+        return Answer(_outputs(results, form, _place(given)), shapes=shapes, changed=changed())
 
     def _called(self, spelling: Spelling, arrays: Mapping[str, Any], rcond: float | None) -> Any:
         function, options, cut_off = spelling
@@ -118,18 +122,31 @@ class ArrayModule(InProcess):
     def _first_spelling_that_works(
         self, operation: str, form: str, number_format: Format, has_cut_off: bool, pivoting: bool
     ) -> Spelling | None:
+        """Or else one that meets a plain bug, which must not pass for a feature that is lacking."""
         given = _SIMPLEST if operation == "lstsq" else {"a": _SIMPLEST["a"]}
         calls = _CALLS.get((operation, form)) or _CALLS[operation, ""]
-        for (function, options), cut_off in product(calls, _CUT_OFF_NAMES if has_cut_off else [""]):
-            spelling = function, options | ({"pivoting": True} if pivoting else {}), cut_off
-            with suppress(Exception):
-                self._called(spelling, self._handed_over(given, form, number_format), 0.01)
+        offered = [call for call in calls if hasattr(self._linalg, call[0])]
+        broken = None
+        for (name, options), cut_off in product(offered, _CUT_OFF_NAMES if has_cut_off else [""]):
+            spelling = name, options | ({"pivoting": True} if pivoting else {}), cut_off
+            try:
+                arrays, _ = self._handed_over(given, form, number_format)
+            except Exception:
+                return None
+            try:
+                self._called(spelling, arrays, 0.01)
+            except BUGS:
+                broken = broken or spelling
+            except Exception:
+                continue
+            else:
                 return spelling
-        return None
+        return broken
 
     def _handed_over(
         self, given: Mapping[str, Any], form: str, number_format: Format
-    ) -> dict[str, Any]:
+    ) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The arrays for a call, and the whole arrays that they are views of."""
         type_name = number_format.pick("int64", "int32") if form == "integers" else ""
         dtype = getattr(self._arrays, type_name or number_format.dtype)
 
@@ -141,26 +158,43 @@ class ArrayModule(InProcess):
                 raise TypeError("it made an array of another type")
             return made
 
-        def in_form(name: str, rows: list[list[Any]]) -> Any:
-            match form, name:
-                case "fortran", _:
-                    return array(list(map(list, zip(*rows)))).T
-                case "strided", _:
-                    spread = [[x for entry in row for x in (entry, 7)] for row in rows]
-                    return array([r for row in spread for r in (row, [7] * len(row))])[::2, ::2]
-                case "reversed", _:
-                    return array([row[::-1] for row in rows[::-1]])[::-1, ::-1]
-                case "stack", _:
-                    return array(list(_members(rows, _place(given), number_format)))
-                case "flat-b", "b":
-                    return array([value for (value,) in rows])
-                case "no-rows", _:
-                    return array(rows)[:0, :]
-                case ("no-columns", "a") | ("no-right-sides", "b"):
-                    return array(rows)[:, :0]
-            return array(rows)
+        arrays, wholes = {}, {}
+        for name in "ab":
+            if name in given:
+                values, view = _in_form(form, name, given[name], _place(given), number_format)
+                wholes[name] = array(values)
+                arrays[name] = view(wholes[name])
+        return arrays, wholes
 
-        return {name: in_form(name, given[name]) for name in "ab" if name in given}
+
+def _in_form(
+    form: str, name: str, rows: list[list[Any]], place: int, number_format: Format
+) -> tuple[Any, Callable[[Any], Any]]:
+    """The entries of an array, and how to take from it the view that is handed over."""
+    match form, name:
+        case "fortran", _:
+            return list(map(list, zip(*rows))), lambda whole: whole.T
+        case "strided", _:
+            spread = [[x for entry in row for x in (entry, 7)] for row in rows]
+            spread = [line for row in spread for line in (row, [7] * len(row))]
+            return spread, lambda whole: whole[::2, ::2]
+        case "reversed", _:
+            return [row[::-1] for row in rows[::-1]], lambda whole: whole[::-1, ::-1]
+        case "stack", _:
+            rows = list(_members(rows, place, number_format))
+        case "flat-b", "b":
+            rows = [value for (value,) in rows]
+        case "no-rows", _:
+            return rows, lambda whole: whole[:0, :]
+        case ("no-columns", "a") | ("no-right-sides", "b"):
+            return rows, lambda whole: whole[:, :0]
+    return rows, lambda whole: whole
+
+
+def _watched(arrays: Mapping[str, Any]) -> Callable[[], list[str]]:
+    """A function that names those that have changed since now. As text, NaN equals itself."""
+    before = {name: repr(_as_lists(array)) for name, array in arrays.items()}
+    return lambda: [name for name in arrays if repr(_as_lists(arrays[name])) != before[name]]
 
 
 def _place(given: Mapping[str, Any]) -> int:

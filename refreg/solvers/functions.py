@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from numbers import Integral
 from types import SimpleNamespace
 from typing import Any
 
@@ -16,6 +17,10 @@ _TUPLES = {"qr": ("q", "r", "permutation"), "svd": ("u", "singular_values", "v")
 def as_outputs(operation: str, result: Any) -> Mapping[str, Any]:
     if isinstance(result, Mapping):
         return result
+    match operation, result:
+        # A tuple may be the rows of x too, but then none of them is a number.
+        case "lstsq", (x, _, Integral() as rank, singular_values):
+            return {"x": x, "rank": rank, "singular_values": singular_values}
     if operation not in _TUPLES or not isinstance(result, tuple):
         return {"x" if operation in SYSTEMS else "coefficients": result}
     outputs = dict(zip(_TUPLES[operation], result))
@@ -28,12 +33,16 @@ def as_outputs(operation: str, result: Any) -> Mapping[str, Any]:
 def as_solver(function: Function, may_be_a_fit: bool = True) -> Any:
     """Its name may say what it does. A `solve(a, b)` is a fit, whatever its name."""
     name, parameters = getattr(function, "__name__", ""), _parameters(function)
-    required = [p for p in parameters.values() if p.default is p.empty]
+    required = [p.name for p in parameters.values() if p.default is p.empty]
     takes_a_alone = len(required) == 1 and not {"b", "y"} & set(parameters)
     if name == "qr" and takes_a_alone:
         return SimpleNamespace(qr=_qr(function, "pivoting" in parameters))
     if name == "svd" and takes_a_alone:
         return SimpleNamespace(svd=lambda a: function(a))
+    if name == "lstsq" and required[2:] == ["rcond"]:
+        return SimpleNamespace(lstsq=lambda a, b, rcond: function(a, b, rcond=rcond))
+    if name == "pinv" and list(parameters)[1:2] == ["rcond"]:
+        return SimpleNamespace(pinv=lambda a, rcond: function(a, rcond=rcond))
     if name == "givens" and not (may_be_a_fit and _is_a_fit(function)):
         return SimpleNamespace(givens=lambda f, g: function(f, g))
     if name == "add_row" and not (may_be_a_fit and _is_a_fit(function)):

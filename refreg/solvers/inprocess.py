@@ -23,7 +23,7 @@ from refreg.solvers.functions import as_outputs, as_solver
 from refreg.solvers.runner import Answer, Hang, Request, Runner
 
 # No program raises these on purpose. Any other exception is a refusal.
-_BUGS = NameError, AttributeError, ImportError, SyntaxError, RecursionError, SystemError
+BUGS = NameError, AttributeError, ImportError, SyntaxError, RecursionError, SystemError
 _BUGS_IF_VALID = TypeError, KeyError
 
 
@@ -114,7 +114,7 @@ class InProcess(Runner):
             raise Hang(f"no answer within {seconds:g} s") from None
         except NotImplementedError as error:
             return Answer(verdict="unsupported", detail=str(error))
-        except _BUGS + _BUGS_IF_VALID as error:
+        except BUGS + _BUGS_IF_VALID as error:
             return Answer(
                 verdict="crashed",
                 detail=described(error),

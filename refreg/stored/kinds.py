@@ -87,7 +87,8 @@ def register_kinds() -> None:
 
 def answer_record(attributes: Fields) -> Fields:
     """A solver may have answered in arrays or numbers of any type."""
-    outputs = {name: plain_tree(output) for name, output in attributes["outputs"].items()}
+    given = attributes["outputs"].items()
+    outputs = {name: None if output is None else plain_tree(output) for name, output in given}
     return attributes | {"outputs": outputs}
 
 

@@ -12,9 +12,9 @@ from refreg.arithmetic.decimals import show, to_decimal
 from refreg.arithmetic.inputs import is_sequence, iterate
 from refreg.arithmetic.values import exact_value
 from refreg.complexes import is_complex_number, to_real
-from refreg.display import counted, quoted
+from refreg.display import counted, listed, quoted
 from refreg.errors import InputError
-from refreg.operations import Outputs, is_finite
+from refreg.operations import FIT_OUTPUTS, ROW_OUTPUTS, SYSTEMS, Outputs, is_finite
 from refreg.rational.crossproducts import CHUNK_ROWS
 from refreg.regression.data import read_chunks
 from refreg.tolerances.formats import Format
@@ -94,7 +94,8 @@ def judge_invalid(given: Mapping[str, Any], outputs: Outputs) -> Judgement:
     """For input that has no answer. NaN in place of one is IEEE's way to refuse."""
     if not is_finite(given, ["a", "x"]):
         # A NaN in the matrix need not reach every entry. One is enough to warn the caller.
-        trees = [plain_tree(output) for output in outputs.values() if output is not None]
+        names = *FIT_OUTPUTS, *ROW_OUTPUTS, *_MATRICES
+        trees = [plain_tree(outputs[name]) for name in names if outputs.get(name) is not None]
         if any(isinstance(entry, str) for entry in leaves(trees)):
             return Judgement("stable", "not all finite, as it must be")
         return Judgement("inaccurate", "its answer is all finite, though the matrix is not")
@@ -152,6 +153,11 @@ def _identities(question: Question, given: Outputs) -> list[Entry]:
 def judge_answer(question: Question, given: Outputs) -> Judgement:
     if not given:
         return Judgement("inaccurate", "it returned no output")
+    if question.operation in SYSTEMS:
+        if "x" not in given:
+            return Judgement("inaccurate", f"it returned {listed(map(str, given))}, but no x")
+        # A driver that finds no rank or singular values has None for them.
+        given = {name: value for name, value in given.items() if name == "x" or value is not None}
     known = {
         *FACTORS,
         *question.undefined,

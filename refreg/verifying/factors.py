@@ -38,7 +38,7 @@ def verify_qr(
     >>> verify_qr([[3], [4]], [[0.6], [0.8]], [[5]]).passed
     True
     """
-    rows, format = _rows(a, format)
+    rows, format = _rows(a, format, q, r)
     if permutation is not None:
         order = [read_integer(j, "an entry of the permutation") for j in iterate(permutation, "it")]
         if sorted(order) != list(range(len(rows[0]))):
@@ -60,16 +60,19 @@ def verify_svd(
     >>> verify_svd([[3, 0], [0, 4]], singular_values=[4, 3]).passed
     True
     """
-    rows, format = _rows(a, format)
+    rows, format = _rows(a, format, u, v)
     given = {"a": rows}
     factors = {"u": u, "singular_values": singular_values, "v": v}
     report = _verified("svd", given, factors, format, strict)
     if report.passed or v is None:
         return report
-    v_rows = ([_conjugate(z) for z in iterate(row, "a row of v")] for row in iterate(v, "v"))
+    v_rows = [[_conjugate(z) for z in iterate(row, "a row of v")] for row in iterate(v, "v")]
+    if len(set(map(len, v_rows))) != 1:
+        return report
     transposed = list(zip(*v_rows))
     other = _verified("svd", given, factors | {"v": transposed}, format, strict)
     is_better = other.findings and (not report.findings or _worst(other) > _worst(report))
+    is_better = is_better or len(transposed) == len(rows[0]) != len(v_rows)  # by its shape alone
     kind = "conjugate transpose" if format in COMPLEX_FORMATS else "transpose"
     return replace(other, warning=f"v is taken as the {kind} of V.") if is_better else report
 
@@ -82,11 +85,17 @@ def _worst(report: Verification) -> tuple[int, float]:
     return -len(report.failures), -float(sum(f.claimed for f in report.failures if not f.true))
 
 
-def _rows(a: Any, format: str) -> tuple[list[list[Any]], str]:
-    """A in its format, and the name of that. A complex entry makes the format complex."""
+def _has_complex_entry(array: Any, depth: int = 2) -> bool:
+    if depth and is_sequence(array) and hasattr(array, "__len__"):
+        return any(_has_complex_entry(part, depth - 1) for part in iterate(array, "a matrix"))
+    return is_complex_number(array)
+
+
+def _rows(a: Any, format: str, *factors: Any) -> tuple[list[list[Any]], str]:
+    """A in its format, and the name of that. Any complex entry makes the format complex."""
     number_format = format_named(format, ALL_FORMATS)
     given = [list(iterate(row, "a")) if is_sequence(row) else row for row in iterate(a, "a")]
-    if any(map(is_complex_number, leaves(given))):
+    if any(map(_has_complex_entry, [given, *factors])):
         number_format = COMPLEX_FORMATS[number_format.pick(*COMPLEX_FORMATS)]
     sides = [given]
     if number_format.is_complex:

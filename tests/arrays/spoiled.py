@@ -97,6 +97,26 @@ def works_in_place_where_it_can(a, mode):
     return factors
 
 
+@spoils("pinv", "pinv/basic/7x3*", "strided", "a was changed by the call")
+def writes_between_the_rows_of_a_view(a):
+    if a.size and a.base is not None and a.base.size > a.size:
+        a.base[1::2] = 0
+    return np.linalg.pinv(a)
+
+
+@spoils("lstsq", "lstsq/rank/rank2-6x4@fortran", "fortran", "a was changed by the call")
+def refuses_after_working_in_place(a, b):
+    if np.linalg.matrix_rank(a) < a.shape[1]:
+        a[...] = 0
+        raise np.linalg.LinAlgError("singular")
+    return np.linalg.lstsq(a, b)
+
+
+@spoils("pinv", "pinv/basic/7x3*", "stack", "AttributeError")
+def has_a_slip_in_its_code_for_stacks(a):
+    return np.linalg.pinv(a.stacked if a.ndim == 3 else a)
+
+
 @spoils("svd", "svd/invalid/nan", "", "its answer is all finite")
 def takes_nan_for_zero(a, full_matrices):
     return np.linalg.svd(np.nan_to_num(a), full_matrices)

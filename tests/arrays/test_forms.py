@@ -56,6 +56,12 @@ def test_what_a_module_lacks_is_unsupported():
     assert report.passed
 
 
+def test_a_library_may_be_named_by_its_linalg_and_a_case_by_its_form(cli):
+    assert refreg.check("array:scipy.linalg", "pinv/basic/3x2").passed
+    shown = cli("vectors", "show", "pinv/basic/3x2@stack")
+    assert (shown.status, shown.out) == (0, cli("vectors", "show", "pinv/basic/3x2").out)
+
+
 @pytest.mark.parametrize("name", ["array:no_such_module", "array:json"])
 def test_a_module_without_linalg_is_bad_usage(cli, name):
     outcome = cli("check", name)

@@ -16,7 +16,10 @@ from scipy.io import mmread
 import refreg
 from refreg.checking.results import grade
 from refreg.solvers.runner import Answer
+from refreg.suite.making import make_case
 from refreg.suite.store import read_cases
+from refreg.tolerances.formats import FORMATS
+from refreg.verdicts.answers import Question, judge_answer
 from tests.peers import Lapack
 
 SUITE = {case.id: case for case in read_cases(None)}
@@ -79,6 +82,83 @@ def test_with_an_rcond_the_rank_is_owed_exactly_but_pivoted_qr_may_make_the_cut(
     for other in 1e-12, 1e-6, 0.9:
         x, _, rank, _ = np.linalg.lstsq(a, b, other)
         assert verdict(case.id, x=x, rank=rank) == verdict(case.id, x=x) == "inaccurate"
+
+
+def pseudoinverse_of_a_neighbour(a, rank, rng):
+    """Exact, by mpmath's SVD, for `a` with each entry moved by up to u times the largest."""
+    moves = rng.uniform(-1, 1, a.shape) * np.abs(a).max() / 2**53
+    with mpmath.workdps(60):
+        u, sigma, vh = mpmath.svd(mpmath.matrix(a.tolist()) + mpmath.matrix(moves.tolist()))
+        kept = [1 / s if k < rank else 0 for k, s in enumerate(sigma)]
+        return np.array((vh.H * mpmath.diag(kept) * u.H).tolist(), float)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_where_a_row_of_zeros_meets_a_column_of_zeros_only_second_order_noise_passes(seed):
+    rng = np.random.default_rng(seed)
+    rank, extra = rng.integers(1, 4), rng.integers(0, 3)
+    i, j = rng.integers(0, rank + 1, 2)
+    a = rng.integers(-4, 5, (rank + extra, rank)) + 20.0 * np.eye(rank + extra, rank)
+    a = np.insert(np.insert(a, i, 0, axis=0), j, 0, axis=1)
+    double = FORMATS["binary64"]
+    stored = make_case("pinv/rank/zeros", "pinv", {"a": a.tolist(), "rcond": None}, double)
+    question = Question("pinv", stored["input"], double, [stored["expected"]])
+    x = pseudoinverse_of_a_neighbour(a, rank, rng)
+    assert x[j, i] != 0
+    assert judge_answer(question, {"x": x}).verdict == "normwise"
+    x[j, i] = 1e-22
+    assert judge_answer(question, {"x": x}).verdict == "inaccurate"
+
+
+def test_a_system_owes_its_x_and_no_more():
+    case = SUITE["lstsq/basic/3x2"]
+    x, _, rank, sigma = np.linalg.lstsq(case.input["a"], case.input["b"])
+    assert verdict(case.id, x=x, rank=None, singular_values=None) == "stable"
+    assert verdict(case.id, solution=x, rank=rank, singular_values=sigma) == "inaccurate"
+    assert verdict(case.id, x=None, singular_values=sigma) == "inaccurate"
+
+
+@pytest.mark.parametrize("extra", ["gelsd", True, np.inf, [None]])
+def test_an_output_of_the_solvers_own_is_no_warning_of_nan(extra):
+    cases = [case for case in SUITE.values() if case.family == "lstsq/invalid"]
+    assert {verdict(case.id, x=[[0.0]] * 3, extra=extra) for case in cases} == {"inaccurate"}
+    assert {verdict(case.id, x=[[np.nan]] * 3, extra=extra) for case in cases} == {"stable"}
+
+
+def test_a_finite_answer_to_nan_fails_though_it_has_no_singular_values():
+    def lstsq(a, b, rcond):
+        return linalg.lstsq(np.nan_to_num(a, posinf=1, neginf=1), b, lapack_driver="gelsy")
+
+    assert {r.verdict for r in refreg.check(lstsq, "lstsq/invalid").results} == {"inaccurate"}
+
+
+def test_plain_functions_with_an_rcond_are_graded_as_what_they_are():
+    def lstsq(a, b, rcond):
+        return np.linalg.lstsq(a, b, rcond)
+
+    only = ["fit/basic/17x5-origin", "lstsq/basic/3x2", "pinv/basic/3x2"]
+    (result,) = refreg.check(lstsq, only).judged
+    assert (result.id, result.passed) == (only[1], True)
+    assert {"x", "rank", "singular_values"} <= set(result.outputs)
+    assert [(r.id, r.passed) for r in refreg.check(np.linalg.pinv, only).judged] == [
+        (only[2], True)
+    ]
+
+
+def test_a_real_matrix_may_have_complex_factors():
+    a = gaussian(0, 4, 3).real
+    q, r = np.linalg.qr(a)
+    assert refreg.verify_qr(a, 1j * q, -1j * r).passed
+    assert not refreg.verify_qr(a, 1j * q, 1j * r).passed
+
+
+def test_a_right_vh_is_not_blamed_for_another_factor_and_a_ragged_one_fails():
+    a = gaussian(0, 2, 3)
+    u, sigma, vh = np.linalg.svd(a, full_matrices=False)
+    for wrong in sigma[::-1], np.diag(sigma):
+        report = refreg.verify_svd(a, u, wrong, vh)
+        assert (report.passed, "v is 2 by 3" in str(report)) == (False, False)
+    assert not refreg.verify_svd(a, u, sigma, [[*vh[0], 5], vh[1]]).passed
 
 
 def test_singular_values_beside_a_large_solution_are_judged_too():
