@@ -11,7 +11,7 @@ _EPOCH = datetime(1970, 1, 1)
 _MICROSECONDS_PER_DAY = SECONDS_PER_DAY * 10**6
 _YEAR_FIRST = re.compile(
     r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)"
-    r"(?:[T ](\d\d:\d\d(?::\d\d)?)(\.\d{1,9})? ?(Z|[-+]\d\d(?::?\d\d)?)?)?",
+    r"(?:[T ](\d\d?)(:\d\d(?::\d\d)?)(\.\d{1,9})? ?(Z|[-+]\d\d(?::?\d\d)?)?)?",
     re.ASCII,
 )
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -46,6 +46,12 @@ def date_of(value: date) -> Date:
     return Date(value.toordinal() - _EPOCH.toordinal() + seconds / SECONDS_PER_DAY)
 
 
+def date_after(start: date, ticks: float, ticks_per_day: int) -> Date:
+    """To the microsecond, since finer digits are only the rounding of a double."""
+    microseconds = round(Fraction(ticks) * _MICROSECONDS_PER_DAY / ticks_per_day)
+    return Date(date_of(start).days + Fraction(microseconds, _MICROSECONDS_PER_DAY))
+
+
 def looks_like_date(text: str) -> bool:
     return bool(_ANY_FORM.fullmatch(text.strip()))
 
@@ -54,9 +60,10 @@ def written_date(text: str) -> Date | None:
     """Only with the year first, as in ISO 8601, since 01/02/2024 could be either of two days."""
     if not (found := _YEAR_FIRST.fullmatch(text.strip())):
         return None
-    year, month, day, clock, decimals, zone = found.groups("")
+    year, month, day, hour, rest, decimals, zone = found.groups("")
+    clock = f"{hour:0>2}{rest or ':00'}"
     try:
-        moment = datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}T{clock or '00:00'}{zone}")
+        moment = datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}T{clock}{zone}")
     except ValueError:
         return None
     return Date(date_of(moment).days + Fraction(f"0{decimals}") / SECONDS_PER_DAY)

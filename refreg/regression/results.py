@@ -360,13 +360,13 @@ class Fit(Displayed, Migrated):
         return make_fit(self.names[self.intercept :], self.intercept, workings)
 
     def _new_rows(self, x: Any) -> list[Sequence[Number]]:
-        width = len(self.names) - self.intercept
+        names = self.names[self.intercept :]
         rows = (
-            row if is_sequence(row) else [row]
-            for row in iterate(by_name(x, self.names[self.intercept :]), "x")
+            by_name(row, names) if is_sequence(row) else [row]
+            for row in iterate(by_name(x, names), "x")
         )
         return [
-            self._design_row(working_vector(row, f"x[{i}]", self._rounding, width))
+            self._design_row(working_vector(row, f"x[{i}]", self._rounding, len(names)))
             for i, row in enumerate(rows)
         ]
 

@@ -119,4 +119,6 @@ def kind_of_values(cells: Iterable[Any]) -> Kind | None:
         return "category"
     if types & {int, float, Decimal, Fraction}:
         return "number"
-    return "date" if Date in types else "text"
+    if Date in types:
+        return "date"
+    return "text" if str in types else "number"  # a duration, say, which must not become a factor

@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from refreg.arithmetic.dates import Date, written_date
 from refreg.arithmetic.decimals import EXACT
 from refreg.arithmetic.values import Exact, exact_value
 from refreg.display import quoted
@@ -56,15 +57,26 @@ class Column:
         levels = self._read(self.type.level)
         return [(level, self.type.spelled(cell)) for cell, level in levels.items()]
 
-    def texts(self) -> list[str]:
-        """For comparison with a string, where R takes the number 4.0 for "4"."""
+    def compared(self, holds: Callable[[Any, Any], bool], text: str) -> list[bool]:
+        """Each cell with a string. As in R, that is a date beside a date, and 4.0 is "4"."""
+        moment, is_order = written_date(text), holds(0, 1) != holds(1, 0)
+        if is_order and self.type.kind == "category":
+            raise InputError(
+                f"{self.place(0)}: categories are compared with {quoted(text)} only by == and !="
+            )
 
-        def text(cell: Any) -> str:
+        def outcome(cell: Any) -> bool:
+            if moment and (date := self.type.date(cell)):
+                return holds(date.days, moment.days)
+            if isinstance(cell, Date):
+                raise InputError(f"{quoted(text)} cannot be read as a date, such as 2024-01-31")
+            if isinstance(cell, bool):
+                return holds(str(cell).upper(), text)
             if isinstance(level := self.type.level(cell), str):
-                return level
-            return re.sub(r"\.0*$", "", self.type.spelled(cell))
+                return holds(level, text)
+            return holds(re.sub(r"\.0*$", "", self.type.spelled(cell)), text)
 
-        return self._each(text)
+        return self._each(outcome)
 
     def numbers(self, advice: str = "") -> Sequence[Exact]:
         """`advice` ends the message about a cell of text."""

@@ -19,6 +19,7 @@ from refreg.arithmetic.decimals import to_fraction
 from refreg.arithmetic.values import Exact, exact_value
 from refreg.display import quoted
 from refreg.errors import InputError, LimitError
+from refreg.tables.column_types import Guessed
 from refreg.tables.table import Table
 
 FUNCTIONS = "log", "log2", "log10", "log1p", "exp", "sqrt", "sin", "cos", "tan", "abs"
@@ -102,6 +103,12 @@ def column_named(table: Table, name: str) -> int:
             raise InputError(f"{quoted(name)} could be any of {len(renamed)} columns")
         if renamed:
             return renamed[0]
+        is_text = any(isinstance(own, Guessed) for own in table.types.values())
+        if name == "X" and is_text and 0 not in table.names and "x" in table.names.values():
+            raise InputError(
+                f"{table.name}: to R, X is the unnamed first column, which is taken as row labels: "
+                "leave it out of the model, or write x for the column of that name"
+            )
     return table.column(name, "the model")
 
 
@@ -170,21 +177,29 @@ def is_rounded(expression: Expression) -> bool:
     return not _is_exact(expression[0], expression[1:]) or any(map(is_rounded, expression[1:]))
 
 
-def value_of(expression: Expression, cell: Callable[[int], Exact]) -> Fraction:
-    """Raises ArithmeticError where it is not a finite real number."""
+def nearest_double(value: Exact) -> Fraction:
+    return Fraction(float(value))
+
+
+def value_of(
+    expression: Expression,
+    cell: Callable[[int], Exact],
+    held: Callable[[Any], Fraction] = Fraction,
+) -> Fraction:
+    """Each number on the way is as `held`. Raises ArithmeticError where one is no finite real."""
     if not isinstance(expression, tuple):
-        return Fraction(cell(expression)) if isinstance(expression, int) else expression.value
+        return held(cell(expression) if isinstance(expression, int) else expression.value)
     action, *operands = expression
-    values = [value_of(operand, cell) for operand in operands]
+    values = [value_of(operand, cell, held) for operand in operands]
     if action in _EXACT:
         result: Fraction = _EXACT[action](*values)
-        return result if _is_exact(action, operands) else Fraction(float(result))
+        return held(result) if _is_exact(action, operands) else nearest_double(result)
     if _is_exact(action, operands):
-        return abs(values[0]) if action == "abs" else values[0] ** int(values[1])
-    return _nearest_double(action, values)
+        return held(abs(values[0]) if action == "abs" else values[0] ** int(values[1]))
+    return _rounded_function(action, values)
 
 
-def _nearest_double(action: str, values: Sequence[Fraction]) -> Fraction:
+def _rounded_function(action: str, values: Sequence[Fraction]) -> Fraction:
     """By mpmath, so that it is the same on every machine."""
     from mpmath import mp
 

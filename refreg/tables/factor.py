@@ -29,6 +29,12 @@ class Factor:
                 f"--factor {quoted(self._name)} has over {limits.COLUMNS:,} levels, the limit on "
                 "columns"
             )
+        for level, texts in self._spellings.items():
+            if not isinstance(level, str) and (twins := texts & self._spellings.keys()):
+                raise InputError(
+                    f"the column {quoted(self._name)} holds {min(twins)} both as a number and as "
+                    "text: store it in one way"
+                )
 
     def seen(self) -> list[tuple[Level, str]]:
         return [(level, text) for level, texts in self._spellings.items() for text in texts]

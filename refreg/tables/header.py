@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from refreg.display import counted
 from refreg.errors import InputError
-from refreg.tables.cells import is_text, looks_numeric
+from refreg.tables.cells import is_missing, is_text, looks_numeric
 from refreg.tables.records import SPACES, Record, comment_text, readable_records
 
 INDEX_NAMES = ("", "Unnamed: 0", "...1")
@@ -21,11 +21,23 @@ def _is_counting(cells: Sequence[str]) -> bool:
     return [cell.strip() for cell in cells] == [str(k) for k in range(len(cells))]
 
 
+def _is_units(record: Record) -> bool:
+    return all(re.fullmatch(r"[\[(].*[\])]|-", cell) for cell in _filled(record))
+
+
 def _first_data_row(records: list[Record], body: list[Record]) -> Record:
-    """The first that has no text in a column of numbers."""
+    """The first that has no text in a column of numbers. Under names, it may have no number."""
     columns = enumerate(zip(*(record.cells for record in body)))
     numeric = [j for j, cells in columns if 2 * sum(map(looks_numeric, cells)) >= len(body)]
     clean = [r for r in body if not any(is_text(r.cells[j]) for j in numeric)] or body
+    above = [r for r in records if r.line < clean[0].line and len(r.cells) == len(body[0].cells)]
+
+    def has_only_gaps(record: Record) -> bool:
+        return all(is_missing(record.cells[j]) for j in numeric) and not _is_units(record)
+
+    gaps = list(takewhile(has_only_gaps, reversed(above)))
+    if 0 < len(gaps) < len(above) and all(map(is_text, above[-len(gaps) - 1].cells[1:])):
+        return gaps[-1]
     # A lone number above a row of names, such as a year, is a title and not a row with gaps.
     names = [r.line for r in records[:6] if len(_filled(r)) > 1 and all(map(is_text, _filled(r)))]
     return next(
@@ -55,7 +67,7 @@ def find_header(
             )
         return _commented_header(sample, records[0].line, delimiter, width), records[0].line
     top = above[-1]
-    if len(above) > 1 and all(re.fullmatch(r"[\[(].*[\])]|-", cell) for cell in _filled(top)):
+    if len(above) > 1 and _is_units(top):
         return above[-2], top.line + 1  # units, under the names
     if delimiter == SPACES and len(top.cells) > width:  # the names may have spaces in them
         top = Record(top.line, re.split(r"\s{2,}|\t", sample[top.line - 1].strip()))

@@ -109,8 +109,10 @@ def find_layout(
     if not body:
         list(split(sample, delimiter, name))  # a bad quote would be the cause, and this names it
         if len(records) < 2:
+            comments = sum(comment_text(line) is not None for line in sample)
+            advice = " and comments; quote a label that starts with #, % or //" if comments else ""
             raise NoRowsError(
-                f"{name} has no data: it is empty, or has only a header",
+                f"{name} has no data: it is empty, or has only a header{advice}",
                 records[0].cells if records else (),
             )
         number, cells = records[-1]

@@ -1,5 +1,6 @@
 """A data file of Stata, SPSS or SAS as a table."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
@@ -7,7 +8,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from refreg.arithmetic.dates import date_of
+from refreg.arithmetic.dates import SECONDS_PER_DAY, date_after
 from refreg.display import listed
 from refreg.errors import InputError, needed, reading
 from refreg.regression.data import read_names
@@ -20,18 +21,48 @@ _BLOCK_CELLS = 2_000_000
 _SAMPLE_ROWS = 1_000
 
 
+class Clock(NamedTuple):
+    """A date is a number with a format of dates. A time or a duration stays a number."""
+
+    formats: str  # a pattern for the start of their names
+    start: date
+    ticks_per_day: int
+
+
+_STATA = (
+    Clock(r"%-?t?d", date(1960, 1, 1), 1),
+    Clock(r"%-?tc", date(1960, 1, 1), 1000 * SECONDS_PER_DAY),
+)
+_SPSS = (Clock(r"[AEJS]?DATE|YMDHMS|(MO|Q|WK)YR", date(1582, 10, 14), SECONDS_PER_DAY),)
+_SAS = (
+    Clock(
+        r"(DATETIME|DATEAMPM|MDYAMPM|DT(DATE|MONYY|WKDATX|YEAR|YYQC)|NLDATM[A-Z]*"
+        r"|(B|E|IS)8601(D[NTXZ]|LX))[\d.]*$",
+        date(1960, 1, 1),
+        SECONDS_PER_DAY,
+    ),
+    Clock(
+        r"(DATE|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQR?)[BCDNPS]?|MONYY|YYMON|(WEEK|WORD)DAT[EX]"
+        r"|JULIAN|NLDATE[A-Z]*|(B|E|IS)8601DA)[\d.]*$",
+        date(1960, 1, 1),
+        1,
+    ),
+)
+
+
 class Package(NamedTuple):
     start: bytes  # a pattern for the first bytes of its files
     kind: str
     reader: str  # pyreadstat's
+    clocks: Sequence[Clock]
 
 
 _PACKAGES = (
-    Package(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01", "a Stata file", "read_dta"),
-    Package(rb"\$FL[23]", "an SPSS file", "read_sav"),
-    Package(rb".{40}ASCII SPSS PORT FILE", "an SPSS portable file", "read_por"),
-    Package(rb"\x00{12}\xc2\xea\x81\x60", "a SAS file", "read_sas7bdat"),
-    Package(rb"HEADER RECORD\*{7}LIB", "a SAS transport file", "read_xport"),
+    Package(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01", "a Stata file", "read_dta", _STATA),
+    Package(rb"\$FL[23]", "an SPSS file", "read_sav", _SPSS),
+    Package(rb".{40}ASCII SPSS PORT FILE", "an SPSS portable file", "read_por", _SPSS),
+    Package(rb"\x00{12}\xc2\xea\x81\x60", "a SAS file", "read_sas7bdat", _SAS),
+    Package(rb"HEADER RECORD\*{7}LIB", "a SAS transport file", "read_xport", _SAS),
 )
 
 
@@ -56,6 +87,12 @@ class StatisticalTable(Table):
         _, about = self._read(metadataonly=True)
         check_columns(name, len(about.column_names))
         self.names = dict(enumerate(read_names(about.column_names)))
+        self._clocks = {
+            j: clock
+            for j, label in self.names.items()
+            for clock in package.clocks
+            if re.match(clock.formats, about.original_variable_types[label] or "", re.IGNORECASE)
+        }
         self._promised = max(about.number_rows or 0, 0)  # 0 if it does not say
         self._check_size(self._promised)
         sample = next(self._blocks(_SAMPLE_ROWS, self.names), None)
@@ -89,6 +126,8 @@ class StatisticalTable(Table):
             options["encoding"] = self._encoding
         with reading(self.name, self._package.kind):
             read = getattr(library, self._package.reader)
+            # pyreadstat knows only a few formats of dates, and wraps a duration at 24 hours.
+            options["disable_datetime_conversion"] = True
             columns, about = read(str(self._path), output_format="dict", **options)
         return columns, about
 
@@ -100,7 +139,7 @@ class StatisticalTable(Table):
         while names:
             found, _ = self._read(usecols=names, row_offset=done, row_limit=size)
             if count := len(found[names[0]]):
-                columns = {j: _cells(found[self.names[j]]) for j in wanted}
+                columns = {j: _cells(found[self.names[j]], self._clocks.get(j)) for j in wanted}
                 yield Batch(range(done + 1, done + count + 1), columns)
             self._check_size(done := done + count)
             if count < size or done == self._promised:
@@ -117,9 +156,16 @@ class StatisticalTable(Table):
         return [Extent(self._path)]
 
 
-def _cells(values: Sequence[Any]) -> list[Any]:
+def _cells(values: Sequence[Any], clock: Clock | None) -> list[Any]:
     """These programs have no other way to leave text out than to leave it empty."""
-    return [date_of(x) if isinstance(x, date) else None if x == "" else x for x in values]
+    if clock:
+        values = [
+            date_after(clock.start, x, clock.ticks_per_day)
+            if isinstance(x, int | float) and math.isfinite(x)
+            else x
+            for x in values
+        ]
+    return [None if x == "" else x for x in values]
 
 
 def _distinct(labels: dict[Any, str]) -> dict[Any, str]:

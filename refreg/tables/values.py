@@ -16,7 +16,7 @@ from refreg.regression.data import working_weights
 from refreg.tables.coding import Product
 from refreg.tables.column_types import Level
 from refreg.tables.columns import Column
-from refreg.tables.expressions import COMPARISONS, value_of
+from refreg.tables.expressions import COMPARISONS, nearest_double, value_of
 from refreg.tables.moments import Moments
 from refreg.tables.table import Batch, Table
 from refreg.tables.variables import Variable
@@ -109,11 +109,13 @@ class Values:
         sign, other = variable.test
         holds = COMPARISONS[sign]
         if isinstance(other, str):
-            return [_OUTCOMES[holds(text, other)] for text in self._column(variable).texts()]
+            return [_OUTCOMES[found] for found in self._column(variable).compared(holds, other)]
 
         def outcome(cell: Callable[[int], Exact]) -> str:
             """Of doubles, or else a stored 0.1 would be greater than the formula's 0.1."""
-            left, right = (float(value_of(side, cell)) for side in (variable.expression, other))
+            left, right = (
+                value_of(side, cell, nearest_double) for side in (variable.expression, other)
+            )
             return _OUTCOMES[holds(left, right)]
 
         # Always as typed, so that both readings of the data have the same levels.

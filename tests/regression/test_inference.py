@@ -157,6 +157,7 @@ def test_a_frames_columns_are_matched_by_name():
     frame = pd.DataFrame({"a": [1, 2, 4, 7], "b": [3, 1, 5, 2]})
     fit, model = refreg.exact(frame, Y[:4]), refreg.Model(frame[:3], Y[:3])
     assert fit.predict(frame[["b", "a"]].assign(c=0)) == fit.fitted
+    assert fit.predict([row for _, row in frame[["b", "a"]].iterrows()]) == fit.fitted
     model.add_observation(frame.iloc[3][["b", "a"]], Y[3])
     assert_close(model.fit().coefficients, fit.coefficients)
     with pytest.raises(refreg.InputError, match="no column 'b'"):

@@ -322,3 +322,25 @@ def test_a_chosen_baseline_and_the_roles_of_whole_columns(cli, write):
         "no level 'z'"
         in cli("fit", path, "--x", "site", "--factor", "site", "--baseline", "site=z").err
     )
+
+
+@pytest.mark.parametrize("title", ["", "A trial\n"])
+@pytest.mark.parametrize("gaps", [["a,,,"], ["a,NA,NA,NA"], ["a,,,", "b,NA,,-"]])
+def test_first_rows_with_a_label_and_no_number_are_data(cli, write, title, gaps):
+    rows = [",".join([f"s{k}", *row]) for k, row in enumerate(ROWS)]
+    path = write(title + "\n".join([",".join(["id", *NAMES]), *gaps, *rows]))
+    fit = cli("fit", path, "--x", *NAMES[:2], "--drop-missing", "--json").json
+    assert_close(list(map(Fraction, fit["coefficients"])), TRUE, 1e-15)
+    assert any(note.startswith(f"Dropped {len(gaps)} row") for note in fit["notes"])
+
+
+def test_labels_that_make_each_row_a_comment_get_advice_that_works(cli, write):
+    assert "quote a label" in cli("fit", write("id,x,y\n#1,1,2\n#2,2,4\n#3,3,5\n")).err
+    path = write('id,x,y\n"#1",1,2\n"#2",2,4\n"#3",3,5\n')
+    assert cli("fit", path, "--x", "x", "--json").json["observations"] == 3
+
+
+def test_the_name_that_r_gives_to_row_labels_is_not_taken_for_another_column(cli, write):
+    path = write('"","x","y"\n"1",1,1\n"2",5,2\n"3",3,6\n')
+    assert "X is the unnamed first column" in cli("fit", path, "--formula", "y ~ . - X").err
+    assert cli("fit", write("x,y\n1,1\n5,2\n3,6\n"), "--formula", "y ~ X").status == 0

@@ -303,3 +303,54 @@ def test_the_dates_of_a_frame_count_in_days():
         assert fit.predict(frame) == true.fitted
     with pytest.raises(refreg.InputError, match="'day' of x holds categories"):
         fit.predict(frame.astype("category"))
+
+
+# For each program: some formats of dates, the day that it counts from, and its ticks in a day.
+CLOCKS = [
+    ("dta", ["%td", "%tdnn/dd/CCYY", "%-tdMon_DD,_CCYY", "%d"], "1960-01-01", 1),
+    ("dta", ["%tc", "%tcDDmonCCYY_HH:MM:SS"], "1960-01-01", 86_400_000),
+    ("sav", ["DATE11", "ADATE10", "DATETIME20", "MOYR8", "QYR8"], "1582-10-14", 86_400),
+    ("xport", ["DATE9.", "MONYY7.", "YYMMDD10.", "DDMMYYP10.", "WORDDATE18."], "1960-01-01", 1),
+    ("xport", ["DATETIME20.", "E8601DT19.", "DTDATE9."], "1960-01-01", 86_400),
+]
+
+
+@pytest.mark.parametrize(
+    ("kind", "shown_as", "start", "ticks"),
+    [(kind, form, *rest) for kind, forms, *rest in CLOCKS for form in forms],
+)
+def test_a_date_counts_from_1970_whatever_its_display_format(
+    cli, tmp_path, kind, shown_as, start, ticks
+):
+    days = [18_262 + 3 * y for y in Y]
+    offset = (datetime.date(1970, 1, 1) - datetime.date.fromisoformat(start)).days
+    frame = pd.DataFrame({"t": [float((day + offset) * ticks) for day in days], "y": Y})
+    getattr(pyreadstat, f"write_{kind}")(frame, tmp_path / "a", variable_format={"t": shown_as})
+    outcome = cli("fit", tmp_path / "a", "--formula", "t ~ y", "--json")
+    assert coefficients(outcome) == {"intercept": 18_262, "y": 3}
+    assert "The date t counts in days since 1970-01-01." in outcome.json["notes"]
+
+
+@pytest.mark.parametrize("shown_as", ["TIME8", "DTIME11"])
+def test_a_duration_is_its_seconds_and_does_not_wrap_at_a_day(cli, tmp_path, shown_as):
+    frame = pd.DataFrame({"t": [43_200.0 * y for y in Y], "y": Y})
+    pyreadstat.write_sav(frame, tmp_path / "a", variable_format={"t": shown_as})
+    outcome = cli("fit", tmp_path / "a", "--formula", "t ~ y", "--json")
+    assert coefficients(outcome) == {"intercept": 0, "y": 43_200}
+
+
+@pytest.mark.parametrize(
+    ("cells", "term", "words"),
+    [
+        ([datetime.time(hour) for hour in Y], "t", "is not a number"),
+        ([datetime.timedelta(hours=hours) for hours in Y], "t", "is not a number"),
+        ([1, 2, "2", 1, 2, 1], "factor(t)", "holds 2 both as a number and as text"),
+    ],
+)
+def test_cells_of_a_workbook_do_not_become_levels_unasked(cli, tmp_path, cells, term, words):
+    book = openpyxl.Workbook()
+    for row in [("t", "y"), *zip(cells, Y)]:
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    outcome = cli("fit", tmp_path / "a.xlsx", "--formula", f"y ~ {term}")
+    assert (outcome.status, words in outcome.err) == (2, True)
