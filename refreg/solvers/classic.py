@@ -25,6 +25,8 @@ def cholesky(gram: Columns, arithmetic: Arithmetic, observe: Observer = ignore) 
     for j, column in enumerate(gram):
         above = forward_substitute(r, column, arithmetic)
         pivot = column[j] - arithmetic.dot(above, above)
+        if not arithmetic.is_finite(column[j]):
+            raise NumericalError(f"the sum of the squares of column {j} overflows")
         if not pivot > 0:
             raise NumericalError(
                 f"the cross-products, once rounded, are not positive definite at column {j}"

@@ -17,7 +17,7 @@ from refreg.regression.data import read_data
 from refreg.regression.summary import how_worked
 from refreg.solvers.classic import by_householder, gram_schmidt, normal_equations
 from refreg.teach.examples import HOUSES, LINE, MATRICES
-from refreg.teach.narrator import Narrator, listed
+from refreg.teach.narrator import Narrator, brief, listed
 
 
 @dataclass(frozen=True, repr=False)
@@ -69,6 +69,7 @@ def narrated(
         blocks = _ON_DATA[topic](narrator, data)
     else:
         a = working_columns(MATRICES[topic] if x is None else x, "x", arithmetic)
+        _refuse_overflow(list(map(arithmetic.norm, a)), "the length of a column", arithmetic)
         blocks = _ON_A_MATRIX[topic](narrator, a, **options)
     title, intro, *rest = blocks
     return [
@@ -76,6 +77,12 @@ def narrated(
         f"{intro} Changed entries are marked.",
         *rest,
     ]
+
+
+def _refuse_overflow(numbers: Vector, what: str, arithmetic: Arithmetic) -> None:
+    """The methods are shown as in a textbook, with none of the scaling that guards a real fit."""
+    if not all(map(arithmetic.is_finite, numbers)):
+        raise InputError(f"{what} overflows in {arithmetic.name}: scale the numbers down")
 
 
 def _qr(narrator: Narrator, a: Columns, pivoting: bool = False) -> Iterator[Block]:
@@ -115,6 +122,9 @@ def _svd(narrator: Narrator, a: Columns) -> Iterator[Block]:
     yield "One-sided Jacobi SVD"
     yield "Each rotation makes two columns orthogonal. A sweep visits every pair."
     yield narrator.table(a)
+    # The rotations may gather all of it into one column.
+    whole = narrator.arithmetic.norm([entry for column in a for entry in column])
+    _refuse_overflow([whole], "the length of all the columns together", narrator.arithmetic)
     _, sigma, _ = jacobi_svd(a, narrator.arithmetic, narrator)
     yield from narrator.steps()
     values = listed(sigma[: len(a[0])])
@@ -145,6 +155,7 @@ def _givens(narrator: Narrator, a: Columns) -> Iterator[Block]:
         arrival = narrator.table([[*column, entry] for column, entry in zip(r, row)])
         if not i:
             yield arrival
+        narrator.new_row = list(row)
         rotate_in(r, len(a), list(row), narrator.arithmetic, narrator)
     yield from narrator.steps()
     yield "The last row is zero, and the rows above it are the R of the whole matrix."
@@ -159,6 +170,9 @@ def _downdate(narrator: Narrator, a: Columns) -> Iterator[Block]:
     yield from narrator.steps()
     if has_left:
         yield "The spare row is the one that left, and the rows above it are the R of the others."
+        slack, _ = has_left
+        if slack * slack < narrator.arithmetic.unit_roundoff:
+            yield f"But 1 - h is only {brief(slack)}, so this R may be little but rounding error."
     else:
         yield "Its leverage is not below 1: as far as R can tell, the other rows lack full rank."
 
@@ -172,6 +186,7 @@ def _solved(
         raise InputError("the model has no term")
     columns, exponents = weighted_columns(data, arithmetic)
     *a, b = [arithmetic.shift(column, e) for column, e in zip(columns, exponents)]
+    _refuse_overflow(list(map(arithmetic.norm, [*a, b])), "the length of a column", arithmetic)
     narrator.names = [*data.terms, "(y)"]
     yield narrator.table([*a, b])
     yield from _until_it_breaks(

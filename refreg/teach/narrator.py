@@ -24,6 +24,7 @@ class Narrator:
     def __init__(self, arithmetic: Arithmetic) -> None:
         self.arithmetic = arithmetic
         self.names: Sequence[str] = ()  # of the columns, if they have any
+        self.new_row: Vector = []  # the one that is being rotated in
         self._starts = 0  # events that are no steps
         self._before: dict[tuple[str, int], Any] = {}
         self._first: list[list[Block]] = []
@@ -133,6 +134,8 @@ class Narrator:
     def _on_annihilate(self, matrix: Columns, rotation: Any, f: Any, g: Any) -> Iterator[Block]:
         i = rotation.i
         yield f"rotate the new row against row {i}"
+        if not i:
+            yield f"The new row is ({listed(self.new_row)})."
         yield (
             f"To zero its entry {brief(g)} against the diagonal's {brief(f)}, take r = "
             f"{brief(matrix[i][i])}, "

@@ -1,5 +1,7 @@
 """Solutions pass. Starters and the classic mistakes fail, with a message that helps."""
 
+import functools
+import itertools
 import pickle
 import threading
 
@@ -97,6 +99,40 @@ def test_a_classic_mistake_is_shown_on_a_small_case_with_its_cause(mistake):
     assert (bool(report), words in str(report), "\ninput " in str(report)) == (False, True, True), (
         report
     )
+
+
+@pytest.mark.parametrize("name", EXERCISES)
+def test_a_function_that_is_right_but_unfinished_fails(name):
+    right, calls = function_in(solution(name), name), itertools.count()
+
+    @functools.wraps(right)
+    def unfinished(*arguments):
+        if next(calls) > 20:
+            raise NotImplementedError(f"write {name}")
+        return right(*arguments)
+
+    report = grade(unfinished)
+    assert (bool(report), "still to be written" in str(report)) == (False, True), report
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "words"),
+    [
+        ("qr", list, "PASSED"),
+        ("givens", lambda answer: answer[:2], "should return c, s, r"),
+        ("svd", lambda answer: None, "it returned None, but should return U,"),
+        ("add_row", lambda answer: None, "should return the new triangle"),
+    ],
+)
+def test_a_student_is_told_what_to_return(name, change, words):
+    right = function_in(solution(name), name)
+    assert words in str(grade(functools.wraps(right)(lambda *given: change(right(*given)))))
+
+
+def test_an_svd_that_never_ends_is_told_of_dependent_columns(monkeypatch):
+    monkeypatch.setattr(exercises, "SECONDS_A_CASE", 0.2)
+    source = solution("svd").replace("has_rotated = False", "has_rotated = True")
+    assert "a dependent column" in str(grade(function_in(source, "svd")))
 
 
 @pytest.mark.parametrize("in_a_thread", [False, True])

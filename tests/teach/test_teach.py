@@ -1,3 +1,4 @@
+import itertools
 import random
 import re
 import sys
@@ -160,3 +161,31 @@ def test_without_matplotlib_the_message_names_the_extra(cli, monkeypatch):
     plots._figure_type.cache_clear()
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     assert "extra `plot`" in cli("plot", "selection").err
+
+
+@pytest.mark.parametrize("topic", ["qr", "gram-schmidt", "svd", "givens", "downdate", "fit"])
+def test_an_overflow_is_named_and_not_explained_away(topic):
+    y = [1, 2, 3] if topic == "fit" else None
+    with pytest.raises(refreg.InputError, match="overflows in half precision"):
+        refreg.explain(topic, [[60000, 1], [60000, 20000], [1, 2]], y, "half")
+
+
+def test_so_is_one_that_comes_later():
+    with pytest.raises(refreg.InputError, match="columns together overflows"):
+        refreg.explain("svd", [[50000, 50000], [1, 2]], precision="half")
+    assert (
+        "column 1 overflows" in refreg.explain("normal", [100, 200, 300], [1, 2, 4], "half").text()
+    )
+
+
+def test_each_new_row_is_shown():
+    text = refreg.explain("givens", [[1, 2], [3, 4], [5, 6], [7, 8]]).text()
+    assert re.findall(r"The new row is (.*)\.", text) == ["(5, 6)", "(7, 8)"]
+
+
+def test_removing_a_row_of_leverage_1_is_refused_or_comes_with_a_warning():
+    for a, b, c, d in itertools.product([1, 2, 3, 5], repeat=4):
+        if a * d != b * c:  # each row of a square matrix of full rank has the leverage 1
+            text = refreg.explain("downdate", [[a, b], [c, d]]).text()
+            assert re.search("lack full rank|little but rounding error", text)
+    assert "rounding error" not in refreg.explain("downdate").text()

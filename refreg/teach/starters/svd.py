@@ -11,7 +11,8 @@ def svd(a: Matrix) -> tuple[Matrix, list[float], Matrix]:
         raise NotImplementedError("this exercise leaves out wide matrices")
     # 1. Start with V = I. For each pair of columns of A that is not orthogonal to within rounding,
     #    rotate the pair so that it is, and rotate the same pair of columns of V.
-    # 2. Repeat until a whole sweep makes no rotation.
+    # 2. Repeat until a whole sweep makes no rotation. A dependent column never becomes orthogonal:
+    #    it only shrinks. So take it for zeros once it is under u*u times the longest (u = 2**-53).
     # 3. The lengths of the columns are the singular values, and their directions are U. A column
     #    of zeros has no direction, so give it any that is orthogonal to the others.
     raise NotImplementedError("write svd")
