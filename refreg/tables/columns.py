@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from refreg.arithmetic.dates import Date, written_date
+from refreg.arithmetic.dates import Date, looks_like_date, written_date
 from refreg.arithmetic.decimals import EXACT
 from refreg.arithmetic.values import Exact, exact_value
 from refreg.display import quoted
@@ -68,8 +68,9 @@ class Column:
         def outcome(cell: Any) -> bool:
             if moment and (date := self.type.date(cell)):
                 return holds(date.days, moment.days)
-            if isinstance(cell, Date):
-                raise InputError(f"{quoted(text)} cannot be read as a date, such as 2024-01-31")
+            if isinstance(cell, Date) or (is_order and looks_like_date(text)):
+                unread = self.type.spelled(cell) if moment else text
+                raise InputError(f"{quoted(unread)} cannot be read as a date, such as 2024-01-31")
             if isinstance(cell, bool):
                 return holds(str(cell).upper(), text)
             if isinstance(level := self.type.level(cell), str):

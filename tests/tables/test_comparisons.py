@@ -76,3 +76,10 @@ def test_true_is_spelled_as_in_r_and_what_has_no_order_is_refused(cli, tmp_path)
     assert_splits(fit('dose != "low"'), [dose != "low" for dose in doses])
     assert "only by == and !=" in fit('dose > "low"').err
     assert "'3 Jan 2024' cannot be read as a date" in fit('t > "3 Jan 2024"').err
+
+
+@pytest.mark.parametrize("cell", ["08/01/2024", "8.1.2024", "8 Jan 2024", "45299"])
+@pytest.mark.parametrize("other", ["2024-02-01", "01/02/2024"])
+def test_dates_that_cannot_be_read_are_not_put_in_the_order_of_their_text(cli, write, cell, other):
+    path = write(f"t,x,y\n{cell},1,1\n{cell},2,3\n")
+    assert "cannot be read as a date" in cli("fit", path, "--formula", f'y ~ I(t > "{other}")').err
