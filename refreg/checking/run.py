@@ -75,13 +75,18 @@ def run_case(runner: Runner, case: Case, strict: bool = False) -> Result:
     errors = runner.standard_error() or answer.traceback
     if result.passed is not False:
         return result
+    return with_input(replace(result, stderr=errors), case)
+
+
+def with_input(result: Result, case: Case) -> Result:
+    """A failure tells the size of its input, and the input itself if that is short."""
     size = request_for(case).size + len(case.series)
     given = (
         ", ".join(f"{k} = {v}" for k, v in case.input.items() if v is not None)
         if size <= _MOST_SHOWN
         else ""
     )
-    return replace(result, stderr=errors, size=size, given=given)
+    return replace(result, size=size, given=given)
 
 
 def request_for(case: Case) -> Request:

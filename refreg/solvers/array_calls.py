@@ -104,8 +104,8 @@ class ArrayModule(InProcess):
         try:
             returned = self._called(spelling, arrays, rcond)
         except Exception:
-            if changed():
-                return Answer(changed=changed())
+            if spoiled := changed():
+                return Answer(changed=spoiled)
             raise
         names = ["singular_values"] if form == "values" else _RESULTS[operation]
         results = dict(zip(names, returned if isinstance(returned, tuple | list) else [returned]))

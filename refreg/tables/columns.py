@@ -60,6 +60,7 @@ class Column:
     def compared(self, holds: Callable[[Any, Any], bool], text: str) -> list[bool]:
         """Each cell with a string. As in R, that is a date beside a date, and 4.0 is "4"."""
         moment, is_order = written_date(text), holds(0, 1) != holds(1, 0)
+        orders_dates = is_order and looks_like_date(text)
         if is_order and self.type.kind == "category":
             raise InputError(
                 f"{self.place(0)}: categories are compared with {quoted(text)} only by == and !="
@@ -68,7 +69,7 @@ class Column:
         def outcome(cell: Any) -> bool:
             if moment and (date := self.type.date(cell)):
                 return holds(date.days, moment.days)
-            if isinstance(cell, Date) or (is_order and looks_like_date(text)):
+            if isinstance(cell, Date) or orders_dates:
                 unread = self.type.spelled(cell) if moment else text
                 raise InputError(f"{quoted(unread)} cannot be read as a date, such as 2024-01-31")
             if isinstance(cell, bool):

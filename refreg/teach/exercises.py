@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from refreg.checking.report import Report
 from refreg.checking.results import Result
-from refreg.checking.run import check
+from refreg.checking.run import check, with_input
 from refreg.display import Block, Heading, Table, counted, quoted
 from refreg.errors import InputError
 from refreg.solvers.deadline import OutOfTime
@@ -17,7 +17,6 @@ from refreg.solvers.known import solver_name
 from refreg.suite.store import bundled_cases
 
 SECONDS_A_CASE = 5
-_MOST_SHOWN = 600  # characters of an input
 
 
 class Exercise(NamedTuple):
@@ -152,20 +151,19 @@ def _cause(result: Result, exercise: Exercise) -> str:
 
 def _for_a_student(result: Result, exercise: Exercise, must_answer: bool) -> Result:
     """With the input as the function got it. Only a wide or weighted case may be declined."""
-    (given,) = (case.input for case in bundled_cases() if case.id == result.id)
-    is_weighted = given.get("weights") is not None
+    (case,) = (case for case in bundled_cases() if case.id == result.id)
+    given, cause = case.input, _cause(result, exercise)
     if "x" in given:
         ones = [1.0] if given["intercept"] else []
         given = {"a": [ones + row for row in given["x"]], "b": given["y"]}
+    if result.verdict == "unsupported":
+        is_weighted = case.input.get("weights") is not None
+        is_wide = "a" in given and len(given["a"]) < len(given["a"][0])
+        if not must_answer or is_weighted or (is_wide and not exercise.has_wide_cases):
+            return result
+        result = with_input(replace(result, verdict="refused", passed=False), case)
     shown = ", ".join(f"{name} = {value}" for name, value in given.items() if name != "pivoting")
-    told = replace(result, given=result.given and shown, suspect=_cause(result, exercise))
-    if result.verdict != "unsupported":
-        return told
-    is_wide = "a" in given and len(given["a"]) < len(given["a"][0])
-    if not must_answer or is_weighted or (is_wide and not exercise.has_wide_cases):
-        return result
-    is_short = len(shown) <= _MOST_SHOWN
-    return replace(told, verdict="refused", passed=False, given=shown * is_short, size=len(shown))
+    return replace(result, given=shown if result.given else "", suspect=cause)
 
 
 def _as_asked(returned: Any, names: Sequence[str]) -> Any:

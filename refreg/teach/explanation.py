@@ -69,7 +69,7 @@ def narrated(
         blocks = _ON_DATA[topic](narrator, data)
     else:
         a = working_columns(MATRICES[topic] if x is None else x, "x", arithmetic)
-        _refuse_overflow(list(map(arithmetic.norm, a)), "the length of a column", arithmetic)
+        _refuse_overflow(a, arithmetic)
         blocks = _ON_A_MATRIX[topic](narrator, a, **options)
     title, intro, *rest = blocks
     return [
@@ -79,10 +79,12 @@ def narrated(
     ]
 
 
-def _refuse_overflow(numbers: Vector, what: str, arithmetic: Arithmetic) -> None:
+def _refuse_overflow(vectors: Columns, arithmetic: Arithmetic, what: str = "a column") -> None:
     """The methods are shown as in a textbook, with none of the scaling that guards a real fit."""
-    if not all(map(arithmetic.is_finite, numbers)):
-        raise InputError(f"{what} overflows in {arithmetic.name}: scale the numbers down")
+    if not all(arithmetic.is_finite(arithmetic.norm(vector)) for vector in vectors):
+        raise InputError(
+            f"the length of {what} overflows in {arithmetic.name}: scale the numbers down"
+        )
 
 
 def _qr(narrator: Narrator, a: Columns, pivoting: bool = False) -> Iterator[Block]:
@@ -123,8 +125,8 @@ def _svd(narrator: Narrator, a: Columns) -> Iterator[Block]:
     yield "Each rotation makes two columns orthogonal. A sweep visits every pair."
     yield narrator.table(a)
     # The rotations may gather all of it into one column.
-    whole = narrator.arithmetic.norm([entry for column in a for entry in column])
-    _refuse_overflow([whole], "the length of all the columns together", narrator.arithmetic)
+    whole = [entry for column in a for entry in column]
+    _refuse_overflow([whole], narrator.arithmetic, "all the columns together")
     _, sigma, _ = jacobi_svd(a, narrator.arithmetic, narrator)
     yield from narrator.steps()
     values = listed(sigma[: len(a[0])])
@@ -186,7 +188,7 @@ def _solved(
         raise InputError("the model has no term")
     columns, exponents = weighted_columns(data, arithmetic)
     *a, b = [arithmetic.shift(column, e) for column, e in zip(columns, exponents)]
-    _refuse_overflow(list(map(arithmetic.norm, [*a, b])), "the length of a column", arithmetic)
+    _refuse_overflow([*a, b], arithmetic)
     narrator.names = [*data.terms, "(y)"]
     yield narrator.table([*a, b])
     yield from _until_it_breaks(

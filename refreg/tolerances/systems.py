@@ -15,7 +15,7 @@ from refreg.tolerances.balls import Ball, Recipes, real
 from refreg.tolerances.bounds import NORMWISE_CAP, FitBounds
 from refreg.tolerances.cuts import View
 from refreg.tolerances.factorizations import svd_truth
-from refreg.tolerances.fit import EXCESS, fit_recipes, graded_bounds, only, truth_of
+from refreg.tolerances.fit import EXCESS, fit_recipes, graded_bounds, near_a_cut_off, only
 from refreg.tolerances.formats import Format
 from refreg.tolerances.precision import TRUE_DIGITS, working_digits
 from refreg.tolerances.truth import DIGITS, Truth, Untestable
@@ -46,7 +46,6 @@ def system_truth(
         sides = list(map(list, zip(*b)))
     kept = a if b is not None and rcond is None else _kept(a, rcond, b is None, number_format)
     fits = [faster_fit(kept, side, False, None, DIGITS) for side in sides]
-    columns = [truth_of(fit, number_format, (), fit is fits[0]) for fit in fits]
     svd = svd_truth(number_format, a)[0] if with_spectrum and b is not None else None
 
     def solution(bounds: FitBounds) -> list[Ball]:
@@ -64,11 +63,11 @@ def system_truth(
         }
         return recipes | (only(svd.balls(normwise), ["singular_values"]) if svd else {})
 
-    solutions = [fit.coefficients if kept is a else _denoised(c) for fit, c in zip(fits, columns)]
+    solutions = [fit.coefficients if kept is a else _denoised(fit, number_format) for fit in fits]
     values = {"x": _by_rows(solutions), EXCESS: [0] * len(sides)}
     if svd:
         values["singular_values"] = svd.values["singular_values"]
-    may_refuse = rcond is None and columns[0].may_refuse
+    may_refuse = rcond is None and near_a_cut_off(fits[0], number_format)
     return [Truth(values, balls, {"rank": fits[0].rank}, may_refuse)]
 
 
@@ -81,8 +80,8 @@ def _by_rows(columns: Sequence[Sequence[Any]]) -> list[list[Any]]:
     return list(map(list, zip(*columns)))
 
 
-def _denoised(column: Truth) -> list[Any]:
-    pairs = zip(column.values["coefficients"], column.balls(False)["coefficients"]())
+def _denoised(fit: Fit, number_format: Format) -> list[Any]:
+    pairs = zip(fit.coefficients, _bounds(fit, number_format, normwise=False).coefficients)
     return [x if abs(ball.centre) > _NOISE * ball.radius else 0 for x, ball in pairs]
 
 
